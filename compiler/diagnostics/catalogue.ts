@@ -1,0 +1,8 @@
+import { CHECKS } from "./checks.js";
+import { INPUT } from "./input.js";
+import { TRANSFORM } from "./transform.js";
+
+export const CATALOGUE = { ...INPUT, ...CHECKS, ...TRANSFORM };
+
+export type Code = keyof typeof CATALOGUE;
+export type Details<C extends Code> = Parameters<(typeof CATALOGUE)[C]["message"]>;

@@ -1,0 +1,3 @@
+export const MODE_NAMES = ["strong", "weak", "weak-rollback", "optimistic", "buffered"] as const;
+
+export type ModeName = (typeof MODE_NAMES)[number];
