@@ -1,0 +1,63 @@
+// Infers which functions yield and block ("Automatic Mutual Exclusion and Atomicity Checks", Abadi), with no annotations.
+import type { NodePath } from "@babel/traverse";
+import type * as t from "@babel/types";
+import type { Diagnostic } from "../../diagnostics/diagnostic.js";
+import type { AtomicYieldResponse, Host } from "../../options.js";
+import { type Module, ModuleGraph, moduleOf } from "../graph/modules.js";
+import { checkAtomicity } from "./atomicity.js";
+import { bodiesOf } from "./bodies.js";
+import { CallGraph } from "./calls.js";
+import { type Facts, inferFacts, inferSuspension } from "./facts.js";
+import { findMistakes } from "./mistakes.js";
+import { Values } from "./values.js";
+import { topLevelWaits } from "./waits.js";
+
+export interface Effects {
+  diagnostics: Diagnostic[];
+  /** The output needs a top-level `await`. */
+  topLevelWaits: boolean;
+  /** The files read through the host. */
+  dependencies: string[];
+  /**
+   * False only if the function has no yield, wait or `new`, and calls only immutable bindings of which the same holds.
+   * What runs with no call in the text (getters, `task.value`, iterators, conversions) is not counted.
+   */
+  maySuspend(functionNode: t.Node): boolean;
+}
+
+export interface EffectOptions {
+  filename: string;
+  host?: Host;
+  onAtomicYield?: AtomicYieldResponse;
+}
+
+/** The tree must be free of types. It is not changed, and may be rewritten afterwards. */
+export function inferEffects(programPath: Pick<NodePath<t.Program>, "node">, options: EffectOptions): Effects {
+  const module = moduleOf(programPath.node, options.filename);
+  const modules = new ModuleGraph([module], options.host);
+  const { values, calls, diagnostics } = analyzeEffects(modules, [module], options.onAtomicYield);
+  const suspension = inferSuspension(calls);
+  const { all } = bodiesOf(module);
+  return {
+    diagnostics,
+    topLevelWaits: topLevelWaits(module, values),
+    dependencies: modules.dependencies,
+    maySuspend: (node) => !all.has(node) || suspension.of(all.get(node)!) !== undefined,
+  };
+}
+
+export function analyzeEffects(
+  graph: ModuleGraph,
+  modules: Module[],
+  onAtomicYield: AtomicYieldResponse = "error",
+): { values: Values; calls: CallGraph; facts: Facts; diagnostics: Diagnostic[] } {
+  const values = new Values(graph);
+  const calls = new CallGraph(values, modules);
+  const facts = inferFacts(calls, values);
+  const severity = onAtomicYield === "error" ? "error" : "warning";
+  const diagnostics: Diagnostic[] = [
+    ...checkAtomicity(modules, calls, facts.yields).map((it): Diagnostic => ({ ...it, severity })),
+    ...modules.flatMap((module) => findMistakes(module, calls, facts)),
+  ];
+  return { values, calls, facts, diagnostics };
+}
