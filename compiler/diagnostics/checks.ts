@@ -18,12 +18,14 @@ export const CHECKS = {
   },
   "uncompiled-before-block": {
     severity: "warning",
-    message: (call) => `If this blocks, what \`${call}\` did in an uncompiled library is not undone, and is done again.`,
+    message: (call) =>
+      `If this blocks, what \`${call}\` did in an uncompiled library is not undone, and is done again.`,
     help: "Wait first, put a `yield` after the call, compile the library with --include, or mark the function with `pure`.",
   },
   "not-separated": {
     severity: "warning",
-    message: (location) => `\`${location}\` is used both in fragments and in unprotected code, so weak modes can differ from strong.`,
+    message: (location) =>
+      `\`${location}\` is used both in fragments and in unprotected code, so weak modes can differ from strong.`,
     help: "Put the unprotected access in an `atomic` block, pass the value in a local variable, or use a region.",
   },
   "separation-unknown": {

@@ -47,10 +47,11 @@ export function chainOf(start: Cause, fact: Fact, verb: string): Note[] {
   const notes: Note[] = [];
   const note = ({ from, event }: Cause, message: string): void =>
     void notes.push({ ...placeOf(from.module.filename, event.node), message: `${from.name} ${message}` });
-  for (let cause: Cause | undefined = start; cause; ) {
+  for (let cause: Cause | undefined = start; cause;) {
     const target: CallTarget = cause.call?.target;
     const next: Cause | undefined = target?.kind === "function" ? fact.of(target.body) : undefined;
-    if (cause !== start) note(cause, next ? `calls \`${spelling(cause.event)}\`` : `${verb} at \`${spelling(cause.event)}\``);
+    if (cause !== start)
+      note(cause, next ? `calls \`${spelling(cause.event)}\`` : `${verb} at \`${spelling(cause.event)}\``);
     for (let route = cause.call?.via; route; route = route.next) {
       const { event } = route.call;
       note(route.call, `calls \`${spelling(event)}\`${event.atomic ? " in an atomic block" : ""}`);

@@ -99,7 +99,10 @@ function collect(module: Module): Bodies {
   function func(node: t.Function, name: string, home?: Home, method?: string): void {
     const body = create(node, name, node.generator ? "*" : method);
     if (node.body.type !== "BlockStatement") body.returns.push(node.body);
-    under({ ...fresh, body, home: node.type === "ArrowFunctionExpression" ? at.home : home }, [...node.params, node.body]);
+    under({ ...fresh, body, home: node.type === "ArrowFunctionExpression" ? at.home : home }, [
+      ...node.params,
+      node.body,
+    ]);
   }
 
   function named(node: t.Node, name: string): void {
@@ -173,7 +176,9 @@ function collect(module: Module): Bodies {
       under({ atomic: undefined, unprotected: true }, node.body);
     } else if (node.type === "BlockStatement") {
       for (const alternative of node.body)
-        under({ atomic: node, unprotected: false, until: node.body.length > 1 ? alternative.end! : at.until }, [alternative]);
+        under({ atomic: node, unprotected: false, until: node.body.length > 1 ? alternative.end! : at.until }, [
+          alternative,
+        ]);
     }
   }
 

@@ -15,7 +15,9 @@ export function findMistakes(module: Module, graph: CallGraph, facts: Facts): Di
   const bodies = [...bodiesOf(module).all.values()];
   // `pure(library.f)` vouches for every later call of that function.
   const vouched = bodies.some(({ events }) =>
-    events.some((it) => graph.calls.get(it)?.some(({ target }) => target?.kind === "outside" && target.path === "pure")),
+    events.some((it) =>
+      graph.calls.get(it)?.some(({ target }) => target?.kind === "outside" && target.path === "pure"),
+    ),
   );
   for (const body of bodies) {
     const forks = new Map<t.Node | undefined, Event>();

@@ -67,7 +67,8 @@ export function topLevelWaits(root: Module, values: Values): boolean {
       const { all } = bodiesOf(value.module);
       if (reached.has(all.get(value.node)!)) return;
       reach(all.get(value.node)!);
-      for (const item of value.node.body.body) if (t.isClassMethod(item, { kind: "constructor" })) reach(all.get(item)!);
+      for (const item of value.node.body.body)
+        if (t.isClassMethod(item, { kind: "constructor" })) reach(all.get(item)!);
       if (!value.node.superClass) return;
     }
   }
@@ -89,7 +90,11 @@ export function topLevelWaits(root: Module, values: Values): boolean {
       if (target?.kind === "function") reach(target.body);
       if (target?.kind === "class") construct(target);
       methods(key);
-      if (world().open.has(key) || world().open.has("*") || values.of((callee as t.MemberExpression).object, module)?.kind === "namespace")
+      if (
+        world().open.has(key) ||
+        world().open.has("*") ||
+        values.of((callee as t.MemberExpression).object, module)?.kind === "namespace"
+      )
         anything();
       if (target) return;
       if (CALLS_BACK.has(key)) callsBack();
