@@ -1,3 +1,80 @@
 import type { Entry } from "./entry.js";
 
-export const INPUT = {} satisfies Record<string, Entry>;
+export const INPUT = {
+  "file-unreadable": {
+    severity: "error",
+    message: (reason: string) => `The file cannot be read: ${reason}.`,
+    help: "Check its path and its permissions.",
+  },
+  "source-encoding": {
+    severity: "error",
+    message: (found: string) => `The file is not text in a known encoding: it has ${found}.`,
+    help: "Save it as UTF-8.",
+  },
+  "source-too-large": {
+    severity: "error",
+    message: (limit: string) => `The source is longer than ${limit} characters.`,
+    help: "Split it into modules, and load bulk data at run time.",
+  },
+  "source-too-deep": {
+    severity: "error",
+    message: (limit: string) => `The source is nested too deeply to compile; the limit is ${limit} levels.`,
+    help: "Move the inner parts into variables or functions.",
+  },
+  "syntax-error": {
+    severity: "error",
+    message: (reason: string) => `Syntax error: ${reason}.`,
+    help: "Look for a mistake here or just before.",
+  },
+  "await-outside-async": {
+    severity: "error",
+    message: () => "`await` is not allowed in a function that is not async.",
+    help: "Make the function async, or put the `await` in an `unprotected { … }` block.",
+  },
+  "yield-as-value": {
+    severity: "error",
+    message: () => "Outside a generator, `yield` takes no value and gives none.",
+    help: "Write `yield;` to commit the fragment, or make the function a `function*`.",
+  },
+  "yield-in-generator-block": {
+    severity: "error",
+    message: (block: string) => `A generator cannot \`yield\` from inside \`${block}\`.`,
+    help: "Keep the value in a variable, and `yield` it after the block.",
+  },
+  "fork-without-call": {
+    severity: "error",
+    message: () => "`async` has to be followed by a call or a block.",
+    help: "Write `async f(x)` or `async { … }`.",
+  },
+  "fork-in-parentheses": {
+    severity: "error",
+    message: () => "`async (…)` calls a function named `async`, and this file declares none.",
+    help: "To start a task, write `async f(x)` or `async { … }`, with no parenthesis after `async`.",
+  },
+  "fork-jump": {
+    severity: "error",
+    message: (keyword: string) => `\`${keyword}\` cannot leave an \`async\` block, which runs as a task of its own.`,
+    help: "Use `return` to end the task.",
+  },
+  "block-as-value": {
+    severity: "error",
+    message: (keyword: string) => `\`${keyword} { … }\` is a statement, and has no value.`,
+    help: "Start a new statement with it, and assign to a variable inside the block.",
+  },
+  "block-on-next-line": {
+    severity: "warning",
+    message: (keyword: string) =>
+      `With its \`{\` on the next line, \`${keyword}\` is an ordinary name followed by an ordinary block.`,
+    help: "Move the `{` up to the same line.",
+  },
+  "or-else-without-atomic": {
+    severity: "error",
+    message: () => "`orElse` has to follow an `atomic` block directly.",
+    help: "Write `atomic { … } orElse { … }`.",
+  },
+  "types-not-erasable": {
+    severity: "error",
+    message: (feature: string, instead: string) => `${feature} cannot be used; use ${instead}.`,
+    help: "Types are erased and never turned into code, as with TypeScript's `erasableSyntaxOnly`.",
+  },
+} satisfies Record<string, Entry>;

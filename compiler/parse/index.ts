@@ -1,0 +1,72 @@
+import { parse as parseJavaScript, type ParseError, type ParserOptions } from "@babel/parser";
+import type * as t from "@babel/types";
+import { CompileError, diagnostic, type Diagnostic } from "../diagnostics/diagnostic.js";
+import { MAX_SOURCE_LENGTH, tooLarge } from "../source.js";
+import { findCandidates } from "./candidates.js";
+import { EditedSource } from "./edits.js";
+import { parseEitherGrammar } from "./grammar.js";
+import { probe, type Rewrite } from "./probe.js";
+import { restore } from "./restore.js";
+import { explain, placeAt, plainSyntaxError } from "./syntax-errors.js";
+import { MAX_DEPTH, validate } from "./validate.js";
+
+export { eraseTypes } from "./erase-types.js";
+
+export interface ParseOptions {
+  /** A name that ends in `.js`, `.mjs` or `.cjs` turns the dialect off. */
+  filename?: string;
+  sourceType?: "module" | "script";
+}
+
+export interface Parsed {
+  ast: t.File;
+  /** Warnings, and errors that leave the tree whole. */
+  diagnostics: Diagnostic[];
+}
+
+function parseDialect(source: string, filename: string, options: ParserOptions): t.File {
+  let rewrite: Rewrite | undefined;
+  let edited: EditedSource | undefined;
+  try {
+    const candidates = findCandidates(source);
+    rewrite = candidates.length > 0 ? probe(source, candidates) : undefined;
+    if (!rewrite?.edits.length) return parseEitherGrammar(source, options);
+    edited = new EditedSource(source, rewrite.edits);
+    const file = parseEitherGrammar(edited.text, options);
+    restore(file, source, edited, rewrite);
+    return file;
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+    const { pos } = error as ParseError;
+    const offset = edited?.original(pos, "start") ?? pos;
+    throw new CompileError([explain(error as ParseError, offset, filename, source, rewrite)]);
+  }
+}
+
+/** Throws a `CompileError` if there is no tree to give. Types stay in the tree until `eraseTypes`. */
+export function parse(source: string, { filename = "input.ame", sourceType = "module" }: ParseOptions = {}): Parsed {
+  if (source.length > MAX_SOURCE_LENGTH) throw tooLarge(filename);
+  // A hashbang has to come first, even before a byte-order mark. The offsets stay as they are.
+  if (source.startsWith("\uFEFF#!")) source = `#! ${source.slice(3)}`;
+  const isScript = sourceType === "script";
+  const dialect = !isScript && !/\.[cm]?js$/.test(filename);
+  const options: ParserOptions = {
+    sourceType,
+    createImportExpressions: true,
+    // Node wraps a CommonJS file in a function.
+    allowReturnOutsideFunction: isScript,
+    allowNewTargetOutsideFunction: isScript,
+  };
+  try {
+    const ast = dialect ? parseDialect(source, filename, options) : parseJavaScript(source, options);
+    return { ast, diagnostics: validate(ast.program, filename, dialect) };
+  } catch (error) {
+    if (error instanceof RangeError) {
+      throw new CompileError([diagnostic("source-too-deep", placeAt(filename, source, 0), String(MAX_DEPTH))]);
+    }
+    if (!(error instanceof SyntaxError)) throw error;
+    throw new CompileError([
+      plainSyntaxError(error as ParseError, placeAt(filename, source, (error as ParseError).pos)),
+    ]);
+  }
+}

@@ -1,0 +1,45 @@
+// Babel's errors, reworded where the mistake is about the dialect.
+import type { ParseError } from "@babel/parser";
+import { diagnostic, type Diagnostic, type Place } from "../diagnostics/diagnostic.js";
+import { nextToken } from "./candidates.js";
+import type { Rewrite } from "./probe.js";
+
+export function placeAt(file: string, source: string, offset: number): Place {
+  const lines = source.slice(0, offset).split(/\r\n?|[\n\u2028\u2029]/);
+  return { file, line: lines.length, column: lines.at(-1)!.length + 1 };
+}
+
+export function plainSyntaxError(error: ParseError, place: Place): Diagnostic {
+  const reason = error.message.replace(/\.? \(\d+:\d+\)$/, "");
+  return diagnostic("syntax-error", place, reason[0].toLowerCase() + reason.slice(1));
+}
+
+export function explain(
+  error: ParseError,
+  offset: number,
+  file: string,
+  source: string,
+  rewrite?: Rewrite,
+): Diagnostic {
+  const place = placeAt(file, source, offset);
+  const next = nextToken(source, offset);
+  const after = source.slice(next, next + 40);
+  if (/^await\b(?!\s*(?:[=;,):.]|using\s))/.test(after)) return diagnostic("await-outside-async", place);
+  if (/^yield\b/.test(after) && error.reasonCode === "UnexpectedReservedWord")
+    return diagnostic("yield-as-value", place);
+
+  if (error.reasonCode === "IllegalBreakContinue") {
+    for (const [start, { kind, end }] of rewrite?.constructs ?? []) {
+      if (kind !== "forkBlock" || offset < start || offset >= end) continue;
+      return diagnostic("fork-jump", place, after.startsWith("break") ? "break" : "continue");
+    }
+  }
+
+  const before = /\b(atomic|unprotected|orElse)\s*$/.exec(source.slice(Math.max(0, offset - 40), offset));
+  if (before && after.startsWith("{")) {
+    const keyword = placeAt(file, source, offset - before[0].length);
+    if (before[1] === "orElse") return diagnostic("or-else-without-atomic", keyword);
+    return diagnostic("block-as-value", keyword, before[1]);
+  }
+  return plainSyntaxError(error, place);
+}
