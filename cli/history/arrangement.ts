@@ -152,8 +152,22 @@ export class Arrangement {
 
   /** Nothing that could go before it would notice if it went first, so no other choice needs to be tried. */
   isHarmless(item: Item): boolean {
-    if (item.role === "optional" || (item.role === "either" && item.gives.length > 0)) return false;
-    return item.gives.every(({ cell }) => (cell.users.firstOtherThan(item)?.tx.begin ?? Infinity) > item.tx.end);
+    const { role, tx, gives } = item;
+    if (role === "optional") return false;
+    if (role === "either") {
+      return gives.every(({ cell, wanted }) => (tx.committed ? !cell.users.firstOtherThan(item) : wanted === 0));
+    }
+    return gives.every(({ cell }) => (cell.users.firstOtherThan(item)?.tx.begin ?? Infinity) > tx.end);
+  }
+
+  /** One that can be placed now, at no cost, and reads what `writer` is about to overwrite. */
+  harmlessReaderBefore(writer: Item): Item | undefined {
+    for (const { cell } of writer.gives) {
+      for (let link = cell.users.next; link.value && this.isDue(link.value); link = link.next) {
+        if (link.value !== writer && this.canPlace(link.value) && this.isHarmless(link.value)) return link.value;
+      }
+    }
+    return undefined;
   }
 
   /** A read of one of `values` that is lost: memory holds something else, and nothing can write it in time. */

@@ -14,14 +14,22 @@ export const checkOpacity: Check = (transactions, budget) => {
   for (const moment of momentsOf(transactions)) {
     budget.focus = moment.event;
     if (moment.op === "begin") order.push({ tx: moment.tx, commits: false });
+    else if (moment.op === "tryCommit") anticipate(order, moment.tx);
     else if (!survives(order, moment) && !repair(order, moment, budget)) return { holds: false, event: moment.event };
   }
   return { holds: true, order: order.slice() };
 };
 
+/** Others may read from a transaction before its commit is reported, so count it as committed as soon as can be. */
+function anticipate(order: SerialOrder, tx: Transaction): void {
+  if (!tx.committed || tx.writes.length === 0 || !tx.reads.every((read) => order.explains(read, order.length))) return;
+  order.remove(tx);
+  order.push({ tx, commits: true });
+}
+
 function survives(order: SerialOrder, { tx, op, reads }: Moment): boolean {
   if (op === "read") return order.explains(tx.reads[reads - 1], order.positionOf(tx)!);
-  return op === "tryCommit" || tx.writes.length === 0 || order.commits(tx) === tx.committed;
+  return tx.writes.length === 0 || order.commits(tx) === tx.committed;
 }
 
 function repair(order: SerialOrder, { tx, event }: Moment, budget: Budget): boolean {
@@ -39,7 +47,9 @@ function repair(order: SerialOrder, { tx, event }: Moment, budget: Budget): bool
   for (const cut of cutsFrom(start)) {
     const others = order.slice(cut).filter((placed) => placed.tx !== tx);
     const candidates = [moved, ...others.map((placed) => candidateAt(placed.tx, event))];
-    const found = findOrder(candidates, (location) => order.holds(location, cut), budget).order;
+    const found = findOrder(candidates, (location) => order.holds(location, cut), budget, {
+      exhaustive: cut === 0,
+    }).order;
     if (!found) continue;
     order.truncate(cut);
     for (const placed of found) order.push(placed);

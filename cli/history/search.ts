@@ -9,7 +9,7 @@ export class Budget {
   /** The event that the check is trying to justify, or failing that the furthest that the search has stuck at. */
   focus = 0;
 
-  constructor(private left: number) {}
+  constructor(public left: number) {}
 
   spend(steps: number): void {
     if ((this.left -= steps) < 0) throw new BudgetSpent();
@@ -29,13 +29,24 @@ interface Frame {
   obvious?: Item;
 }
 
+interface SearchOptions {
+  /** Without it the search soon gives up, for a caller that has an easier problem to try next. */
+  exhaustive: boolean;
+  onStuck?: (read: Read) => void;
+}
+
+/** How many times its size a search that is not exhaustive may spend. */
+const PATIENCE = 20;
+
 export function findOrder(
   candidates: Candidate[],
   start: (location: Location) => Binding,
   budget: Budget,
-  onStuck?: (read: Read) => void,
+  { exhaustive, onStuck }: SearchOptions,
 ): Found {
-  budget.spend(candidates.reduce((sum, { tx, reads }) => sum + 1 + reads.length + tx.writes.length, 0));
+  const size = candidates.reduce((sum, { tx, reads }) => sum + 1 + reads.length + tx.writes.length, 0);
+  budget.spend(size);
+  const floor = exhaustive ? -Infinity : budget.left - PATIENCE * size;
   const state = new Arrangement(candidates, start);
   let stuck = state.lostRead();
   if (stuck) return { stuck };
@@ -52,7 +63,7 @@ export function findOrder(
 
   while (state.required.first) {
     const frame = frames.at(-1);
-    if (!frame) return { stuck };
+    if (!frame || budget.left < floor) return { stuck };
     if (frame.step) state.undo(frame.step);
     const move = nextMove(state, frame, budget);
     if (!move) {
@@ -75,8 +86,9 @@ function nextMove(state: Arrangement, frame: Frame, budget: Budget): Move | unde
   if (!frame.obvious) {
     frame.obvious = state.required.first!;
     if (state.canPlace(frame.obvious)) {
-      if (state.isHarmless(frame.obvious)) frame.moves = [];
-      return movesOf(frame.obvious)[0];
+      const harmless = state.isHarmless(frame.obvious) ? frame.obvious : state.harmlessReaderBefore(frame.obvious);
+      if (harmless) frame.moves = [];
+      return movesOf(harmless ?? frame.obvious)[0];
     }
   }
   const frontier = state.frontier();

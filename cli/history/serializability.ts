@@ -8,11 +8,9 @@ export const checkSerializability: Check = (transactions, budget) => {
   const candidates = transactions
     .filter((tx) => tx.committed || (tx.end === Infinity && tx.writes.length > 0))
     .map((tx): Candidate => ({ tx, role: tx.committed ? "commit" : "optional", reads: tx.reads }));
-  const { order, stuck } = findOrder(
-    candidates,
-    (location) => location.initial,
-    budget,
-    (read) => (budget.focus = read.event),
-  );
+  const { order, stuck } = findOrder(candidates, (location) => location.initial, budget, {
+    exhaustive: true,
+    onStuck: (read) => (budget.focus = read.event),
+  });
   return order ? { holds: true, order } : { holds: false, event: stuck!.event };
 };

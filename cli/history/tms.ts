@@ -88,7 +88,9 @@ class VisibleTransactions {
       }));
       candidates.push({ tx, role: "observe", reads });
       // Everything required precedes `tx` in real time, so the search ends by placing it.
-      const found = findOrder(candidates, (location) => order.holds(location, cut), budget).order;
+      const found = findOrder(candidates, (location) => order.holds(location, cut), budget, {
+        exhaustive: cut === 0,
+      }).order;
       if (!found) continue;
       const writes = found.flatMap((placed) => (placed.commits ? placed.tx.writes : []));
       const written = new Map(writes.map((binding) => [binding.location, binding]));
