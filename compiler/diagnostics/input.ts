@@ -6,6 +6,26 @@ export const INPUT = {
     message: (reason: string) => `The file cannot be read: ${reason}.`,
     help: "Check its path and its permissions.",
   },
+  "import-not-found": {
+    severity: "error",
+    message: (specifier: string) => `Cannot find the module "${specifier}".`,
+    help: "Name a file in full, with its extension, or install the package.",
+  },
+  "export-not-found": {
+    severity: "error",
+    message: (specifier: string, name: string) => `The module "${specifier}" has no export named \`${name}\`.`,
+    help: "Check the spelling. If it is a type, use `import type`.",
+  },
+  "include-not-found": {
+    severity: "warning",
+    message: (name: string) => `The package "${name}", given to \`--include\`, is not installed for this file.`,
+    help: "Give the name of a package as it is in package.json.",
+  },
+  "bundling-failed": {
+    severity: "error",
+    message: (reason: string) => `Cannot bundle this: ${reason}.`,
+    help: "Check that `--platform` and `--format` suit the program. Only `esm` lets an imported module wait.",
+  },
   "source-encoding": {
     severity: "error",
     message: (found: string) => `The file is not text in a known encoding: it has ${found}.`,

@@ -1,0 +1,110 @@
+import { existsSync, readdirSync, statSync } from "node:fs";
+import { basename, dirname, join, relative, resolve, sep } from "node:path";
+import { Option, type Command } from "commander";
+import { CompileError, diagnostic } from "../../compiler/diagnostics/diagnostic.js";
+import { displayPath } from "../../compiler/host.js";
+import type { Options } from "../../compiler/integrations/options.js";
+import { placeOfImport, printDiagnostics } from "../../compiler/integrations/print.js";
+import { Project, withInlineMap, type Compiled } from "../../compiler/integrations/project.js";
+import { pointAtCompiledFiles } from "../compile/specifiers.js";
+import { EXIT } from "../exit-codes.js";
+import { CommandError } from "../failure.js";
+import { addCompileOptions, compileOptions } from "../options.js";
+import { writeOutputs } from "../output.js";
+import { warnAboutProgram } from "../program-checks.js";
+import { buildOrWatch } from "../watch.js";
+
+interface Flags extends Options {
+  outfile?: string;
+  outdir?: string;
+  sourceMap?: "linked" | "inline" | "none";
+  declaration?: boolean;
+  watch?: boolean;
+}
+
+function sourcesIn(path: string, watched: Set<string>): string[] {
+  watched.add(path);
+  if (!existsSync(path) || !statSync(path).isDirectory()) return [path];
+  return readdirSync(path, { withFileTypes: true })
+    .filter((entry) => (entry.isDirectory() ? !/^(?:\.|node_modules$)/.test(entry.name) : entry.name.endsWith(".ame")))
+    .flatMap(({ name }) => sourcesIn(join(path, name), watched));
+}
+
+/** For `--outdir`, the files that they import are compiled too, so that the folder runs. */
+function compileAll(entries: string[], flags: Flags, watched: Set<string>): Map<string, Compiled> {
+  const project = new Project(compileOptions(flags));
+  const results = new Map<string, Compiled>();
+  const files = new Set(entries);
+  for (const file of files) {
+    const compiled = project.compile(file);
+    printDiagnostics(compiled.diagnostics);
+    for (const dependency of compiled.dependencies) watched.add(dependency);
+    const { code, specifiers } = flags.outdir ? pointAtCompiledFiles(compiled.code) : { ...compiled, specifiers: [] };
+    for (const specifier of specifiers) {
+      const imported = resolve(dirname(file), decodeURI(specifier));
+      watched.add(imported);
+      if (!existsSync(imported))
+        throw new CompileError([diagnostic("import-not-found", placeOfImport(file, specifier), specifier)]);
+      files.add(imported);
+    }
+    results.set(file, { ...compiled, code });
+  }
+  return results;
+}
+
+function commonFolder(folders: string[]): string {
+  let common = folders[0];
+  while (folders.some((folder) => relative(common, folder).split(sep)[0] === "..")) common = dirname(common);
+  return common;
+}
+
+function asUrl(path: string): string {
+  return path.split(sep).map(encodeURIComponent).join("/");
+}
+
+async function compileFiles(paths: string[], flags: Flags, watched: Set<string>): Promise<void> {
+  const { outfile, outdir, sourceMap = outfile || outdir ? "linked" : "none" } = flags;
+  const entries = paths.flatMap((path) => sourcesIn(resolve(path), watched));
+  if (entries.length === 0) throw new CommandError(`There is no .ame file in ${paths.join(", ")}.`);
+  if (entries.length > 1 && outfile)
+    throw new CommandError("--outfile takes one file. Use --outdir for several.", EXIT.usage);
+  const results = compileAll(entries, flags, watched);
+  await warnAboutProgram(entries, flags);
+
+  const folders = paths.map((path) => resolve(path)).filter((path) => !results.has(path));
+  const base = commonFolder([...folders, ...[...results.keys()].map(dirname)]);
+  const targetOf = (file: string): string | undefined =>
+    outdir ? resolve(outdir, relative(base, file)).replace(/(?:\.ame)?$/, ".js") : outfile && resolve(outfile);
+
+  const outputs = new Map<string, string>();
+  for (const [file, compiled] of results) {
+    const target = targetOf(file);
+    const source = asUrl(target ? relative(dirname(target), file) : displayPath(file));
+    let code =
+      sourceMap === "inline" || (sourceMap === "linked" && !target)
+        ? withInlineMap(compiled, source)
+        : `${compiled.code}\n`;
+    if (target && sourceMap === "linked") {
+      outputs.set(`${target}.map`, JSON.stringify({ ...compiled.map, file: basename(target), sources: [source] }));
+      code += `//# sourceMappingURL=${asUrl(basename(target))}.map\n`;
+    }
+    if (target) outputs.set(target, code);
+    else if (!flags.declaration) process.stdout.write(code);
+  }
+  writeOutputs(outputs, results.keys());
+}
+
+export function define(command: Command): void {
+  addCompileOptions(command)
+    .argument("<files...>", "source files, or folders of them")
+    .addOption(new Option("--outfile <file>", "write here, instead of to standard output").conflicts("outdir"))
+    .option("--outdir <folder>", "write a .js file here for each source file, and each that it imports")
+    .addOption(
+      new Option("--source-map <kind>", "the default for a file is linked").choices(["linked", "inline", "none"]),
+    )
+    .option("--declaration", "write TypeScript declarations: beside the output, or else beside the source")
+    .option("--watch", "compile again when a file changes")
+    .action((paths: string[], flags: Flags) =>
+      buildOrWatch(flags.watch, (watched) => compileFiles(paths, flags, watched)),
+    );
+}

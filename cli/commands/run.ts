@@ -1,0 +1,51 @@
+import { realpathSync } from "node:fs";
+import { pathToFileURL } from "node:url";
+import { Option, type Command } from "commander";
+import { readSource } from "../../compiler/host.js";
+import { installLoader } from "../../compiler/integrations/loader/install.js";
+import type { Options } from "../../compiler/integrations/options.js";
+import { addCompileOptions, compileOptions, includeOption, wholeNumber } from "../options.js";
+import { warnAboutProgram } from "../program-checks.js";
+import { reportUncaughtErrors } from "../run/uncaught.js";
+import { passLoaderToWorkers } from "../run/workers.js";
+
+interface Flags extends Options {
+  seed?: number;
+  schedule?: string;
+  history?: string;
+  watch?: boolean;
+  fileList?: string;
+}
+
+async function run(file: string, args: string[], flags: Flags): Promise<void> {
+  if (flags.watch && !flags.fileList) return (await import("../run/restart.js")).runOnEachChange(file);
+  // A file that cannot be read is reported before a thread is started for it.
+  readSource(file);
+  const entry = realpathSync(file);
+  const options = compileOptions(flags);
+  if (flags.seed !== undefined) options.instrumentation = "stepped";
+
+  await warnAboutProgram([entry], options);
+  await installLoader({ options, entry, fileList: flags.fileList });
+  passLoaderToWorkers(options);
+  process.argv = [process.execPath, entry, ...args];
+  reportUncaughtErrors();
+  // Not awaited: a failure here is the program's, and Node would count a top level that never ends as this command's.
+  void import(pathToFileURL(entry).href);
+}
+
+export function define(command: Command): void {
+  addCompileOptions(command)
+    .usage("[options] <file> [-- args...]")
+    .argument("<file>", "the program")
+    .argument("[args...]", "what the program sees as process.argv.slice(2)")
+    .addOption(includeOption())
+    .addOption(
+      new Option("--seed <n>", "switch tasks at random, repeatably").argParser(wholeNumber).conflicts("schedule"),
+    )
+    .option("--schedule <schedule>", "replay a schedule from ame explore, given as it is or in a file")
+    .option("--history <file>", "record the transactions, for ame audit")
+    .option("--watch", "start again when a file changes")
+    .addOption(new Option("--file-list <file>").hideHelp())
+    .action(run);
+}

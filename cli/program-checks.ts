@@ -1,0 +1,24 @@
+// Warnings about a whole program, which no single file's compilation can give.
+import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { diagnostic } from "../compiler/diagnostics/diagnostic.js";
+import { displayPath } from "../compiler/host.js";
+import type { Options } from "../compiler/integrations/options.js";
+import { isIncluded } from "../compiler/integrations/packages.js";
+import { printDiagnostics } from "../compiler/integrations/print.js";
+
+function isInstalled(name: string, entry: string): boolean {
+  const folders = createRequire(entry).resolve.paths(name) ?? [];
+  // pnpm keeps the dependencies of dependencies in a folder of its own.
+  const found = folders.some(
+    (folder) => existsSync(join(folder, name)) || existsSync(join(folder, ".pnpm/node_modules", name)),
+  );
+  return found || isIncluded(`${entry}.js`, [name]);
+}
+
+export async function warnAboutProgram(entries: string[], { include = [] }: Options): Promise<void> {
+  const place = { file: displayPath(entries[0]), line: 1, column: 1 };
+  const missing = include.filter((name) => !isInstalled(name, entries[0]));
+  printDiagnostics(missing.map((name) => diagnostic("include-not-found", place, name)));
+}

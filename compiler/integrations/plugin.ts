@@ -1,0 +1,93 @@
+// The one plugin behind ame-lang/esbuild, ame-lang/rollup and ame-lang/vite.
+import { basename, dirname } from "node:path";
+import { fileURLToPath } from "node:url";
+import type { PluginBuild } from "esbuild";
+import type { UnpluginMessage, UnpluginOptions } from "unplugin";
+import { CompileError, type Diagnostic } from "../diagnostics/diagnostic.js";
+import type { Options } from "./options.js";
+import { OWN_SPECIFIER, ownFile, ownSpecifier } from "./packages.js";
+import { Project, sourceOf } from "./project.js";
+
+const OWN_FILE = fileURLToPath(import.meta.url);
+/** With these, Vite asks for the file itself and not for the module in it. */
+const ASSET_QUERY = /[?&](?:raw|url|worker|sharedworker|inline)(?:&|$)/;
+
+function messageOf(diagnostic: Diagnostic): UnpluginMessage {
+  const { message, notes, help, file, line, column } = diagnostic;
+  const related = notes.map((note) => `${note.file}:${note.line}:${note.column}: ${note.message}`);
+  return { message: [message, ...related, help].join("\n"), loc: { file, line, column: column - 1 }, meta: diagnostic };
+}
+
+/** Every module gets this installation's runtime, since a second copy would be a second scheduler. */
+function setUpEsbuild(build: PluginBuild, options: Options, entries: Set<string>): void {
+  const ours = Symbol("already seen by ame-lang");
+  build.onResolve({ filter: OWN_SPECIFIER }, ({ path, kind, pluginData }) => {
+    if (pluginData === ours) return undefined;
+    return build.resolve(ownSpecifier(path, options), { kind, resolveDir: dirname(OWN_FILE), pluginData: ours });
+  });
+  if (!build.initialOptions.bundle) return;
+  build.onResolve({ filter: /\.ame$/ }, async ({ path, kind, resolveDir, pluginData }) => {
+    if (kind !== "entry-point" || pluginData === ours) return undefined;
+    entries.add((await build.resolve(path, { kind, resolveDir, pluginData: ours })).path);
+    return undefined;
+  });
+}
+
+export function plugin(options: Options = {}): UnpluginOptions {
+  const project = new Project(options);
+  const { include = [] } = options;
+  const entries = new Set<string>();
+  let exportsCanWait = true;
+  const fileOf = (id: string): string => (project.compiles(id) ? id : id.replace(/\?.*$/, ""));
+
+  // Rollup and Vite have the same hook, with types of their own.
+  async function resolveId(
+    this: { resolve(id: string, importer?: string, options?: object): Promise<{ id: string } | null> },
+    id: string,
+    importer: string | undefined,
+    { isEntry }: { isEntry: boolean },
+  ): Promise<{ id: string } | string | null> {
+    if (isEntry && id.endsWith(".ame")) entries.add((await this.resolve(id, importer, { isEntry }))?.id ?? id);
+    if (!OWN_SPECIFIER.test(id)) return null;
+    const specifier = ownSpecifier(id, options);
+    return (await this.resolve(specifier, importer)) ?? (await this.resolve(specifier, OWN_FILE)) ?? ownFile(specifier);
+  }
+
+  return {
+    name: "ame",
+    enforce: "pre",
+    transformInclude: (id) => !id.startsWith("\0") && !ASSET_QUERY.test(id) && project.compiles(fileOf(id)),
+    transform(text, id) {
+      const file = fileOf(id);
+      try {
+        const source = sourceOf(file, text);
+        // Whoever imports an entry's exports has to wait for its top level, where the format allows that.
+        const entry = entries.has(file) && !(exportsCanWait && /^\s*export\b/m.test(source));
+        const { code, map, diagnostics, dependencies } = project.compile(file, { source, entry });
+        for (const dependency of dependencies) this.addWatchFile(dependency);
+        for (const warning of diagnostics) this.warn(messageOf(warning));
+        return { code, map: { ...map, sources: [basename(file)] } };
+      } catch (error) {
+        if (!(error instanceof CompileError)) throw error;
+        for (const found of error.diagnostics) this[found.severity === "error" ? "error" : "warn"](messageOf(found));
+        // Only esbuild gets here, and it would go on to parse the source as JavaScript.
+        return "";
+      }
+    },
+    esbuild: {
+      onLoadFilter: include.length > 0 ? /\.(?:ame|[cm]?js)$/ : /\.ame$/,
+      loader: "js",
+      setup(build) {
+        const { format, platform } = build.initialOptions;
+        exportsCanWait = format ? format === "esm" : platform === "neutral";
+        setUpEsbuild(build, options, entries);
+      },
+    },
+    rollup: { resolveId },
+    vite: {
+      resolveId,
+      // Pre-bundled and externalised packages never reach a plugin.
+      config: () => ({ optimizeDeps: { exclude: ["ame-lang", ...include] }, ssr: { noExternal: include } }),
+    },
+  };
+}

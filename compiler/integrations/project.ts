@@ -1,0 +1,75 @@
+// What every integration shares: which files are compiled, and how.
+import { realpathSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, resolve } from "node:path";
+import { CompileError } from "../diagnostics/diagnostic.js";
+import { diskHost, readSource } from "../host.js";
+import { compile } from "../index.js";
+import type { Host } from "../options.js";
+import { checkOptions, type Options } from "./options.js";
+import { isIncluded, nearestManifest } from "./packages.js";
+
+export type Compiled = ReturnType<typeof compile>;
+
+export interface FileOptions {
+  /** The default is the file's text on the disk. */
+  source?: string;
+  entry?: boolean;
+  /** The default is what Node would take the file for. */
+  sourceType?: "module" | "script";
+}
+
+export class Project {
+  private readonly host: Host = {
+    resolve: (specifier, importer) =>
+      diskHost.resolve(specifier, importer) ?? this.resolveIncluded(specifier, importer),
+    read: readSource,
+  };
+
+  constructor(readonly options: Options = {}) {
+    checkOptions(options);
+  }
+
+  compiles(file: string): boolean {
+    return file.endsWith(".ame") || isIncluded(file, this.options.include);
+  }
+
+  compile(filename: string, { source = readSource(filename), entry, sourceType }: FileOptions = {}): Compiled {
+    const { include: _, ...options } = this.options;
+    const as = (sourceType: "module" | "script"): Compiled =>
+      compile(source.replace(/^\uFEFF/, ""), { ...options, filename, entry, sourceType, host: this.host });
+    if (sourceType) return as(sourceType);
+    if (filename.endsWith(".cjs")) return as("script");
+    if (!filename.endsWith(".js") || nearestManifest(filename)?.type === "module") return as("module");
+    // Packages ship ES modules for bundlers without saying so in package.json.
+    try {
+      return as("script");
+    } catch (error) {
+      if (!(error instanceof CompileError)) throw error;
+      return as("module");
+    }
+  }
+
+  private resolveIncluded(specifier: string, importer: string): string | undefined {
+    if (!this.options.include?.length) return undefined;
+    try {
+      const file = specifier.startsWith(".")
+        ? realpathSync(resolve(dirname(importer), specifier))
+        : createRequire(resolve(importer)).resolve(specifier);
+      return this.compiles(file) ? file : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+}
+
+/** The code with its map in a comment, naming the source as `source`. */
+export function withInlineMap({ code, map }: Compiled, source: string): string {
+  const json = JSON.stringify({ ...map, sources: [source] });
+  return `${code}\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(json).toString("base64")}\n`;
+}
+
+/** Other tools read every file as UTF-8. If that has damaged the text, the file is read again. */
+export function sourceOf(file: string, text: string): string {
+  return text.includes("\uFFFD") || text.includes("\0") ? readSource(file) : text;
+}
