@@ -24,8 +24,8 @@ export const CHECKS = {
   },
   "not-separated": {
     severity: "warning",
-    message: (location) =>
-      `\`${location}\` is used both in fragments and in unprotected code, so weak modes can differ from strong.`,
+    message: (location, uses) =>
+      `Unprotected code ${uses} \`${location}\`, which fragments use too, so the weak modes can give outcomes that strong cannot.`,
     help: "Put the unprotected access in an `atomic` block, pass the value in a local variable, or use a region.",
   },
   "separation-unknown": {

@@ -75,12 +75,12 @@ export class ModuleGraph {
     return this.modules.get(filename) ?? "unreadable";
   }
 
-  /** The modules that `start` reaches through static imports, itself included. */
-  closure(start: Module[]): { modules: Module[]; complete: boolean } {
+  /** The modules that `start` reaches through static imports, and `import("…")` if asked, itself included. */
+  closure(start: Module[], withDynamic = false): { modules: Module[]; complete: boolean } {
     const found = new Set(start);
     let complete = true;
     for (const module of found) {
-      for (const source of module.sources) {
+      for (const source of withDynamic ? [...module.sources, ...module.dynamicSources] : module.sources) {
         const next = this.load(source, module);
         if (typeof next === "object") found.add(next);
         complete &&= next !== "unreadable";

@@ -6,8 +6,13 @@ export interface Variable {
   name: string;
   /** The function or program that declares it. A class field's initialiser counts as a function. */
   owner: t.Node;
-  /** How often the text gives it a value, its declaration included. */
+  /** Its first declaration. */
+  id: t.Identifier;
+  kind?: t.VariableDeclaration["kind"];
+  /** 1 if its declaration alone gives it a value, once. More if it can change. */
   writes: number;
+  /** A `var` whose declaration runs again in a loop. */
+  looped?: boolean;
   /** Its declared value is `node`, followed through the properties in `path`. */
   value?: { node: t.Node; path: string[] };
   parameter?: number;
@@ -34,12 +39,24 @@ export interface Names {
   declared: Variable[];
   /** Has `with` or a direct `eval`, so a name may not mean what it seems to. */
   dynamic: boolean;
+  /** The sources of `import("…")`. */
+  dynamicSources: string[];
 }
 
 export function resolveNames(program: t.Program): Names {
-  const names: Names = { variables: new Map(), declared: [], dynamic: false };
+  const names: Names = { variables: new Map(), declared: [], dynamic: false, dynamicSources: [] };
   const references: { id: t.Identifier; scope: Scope; use: Use }[] = [];
   let scope: Scope = { parent: undefined, owner: program, names: new Map(), holdsVars: true };
+
+  /** The function that the innermost loop is in. */
+  let loopOwner: t.Node | undefined;
+
+  function loop(action: () => void): void {
+    const outer = loopOwner;
+    loopOwner = scope.owner;
+    within(undefined, false, action);
+    loopOwner = outer;
+  }
 
   function within(owner: t.Node | undefined, holdsVars: boolean, action: () => void): void {
     const parent = scope;
@@ -57,7 +74,7 @@ export function resolveNames(program: t.Program): Names {
   function declare(id: t.Identifier, home: Scope, writes: number, value?: Variable["value"]): Variable {
     let variable = home.names.get(id.name);
     if (!variable) {
-      variable = { name: id.name, owner: home.owner, writes: 0, value, captured: false, escapes: false };
+      variable = { name: id.name, id, owner: home.owner, writes: 0, value, captured: false, escapes: false };
       home.names.set(id.name, variable);
       names.declared.push(variable);
     }
@@ -70,7 +87,7 @@ export function resolveNames(program: t.Program): Names {
   function pattern(node: t.Node, leaf: (id: t.Identifier, path?: string[]) => void, path?: string[]): void {
     if (node.type === "Identifier") leaf(node, path);
     else if (node.type === "RestElement") pattern(node.argument, leaf);
-    else if (node.type === "ArrayPattern") for (const item of node.elements) item && pattern(item, leaf);
+    else if (node.type === "ArrayPattern") node.elements.forEach((item) => item && pattern(item, leaf));
     else if (node.type === "AssignmentPattern") {
       pattern(node.left, leaf);
       visit(node.right);
@@ -92,9 +109,14 @@ export function resolveNames(program: t.Program): Names {
 
   function declaration(node: t.VariableDeclaration, iterated: boolean): void {
     const home = node.kind === "var" ? varScope() : scope;
+    const looped = node.kind === "var" && loopOwner === scope.owner;
     for (const { id, init } of node.declarations) {
-      const leaf = (name: t.Identifier, path?: string[]): void =>
-        void declare(name, home, init || iterated ? 1 : 0, init && path ? { node: init, path } : undefined);
+      const leaf = (name: t.Identifier, path?: string[]): void => {
+        const writes = init || iterated ? (looped ? 2 : 1) : 0;
+        const variable = declare(name, home, writes, init && path ? { node: init, path } : undefined);
+        variable.kind = node.kind;
+        variable.looped ||= looped;
+      };
       pattern(id, leaf, []);
       if (init) visit(init);
     }
@@ -176,15 +198,18 @@ export function resolveNames(program: t.Program): Names {
           node.body.body.forEach(visit);
         });
       }
-      case "BlockStatement":
       case "ForStatement":
+      case "WhileStatement":
+      case "DoWhileStatement":
+        return loop(() => forEachChild(node, visit));
+      case "BlockStatement":
         return within(undefined, false, () => forEachChild(node, visit));
       case "SwitchStatement":
         visit(node.discriminant);
         return within(undefined, false, () => node.cases.forEach(visit));
       case "ForInStatement":
       case "ForOfStatement":
-        return within(undefined, false, () => {
+        return loop(() => {
           if (node.left.type === "VariableDeclaration") declaration(node.left, true);
           else assign(node.left);
           visit(node.right);
@@ -207,6 +232,9 @@ export function resolveNames(program: t.Program): Names {
         for (const item of node.source ? [] : node.specifiers)
           if (item.type === "ExportSpecifier") references.push({ id: item.local, scope, use: "call" });
         return;
+      case "ImportExpression":
+        if (node.source.type === "StringLiteral") names.dynamicSources.push(node.source.value);
+        return forEachChild(node, visit);
       case "WithStatement":
         names.dynamic = true;
         return forEachChild(node, visit);
