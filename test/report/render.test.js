@@ -1,0 +1,175 @@
+import { execFileSync } from "node:child_process";
+import { describe, expect, it } from "vitest";
+import { renderComparison } from "../../cli/report/compare.js";
+import { renderExploration } from "../../cli/report/explore.js";
+import { renderHtml } from "../../cli/report/html.js";
+import { tabulate } from "../../cli/report/table.js";
+import { renderTimeline } from "../../cli/report/timeline.js";
+import { replayCommand } from "../../cli/report/wording.js";
+import { CUT_SHORT, outcome, result, SOURCE, TIMELINE } from "./results.js";
+
+const file = "p.ame";
+const clean = outcome({ x: 0, r: 0 });
+const dirty = outcome({ x: 0, r: 1 }, { schedule: "v1.dirty" });
+const marks = (...modes) => tabulate({ modes }).rows.map(({ cells }) => cells.map(({ mark }) => mark));
+
+describe("the comparison", () => {
+  it("has outcomes down and modes across, and a command for each anomaly", () => {
+    const modes = [result("strong", [clean]), result("optimistic", [dirty, clean])];
+    expect(renderComparison({ modes }, { file })).toMatchInlineSnapshot(`
+      "p.ame
+      In every outcome:  x=0
+
+         outcome     strong  optimistic
+      ─────────────────────────────────
+      1  r=0           ✓         ✓
+      2  r=1           ·      ANOMALY
+      ─────────────────────────────────
+         can finish   yes       yes
+         always can   yes       yes
+
+      ✓ possible    ANOMALY possible, though not in strong    · impossible
+
+      Replay outcome 2:
+        ame run p.ame --mode optimistic --schedule v1.dirty
+
+      1 outcome that strong cannot give, in optimistic.
+      "
+    `);
+  });
+
+  it("is unsure where a search was incomplete", () => {
+    expect(marks(result("strong", [clean], CUT_SHORT), result("buffered", [dirty], CUT_SHORT))).toEqual([
+      ["found", "unknown"],
+      ["unknown", "suspect"],
+    ]);
+  });
+
+  it("never reads as a pass when a search was incomplete", () => {
+    const modes = [result("strong", [clean]), result("buffered", [clean], CUT_SHORT)];
+    const reports = [renderComparison({ modes }, { file }), renderHtml({ modes }, { file })];
+    for (const report of [
+      ...reports,
+      renderExploration(modes[1], { file }),
+      renderHtml({ modes: [modes[1]] }, { file }),
+    ]) {
+      expect(report).toContain("INCOMPLETE");
+      expect(report).toContain("Time ran out.");
+      expect(report).not.toContain("No anomalies");
+    }
+  });
+
+  it("does not count weak's lack of retry as an anomaly", () => {
+    const blocked = outcome({ x: 1, r: 0 }, { end: "blocked" });
+    const modes = [result("strong", [clean]), result("weak", [blocked]), result("buffered", [blocked])];
+    expect(marks(...modes)[1]).toEqual(["absent", "stuck", "anomaly"]);
+  });
+
+  it("tells outcomes apart by what they print", () => {
+    const outcomes = [outcome({}, { output: ["start", "a"] }), outcome({}, { output: ["start", "b"] })];
+    const { shared, rows } = tabulate({ modes: [result("strong", outcomes)] });
+    expect([shared, ...rows.map(({ parts }) => parts)]).toEqual([['prints "start"'], ['prints "a"'], ['prints "b"']]);
+  });
+});
+
+describe("a timeline", () => {
+  it("has a column for each task, with source lines and values", () => {
+    expect(renderTimeline(TIMELINE, { [file]: SOURCE })).toMatchInlineSnapshot(`
+      "task 1                        task 2
+      ┏ begin
+      ┃ 2: async { x = 1; blockUntil(false); }
+      ┃ write x = 1
+      ┃                               3: async { unprotected { r = x; } }
+      ┃                             · read x → 1
+      ┗ rollback (blocked)
+                                    · write r = 1
+      (┃ in a fragment, · unprotected)
+      "
+    `);
+  });
+
+  it("keeps the end of a long run, and says how much it leaves out", () => {
+    const events = Array.from({ length: 1000 }, (_, value) => ({ task: 1, kind: "write", location: "x", value }));
+    const text = renderTimeline({ ...TIMELINE, events }, {});
+    expect(text).toContain("840 steps not shown");
+    expect(text).toContain("write x = 999");
+  });
+});
+
+describe("an exploration's report", () => {
+  it("explains a failure, and lists races apart from violations", () => {
+    const blocked = [{ task: "task 1", forkSite: "p.ame:2:1", site: "p.ame:2:16", reads: ["x"] }];
+    const write = { kind: "write", protected: true, site: "p.ame:2:9" };
+    const read = { kind: "read", protected: false, site: "p.ame:3:27" };
+    const found = result("strong", [clean, outcome({}, { end: "blocked", blocked })], {
+      violations: [{ location: "x", accesses: [write, read] }],
+      races: [{ location: "r", accesses: [{ ...write, protected: false }, read] }],
+      convergence: { may: true, should: false },
+    });
+    expect(renderExploration(found, { file })).toMatchInlineSnapshot(`
+      "p.ame in strong: 2 outcomes (complete search, 10 states, 2 runs)
+
+        1. done  x=0  r=0
+           ame run p.ame --mode strong --schedule v1.s
+
+        2. blocked
+           task 1 (forked at p.ame:2:1) waits at p.ame:2:16 for a write to x
+           ame run p.ame --mode strong --schedule v1.s
+
+           task 1                        task 2
+           ┏ begin
+           ┃ 2: async { x = 1; blockUntil(false); }
+           ┃ write x = 1
+           ┃                               3: async { unprotected { r = x; } }
+           ┃                             · read x → 1
+           ┗ rollback (blocked)
+                                         · write r = 1
+           (┃ in a fragment, · unprotected)
+
+      1 violation
+        A fragment and unprotected code can use a location at once, so other modes may give other
+        outcomes.
+        x
+          a fragment writes it at p.ame:2:9
+            async { x = 1; blockUntil(false); }
+          unprotected code reads it at p.ame:3:27
+            async { unprotected { r = x; } }
+
+      1 race
+        Two unprotected steps can use a location at once, in every mode.
+        r
+          unprotected code writes it at p.ame:2:9
+            async { x = 1; blockUntil(false); }
+          unprotected code reads it at p.ame:3:27
+            async { unprotected { r = x; } }
+
+      It can finish, but can also get to where it no longer can.
+      "
+    `);
+  });
+});
+
+describe("users' text", () => {
+  const hostile = `<script>alert("&")</script>\x1b[2J'`;
+  const events = [{ task: 0, kind: "write", site: `${hostile}:1:1`, location: hostile, value: hostile }];
+  const timeline = { tasks: [{ id: 0, name: hostile }], events };
+  const failed = outcome({ [hostile]: hostile }, { end: "error", error: hostile, output: [hostile], timeline });
+  const found = result("strong", [failed], { sources: { [hostile]: hostile } });
+
+  it("stays text in a page", () => {
+    const page = renderHtml({ modes: [found] }, { file: hostile });
+    expect(page).not.toContain("<script");
+    expect(page).toContain("&#60;script&#62;");
+  });
+
+  it("cannot control the terminal", () => {
+    expect(renderExploration(found, { file })).not.toContain("\x1b");
+    expect(renderComparison({ modes: [found] }, { file, timelines: true })).not.toContain("\x1b");
+  });
+
+  it.skipIf(process.platform === "win32")("reaches the command unchanged through a shell", () => {
+    const name = "it's a $HOME `x` *.ame";
+    const script = `ame() { printf '%s\\n' "$@"; }; ${replayCommand({ file: name }, "weak", "")}`;
+    expect(execFileSync("sh", ["-c", script], { encoding: "utf8" })).toBe(`run\n${name}\n--mode\nweak\n--schedule\n\n`);
+  });
+});
