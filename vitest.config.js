@@ -1,10 +1,12 @@
 import { defineConfig } from "vitest/config";
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ["test/**/*.test.{js,ts}"],
+    // The tests of the installed package are slow and need the registry, so they run apart.
+    include: [mode === "package" ? "test/package/*.test.js" : "test/**/*.test.{js,ts}"],
+    exclude: mode === "package" ? [] : ["test/package/**"],
     // Many tests start processes, which is slow on a small or busy machine.
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },
-});
+}));

@@ -1,7 +1,7 @@
 // The one plugin behind ame-lang/esbuild, ame-lang/rollup and ame-lang/vite.
 import { basename, dirname } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { PluginBuild } from "esbuild";
+import type { BuildOptions, PluginBuild } from "esbuild";
 import type { UnpluginMessage, UnpluginOptions } from "unplugin";
 import { CompileError, type Diagnostic } from "../diagnostics/diagnostic.js";
 import type { Options } from "./options.js";
@@ -16,6 +16,15 @@ function messageOf(diagnostic: Diagnostic): UnpluginMessage {
   const { message, notes, help, file, line, column } = diagnostic;
   const related = notes.map((note) => `${note.file}:${note.line}:${note.column}: ${note.message}`);
   return { message: [message, ...related, help].join("\n"), loc: { file, line, column: column - 1 }, meta: diagnostic };
+}
+
+/** esbuild would leave modules in sloppy mode in the other formats, where a failed write no longer throws. */
+function keepStrict(settings: BuildOptions): void {
+  const js = (settings.banner?.js ?? "").replace(
+    /^(#!.*)?\n?/,
+    (_, hashbang) => `${hashbang ? `${hashbang}\n` : ""}"use strict";\n`,
+  );
+  settings.banner = { ...settings.banner, js: js.trimEnd() };
 }
 
 /** Every module gets this installation's runtime, since a second copy would be a second scheduler. */
@@ -78,8 +87,9 @@ export function plugin(options: Options = {}): UnpluginOptions {
       onLoadFilter: include.length > 0 ? /\.(?:ame|[cm]?js)$/ : /\.ame$/,
       loader: "js",
       setup(build) {
-        const { format, platform } = build.initialOptions;
+        const { format, platform, bundle } = build.initialOptions;
         exportsCanWait = format ? format === "esm" : platform === "neutral";
+        if (format ? format !== "esm" : bundle && platform !== "neutral") keepStrict(build.initialOptions);
         setUpEsbuild(build, options, entries);
       },
     },
