@@ -20,8 +20,9 @@ const INLINE_GAP = String.raw`(?:[^\S\n\r\u2028\u2029]|/\*(?:(?!\*/).)*\*/)*`;
 const NAME = String.raw`[\p{ID_Start}$_][\p{ID_Continue}$]*(?![\p{ID_Continue}$])`;
 const sticky = (pattern: string): RegExp => new RegExp(pattern, "uy");
 
-const KEYWORD =
-  /(?<![\p{ID_Continue}$#]|[^.]\.)(?:async|atomic|unprotected|orElse|yield|await|for)(?![\p{ID_Continue}$])/gu;
+const KEYWORD = /\b(?:async|atomic|unprotected|orElse|yield|await|for)\b/g;
+const AFTER_DOT_OR_NAME = sticky(String.raw`(?<=[\p{ID_Continue}$#]|[^.]\.)`);
+const MORE_OF_NAME = sticky(String.raw`[\p{ID_Continue}$]`);
 const ANY_GAP = sticky(GAP);
 const LINE_GAP = sticky(INLINE_GAP);
 const NOT_A_CALLEE = String.raw`(?:function|in|instanceof|extends|implements)(?![\p{ID_Continue}$])|(?:of|as|from|satisfies)[\s'"[]`;
@@ -72,6 +73,7 @@ function orElseGuesses(source: string, start: number): Edit[][] {
 
 function candidateAt(source: string, start: number, word: string): [Kind, Edit[][]] | undefined {
   const end = start + word.length;
+  if (matchEnd(AFTER_DOT_OR_NAME, source, start) >= 0 || matchEnd(MORE_OF_NAME, source, end) >= 0) return undefined;
   if (word === "orElse") return [word, orElseGuesses(source, start)];
   if (word === "await") return [word, [overwrite(start, "void "), []]];
   if (word === "for") {

@@ -2,7 +2,7 @@
 import { parse, type ParserOptions } from "@babel/parser";
 import * as t from "@babel/types";
 
-const MAY_END_TYPE_ARGUMENTS = /[^=]>\s*[(`]/;
+const LIKE_TYPE_ARGUMENTS = /<[^;<]*(?<!=)>\s*[(`]/;
 
 function parseTypeScript(text: string, options: ParserOptions): t.File {
   const file = parse(text, { ...options, plugins: ["typescript"] });
@@ -42,7 +42,7 @@ export function parseEitherGrammar(text: string, options: ParserOptions): t.File
     if (!(error instanceof SyntaxError)) throw error;
     return parseTypeScript(text, options);
   }
-  if (!MAY_END_TYPE_ARGUMENTS.test(text)) return plain;
+  if (!LIKE_TYPE_ARGUMENTS.test(text)) return plain;
   try {
     const typed = parseTypeScript(text, options);
     return hasRealTypeArguments(typed) ? typed : plain;
