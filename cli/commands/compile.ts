@@ -1,5 +1,5 @@
-import { existsSync, readdirSync, statSync } from "node:fs";
-import { basename, dirname, join, relative, resolve, sep } from "node:path";
+import { existsSync } from "node:fs";
+import { basename, dirname, relative, resolve, sep } from "node:path";
 import { Option, type Command } from "commander";
 import { CompileError, diagnostic } from "../../compiler/diagnostics/diagnostic.js";
 import { displayPath } from "../../compiler/host.js";
@@ -12,6 +12,7 @@ import { CommandError } from "../failure.js";
 import { addCompileOptions, compileOptions } from "../options.js";
 import { writeOutputs } from "../output.js";
 import { warnAboutProgram } from "../program-checks.js";
+import { sourcesIn } from "../sources.js";
 import { buildOrWatch } from "../watch.js";
 
 interface Flags extends Options {
@@ -20,14 +21,6 @@ interface Flags extends Options {
   sourceMap?: "linked" | "inline" | "none";
   declaration?: boolean;
   watch?: boolean;
-}
-
-function sourcesIn(path: string, watched: Set<string>): string[] {
-  watched.add(path);
-  if (!existsSync(path) || !statSync(path).isDirectory()) return [path];
-  return readdirSync(path, { withFileTypes: true })
-    .filter((entry) => (entry.isDirectory() ? !/^(?:\.|node_modules$)/.test(entry.name) : entry.name.endsWith(".ame")))
-    .flatMap(({ name }) => sourcesIn(join(path, name), watched));
 }
 
 /** For `--outdir`, the files that they import are compiled too, so that the folder runs. */
@@ -90,6 +83,11 @@ async function compileFiles(paths: string[], flags: Flags, watched: Set<string>)
     }
     if (target) outputs.set(target, code);
     else if (!flags.declaration) process.stdout.write(code);
+  }
+  if (flags.declaration) {
+    const { declarationFiles } = await import("../compile/declarations.js");
+    for (const [path, text] of declarationFiles([...results.keys()], targetOf, Boolean(outdir)))
+      outputs.set(path, text);
   }
   writeOutputs(outputs, results.keys());
 }

@@ -20,7 +20,7 @@ export interface FileOptions {
 }
 
 export class Project {
-  private readonly host: Host = {
+  readonly host: Host = {
     resolve: (specifier, importer) =>
       diskHost.resolve(specifier, importer) ?? this.resolveIncluded(specifier, importer),
     read: readSource,

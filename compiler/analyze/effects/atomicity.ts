@@ -1,8 +1,8 @@
 // Reports each yield that the text shows under `atomic`, with its call chain. It follows immutable bindings, methods
 // of known objects, callbacks and imports. It misses a callee that only the run can tell, such as `handlers[name]()`,
 // which the run-time check catches. Like a type system, it takes every branch to be possible.
-import { type Diagnostic, diagnostic, type Note, placeOf } from "../../diagnostics/diagnostic.js";
-import type { Module } from "../graph/modules.js";
+import { type Diagnostic, diagnostic, type Note } from "../../diagnostics/diagnostic.js";
+import { type Module, placeIn } from "../graph/modules.js";
 import { describe } from "../graph/syntax.js";
 import { bodiesOf, type Event } from "./bodies.js";
 import type { CallGraph } from "./calls.js";
@@ -27,12 +27,11 @@ export function checkAtomicity(modules: Module[], graph: CallGraph, yields: Fact
   }
   return causes.map((cause) => {
     const { from, event } = cause;
-    const file = from.module.filename;
     const subject = event.atomic ? `\`${spelling(event)}\`` : `A callback given to \`${spelling(event)}\``;
     const notes = chainOf(cause, yields, "yields");
     if (event.atomic && event.atomic.loc?.start.line !== event.node.loc?.start.line)
-      notes.unshift({ ...placeOf(file, event.atomic), message: "the atomic block starts here" });
-    return { ...diagnostic("yield-under-atomic", placeOf(file, event.node), subject), notes };
+      notes.unshift({ ...placeIn(from.module, event.atomic), message: "the atomic block starts here" });
+    return { ...diagnostic("yield-under-atomic", placeIn(from.module, event.node), subject), notes };
   });
 }
 
@@ -46,7 +45,7 @@ export function spelling({ kind, subject }: Event): string {
 export function chainOf(start: Cause, fact: Fact, verb: string): Note[] {
   const notes: Note[] = [];
   const note = ({ from, event }: Cause, message: string): void =>
-    void notes.push({ ...placeOf(from.module.filename, event.node), message: `${from.name} ${message}` });
+    void notes.push({ ...placeIn(from.module, event.node), message: `${from.name} ${message}` });
   for (let cause: Cause | undefined = start; cause;) {
     const target: CallTarget = cause.call?.target;
     const next: Cause | undefined = target?.kind === "function" ? fact.of(target.body) : undefined;

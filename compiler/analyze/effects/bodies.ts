@@ -2,7 +2,8 @@
 import * as t from "@babel/types";
 import { constructOf } from "../../ast.js";
 import type { Module } from "../graph/modules.js";
-import { describe, forEachChild, isMember, type Keyed, keyOf } from "../graph/syntax.js";
+import { forEachChild } from "../../parse/tree.js";
+import { describe, isMember, type Keyed, keyOf } from "../graph/syntax.js";
 
 export interface Event {
   /** `value` is a read of `.value`, and `implicit` a call that has no callee in the text. */
@@ -116,6 +117,7 @@ function collect(module: Module): Bodies {
     const name = `${prefix}${key ?? "[…]"}`;
     const accessor = t.isMethod(node) && (node.kind === "get" || node.kind === "set");
     const method = key === undefined || accessor || IMPLICIT_METHODS.has(key) ? "*" : key;
+    if (accessor) found.initialised.add(key ?? "*");
     if (t.isMethod(node)) func(node, name, home, method);
     else if (t.isFunction(node.value)) func(node.value, name, home, method);
     else if (node.value) {
@@ -153,7 +155,7 @@ function collect(module: Module): Bodies {
       if (node.computed) visit(node.key);
       if (keyOf(node) === "value") emit("value", node);
       target(node.value);
-    } else if (t.isPattern(node) || node.type === "RestElement") forEachChild(node, target);
+    } else if (t.isPattern(node) || node.type === "RestElement") forEachChild(node, (child) => target(child));
     else visit(node);
   }
 

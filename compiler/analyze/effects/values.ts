@@ -125,7 +125,7 @@ export class Values {
     if (bodiesOf(user).assigned.has(key)) return undefined;
     if (owner.kind === "outside") {
       // An element, or a task's result, is the program's own value again.
-      const holdsData = /^\d/.test(key) || (owner.source === STD && key === "value");
+      const holdsData = /^(\d|cause$)/.test(key) || (owner.source === STD && key === "value");
       return holdsData ? undefined : { ...owner, path: owner.path ? `${owner.path}.${key}` : key };
     }
     if (owner.kind !== "class" && owner.kind !== "object") return undefined;

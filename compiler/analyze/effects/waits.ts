@@ -84,7 +84,7 @@ export function topLevelWaits(root: Module, values: Values): boolean {
       const name = target.path.split(".").at(-1)!;
       if (target.source === "" && (CALLS_BACK.has(name) || /^(Promise|call|apply|construct)$/.test(name))) callsBack();
       callValue(target);
-    } else if (key === undefined || key === "call" || key === "apply" || (target?.kind === "function" && target.pinned))
+    } else if (key === undefined || /^(call$|apply$|\d)/.test(key) || (target?.kind === "function" && target.pinned))
       callValue(target);
     else {
       if (target?.kind === "function") reach(target.body);

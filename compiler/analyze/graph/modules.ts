@@ -1,6 +1,7 @@
 // The compiled modules that a program reaches, loaded on demand through the host.
 import * as t from "@babel/types";
-import { CompileError } from "../../diagnostics/diagnostic.js";
+import { CompileError, type Place, placeOf } from "../../diagnostics/diagnostic.js";
+import { displayPath } from "../../host.js";
 import type { Host } from "../../options.js";
 import { eraseTypes, parse } from "../../parse/index.js";
 import { type Names, resolveNames, type Variable } from "./scopes.js";
@@ -23,6 +24,10 @@ export type Origin =
   | { kind: "namespace"; module: Module }
   | { kind: "outside"; source: string; name: string }
   | { kind: "unknown" };
+
+export function placeIn(module: Module, node: t.Node): Place {
+  return placeOf(displayPath(module.filename), node);
+}
 
 export function moduleOf(program: t.Program, filename: string): Module {
   const module: Module = { ...resolveNames(program), filename, program, exports: new Map(), stars: [], sources: [] };

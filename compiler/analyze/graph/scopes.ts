@@ -1,6 +1,7 @@
 // Resolves names in one walk. Babel's scopes would need a full traversal of every imported module, at ten times the cost.
 import type * as t from "@babel/types";
-import { forEachChild, isMember, keyOf, nameOf } from "./syntax.js";
+import { forEachChild } from "../../parse/tree.js";
+import { isMember, keyOf, nameOf } from "./syntax.js";
 
 export interface Variable {
   name: string;
@@ -11,6 +12,8 @@ export interface Variable {
   kind?: t.VariableDeclaration["kind"];
   /** 1 if its declaration alone gives it a value, once. More if it can change. */
   writes: number;
+  /** Where it is assigned, outside declarations. */
+  assignments?: t.Identifier[];
   /** A `var` whose declaration runs again in a loop. */
   looped?: boolean;
   /** Its declared value is `node`, followed through the properties in `path`. */
@@ -262,7 +265,9 @@ export function resolveNames(program: t.Program): Names {
     names.variables.set(id, variable);
     variable.captured ||= variable.owner !== start.owner;
     variable.escapes ||= use !== "call";
-    if (use === "write") variable.writes += 2;
+    if (use !== "write") continue;
+    variable.writes += 2;
+    (variable.assignments ??= []).push(id);
   }
   return names;
 }

@@ -1,13 +1,4 @@
-import * as t from "@babel/types";
-
-export function forEachChild(node: t.Node, visit: (child: t.Node) => void): void {
-  for (const key of t.VISITOR_KEYS[node.type] ?? []) {
-    const child = (node as unknown as Record<string, t.Node | (t.Node | null)[] | null | undefined>)[key];
-    if (!Array.isArray(child)) {
-      if (child) visit(child);
-    } else for (const item of child) if (item) visit(item);
-  }
-}
+import type * as t from "@babel/types";
 
 export type Member = t.MemberExpression | t.OptionalMemberExpression;
 export type Keyed = t.ObjectMember | t.Method | t.ClassProperty | t.ClassPrivateProperty | t.ClassAccessorProperty;

@@ -2,10 +2,10 @@
 // points-to analysis of the whole module graph. `true` promises that no location is used both in fragments and in
 // unprotected code. `false` may be too cautious: objects made at one place in one context count as one.
 import * as t from "@babel/types";
-import { CompileError, type Diagnostic, diagnostic, placeOf } from "../../diagnostics/diagnostic.js";
+import { CompileError, type Diagnostic, diagnostic } from "../../diagnostics/diagnostic.js";
 import type { Host } from "../../options.js";
 import { bodiesOf } from "../effects/bodies.js";
-import { type Module, ModuleGraph, parseModule } from "../graph/modules.js";
+import { type Module, ModuleGraph, parseModule, placeIn } from "../graph/modules.js";
 import { call, newInstance } from "./calls.js";
 import { staticKey } from "./definitions.js";
 import { OutOfBudget } from "./flow.js";
@@ -24,7 +24,7 @@ export function checkSeparation(graph: ModuleGraph): Verdict {
   const usual = analyze(graph, modules, 1);
   if (usual?.separated === true) return usual;
   const verdict = usual ? (analyze(graph, modules, 4) ?? usual) : analyze(graph, modules, 0);
-  const place = placeOf(modules[0].filename, {});
+  const place = placeIn(modules[0], modules[0].program);
   return verdict ?? { separated: "unknown", reason: "too many of its objects may be aliases of each other", place };
 }
 

@@ -27,8 +27,8 @@ const MODELS = new Map<string, Model>(
   Object.entries<Model>({
     "has includes indexOf lastIndexOf join toString toLocaleString toJSON valueOf hasOwnProperty": {},
     "get at deref peek": { gives: "element" },
-    "slice toReversed": { gives: "copy" },
-    "concat flat with toSpliced": { gives: "flattened" },
+    "slice toReversed with toSpliced": { gives: "copy" },
+    "concat flat": { gives: "flattened" },
     "keys values entries @@iterator": { gives: "iterator" },
     subarray: { gives: "self" },
     "forEach some every findIndex findLastIndex": { callsBack: true },
@@ -62,7 +62,7 @@ export function callMethod(at: At, receivers: Value, key: string, args: Argument
   flow.each(receivers, (receiver) => {
     const { kind } = receiver;
     const self = flow.of(receiver);
-    const callable = kind === "function" || kind === "modelled" || kind === "builtin";
+    const callable = kind === "function" || kind === "modelled" || (kind === "builtin" && receiver.path !== "Reflect");
     if (callable && /^(call|apply|bind)$/.test(key)) return callIndirectly(runs, receiver, key, args, result);
     if (kind === "host" || kind === "library") return callOutsideMethod(runs, receiver, key, args, result);
     if (kind === "builtin" && /^process\.(argv|env)/.test(receiver.path))
@@ -120,7 +120,9 @@ function callOutsideMethod(at: At, receiver: Thing, key: string, args: Arguments
   if (/^(emit|dispatchEvent|abort)$/.test(key)) {
     leak(at, allOf(at, args), "library");
     const given = { fixed: [], rest: at.world.flow.of(at.world.library) };
-    call({ ...at, detached: true }, at.world.listeners, given.rest, given);
+    // Which listeners it sets off is not known.
+    const side = at.side === "protected" ? "either" : at.side;
+    call({ ...at, side, detached: true }, at.world.listeners, given.rest, given);
   }
   if (/^(then|catch|finally)$/.test(key)) callPromiseMethod(at, receiver, key, args, result);
   else if (receiver.kind === "library" || !model?.callsBack)
@@ -184,14 +186,18 @@ function resultOf(
     case "copy":
     case "mapped":
       if (thing.kind === "bytes") return flow.of(world.allocate("bytes", at));
-      return arrayOf(at, gives === "copy" ? elements : returned);
+      return arrayOf(
+        at,
+        gives === "copy"
+          ? flow.union(elements, /^(with|toSpliced)$/.test(key) ? allOf(at, args) : undefined)
+          : returned,
+      );
     case "flattened": {
       const flat: Things = new Cell();
-      flow.pour(key === "flatMap" ? returned : flow.union(elements, allOf(at, args)), flat);
-      flow.each(
-        flat,
-        (part) => part.kind !== "map" && part.kind !== "object" && part.kind !== "iterator" && advance(at, part, flat),
-      );
+      const deep = key === "flat" && args.fixed.length > 0;
+      if (key === "concat" || deep) flow.pour(elements, flat);
+      const parts = deep ? flat : key === "flat" ? elements : key === "concat" ? allOf(at, args) : returned;
+      flow.each(parts, (part) => (part.kind === "array" ? advance(at, part, flat) : flow.add(flat, part)));
       return arrayOf(at, flat);
     }
     case "iterator": {

@@ -1,7 +1,8 @@
 // Statements and patterns. Order and conditions are ignored: a use counts whether it can be reached or not.
 import * as t from "@babel/types";
 import { constructOf } from "../../ast.js";
-import { forEachChild, isMember } from "../graph/syntax.js";
+import { forEachChild } from "../../parse/tree.js";
+import { isMember } from "../graph/syntax.js";
 import { defineClass, defineFunction, evaluateKey } from "./definitions.js";
 import { evaluate, isUnderConstruction } from "./expressions.js";
 import { ANY, arrayOf, iterate, load, put, settled, store, touch } from "./heap.js";

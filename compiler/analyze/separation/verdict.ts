@@ -1,5 +1,6 @@
 // Looks through the recorded uses for a location that both sides touch.
-import { type Place, placeOf } from "../../diagnostics/diagnostic.js";
+import type { Place } from "../../diagnostics/diagnostic.js";
+import { placeIn } from "../graph/modules.js";
 import { describe, isMember } from "../graph/syntax.js";
 import { ANY } from "./heap.js";
 import type { At, Side, Thing, Use, Uses, World } from "./world.js";
@@ -20,7 +21,7 @@ export type Verdict =
   | { separated: "unknown"; reason: string; place: Place };
 
 export function where({ instance, node }: At): Place {
-  return placeOf(instance.module.filename, node);
+  return placeIn(instance.module, node);
 }
 
 function witness({ at, writes }: Use): Witness {

@@ -1,0 +1,77 @@
+// Runs every static check on some files and all that they import.
+import { analyzeEffects } from "../../compiler/analyze/effects/index.js";
+import { type FunctionEffects, listEffects } from "../../compiler/analyze/effects/listing.js";
+import { type Module, ModuleGraph, moduleOf } from "../../compiler/analyze/graph/modules.js";
+import { checkSeparation, explainVerdict, type Verdict } from "../../compiler/analyze/separation/index.js";
+import { CompileError, type Diagnostic, diagnostic } from "../../compiler/diagnostics/diagnostic.js";
+import { displayPath, readSource } from "../../compiler/host.js";
+import type { Options } from "../../compiler/integrations/options.js";
+import { placeOfImport } from "../../compiler/integrations/print.js";
+import { Project } from "../../compiler/integrations/project.js";
+import type { Host } from "../../compiler/options.js";
+import { eraseTypes, parse } from "../../compiler/parse/index.js";
+
+export interface CheckOptions extends Pick<Options, "onAtomicYield" | "include"> {
+  types?: boolean;
+  /** A program that is not separated gets warnings, and passes. */
+  allowUnseparated?: boolean;
+}
+
+export type Findings = Verdict & { files: string[]; diagnostics: Diagnostic[]; effects: FunctionEffects[] };
+
+/** Parses the .ame files, and keeps going after one that is broken. */
+function load(entries: string[], host: Host, diagnostics: Diagnostic[]): Module[] | undefined {
+  const files = new Set(entries);
+  const modules: Module[] = [];
+  let whole = true;
+  for (const filename of files) {
+    try {
+      const parsed = parse(readSource(filename), { filename: displayPath(filename) });
+      diagnostics.push(...parsed.diagnostics);
+      eraseTypes(parsed.ast, displayPath(filename));
+      const module = moduleOf(parsed.ast.program, filename);
+      modules.push(module);
+      for (const source of [...module.sources, ...module.dynamicSources]) {
+        const imported = host.resolve(source, filename);
+        if (imported?.endsWith(".ame")) files.add(imported);
+        else if (source.endsWith(".ame"))
+          throw new CompileError([diagnostic("import-not-found", placeOfImport(filename, source), source)]);
+      }
+    } catch (error) {
+      if (!(error instanceof CompileError)) throw error;
+      diagnostics.push(...error.diagnostics);
+      whole = false;
+    }
+  }
+  return whole ? modules : undefined;
+}
+
+/** `paths` are absolute. Those that are not .ame files have their types checked, and lead to the ones they import. */
+export async function checkProgram(paths: string[], options: CheckOptions = {}): Promise<Findings> {
+  const { types = true, onAtomicYield, include, allowUnseparated } = options;
+  const { host } = new Project({ include });
+  const entries = paths.filter((path) => path.endsWith(".ame"));
+  for (const path of paths) if (!path.endsWith(".ame")) readSource(path);
+  let diagnostics: Diagnostic[] = [];
+  let modules = load(entries, host, diagnostics);
+  if (modules && types) {
+    const { checkTypes } = await import("../../compiler/types/index.js");
+    const checked = checkTypes(paths);
+    if (entries.length < paths.length) modules = load([...entries, ...checked.reached], host, (diagnostics = []));
+    diagnostics.push(...checked.diagnostics);
+  }
+  if (!modules) throw new CompileError(diagnostics);
+
+  const graph = new ModuleGraph(modules, host);
+  const effects = analyzeEffects(graph, modules, onAtomicYield);
+  const verdict: Verdict = modules.length > 0 ? checkSeparation(graph) : { separated: true };
+  const severity = verdict.separated === false && !allowUnseparated ? "error" : "warning";
+  const separation = explainVerdict(verdict).map((it): Diagnostic => ({ ...it, severity }));
+  const all = [...diagnostics, ...effects.diagnostics, ...separation];
+  return {
+    ...verdict,
+    files: [...new Set([...paths, ...modules.map(({ filename }) => filename)])].map((file) => displayPath(file)),
+    diagnostics: all.sort((a, b) => a.file.localeCompare(b.file) || a.line - b.line || a.column - b.column),
+    effects: listEffects(modules, effects.facts),
+  };
+}
