@@ -193,6 +193,9 @@ test.each([
   ["function f() { g(); } function g() { blockUntil(x); }", true],
   ["function f() { g(); } function g() {} g = other;", true],
   ["function f(g) { g(); }", true],
+  ["function f(all) { for (const it of all); }", true],
+  ["function f(Math) { Math.abs(1); }", true],
+  ["function f() { Math.abs(1); new Date(); g(); } async function g() { await 1; }", false],
   ["function f() { o.m(); } const o = { m() {} };", true],
   ["function f() { parseInt(x); }", true],
   ["function f(a = g()) {} function g() { yield; }", true],
@@ -200,4 +203,10 @@ test.each([
 ])("whether f may suspend in %s is %s", (source, expected) => {
   const { program, maySuspend } = effectsOf(source, { files: FILES });
   expect(maySuspend(program.body[0])).toBe(expected);
+});
+
+test("a call is direct only if its callee is compiled and cannot suspend", () => {
+  const source = 'count(); save(); Math.abs(1); import { count, save } from "./all.ame";';
+  const { program, callMaySuspend } = effectsOf(source, { files: FILES });
+  expect(program.body.slice(0, 3).map(({ expression }) => callMaySuspend(expression))).toEqual([false, true, true]);
 });

@@ -6,7 +6,7 @@ import { forEachChild } from "../../parse/tree.js";
 import { describe, isMember, type Keyed, keyOf } from "../graph/syntax.js";
 
 export interface Event {
-  /** `value` is a read of `.value`, and `implicit` a call that has no callee in the text. */
+  /** `value` is a read of `.value`. `implicit` is a call with no callee in the text: iteration or disposal. */
   kind: "yield" | "unprotected" | "await" | "block" | "call" | "new" | "fork" | "value" | "implicit";
   node: t.Node;
   /** The callee, the object whose `value` is read, or the condition waited for. */
@@ -209,6 +209,9 @@ function collect(module: Module): Bodies {
       case "AwaitExpression":
         visit(node.argument);
         return emit("await", node);
+      case "YieldExpression":
+        forEachChild(node, visit);
+        return node.delegate ? emit("implicit", node) : undefined;
       case "ThisExpression":
       case "Super":
         return void (at.home && found.homes.set(node, at.home));
@@ -261,7 +264,7 @@ function collect(module: Module): Bodies {
       case "ForOfStatement":
       case "ForInStatement":
         visit(node.right);
-        if (node.type === "ForOfStatement" && node.await) emit("await", node);
+        if (node.type === "ForOfStatement") emit(node.await ? "await" : "implicit", node, node.right);
         target(node.left);
         return visit(node.body);
       default:

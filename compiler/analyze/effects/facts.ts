@@ -86,10 +86,15 @@ export function inferFacts(graph: CallGraph, values: Values): Facts {
 
 /** The opposite of a guarantee: only functions without this fact certainly never yield or block. */
 export function inferSuspension(graph: CallGraph): Fact {
+  const isCertain = ({ target }: Call): boolean =>
+    target?.kind === "function"
+      ? target.pinned
+      : target?.kind === "outside" && target.source === "" && /^Math\.\w+$/.test(target.path);
+  // A constructor is a native frame, and an async function or a generator returns at once.
   return new Fact(
     graph,
-    (event) => isYield(event) || event.kind === "block" || event.kind === "implicit" || event.kind === "new",
-    ({ target }) => target?.kind !== "function" || !target.pinned,
-    () => true,
+    (event) => isYield(event) || event.kind === "block" || event.kind === "implicit",
+    (call) => call.event.kind === "call" && !isCertain(call),
+    (call, callee) => call.event.kind === "call" && !callee.deferred,
   );
 }

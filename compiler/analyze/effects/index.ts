@@ -6,7 +6,7 @@ import type { AtomicYieldResponse, Host } from "../../options.js";
 import { type Module, ModuleGraph, moduleOf } from "../graph/modules.js";
 import { checkAtomicity } from "./atomicity.js";
 import { bodiesOf } from "./bodies.js";
-import { CallGraph } from "./calls.js";
+import { type Call, CallGraph } from "./calls.js";
 import { type Facts, inferFacts, inferSuspension } from "./facts.js";
 import { findMistakes } from "./mistakes.js";
 import { Values } from "./values.js";
@@ -19,10 +19,12 @@ export interface Effects {
   /** The files read through the host. */
   dependencies: string[];
   /**
-   * False only if the function has no yield, wait or `new`, and calls only immutable bindings of which the same holds.
-   * What runs with no call in the text (getters, `task.value`, iterators, conversions) is not counted.
+   * False only if the function has no yield, wait or `for…of`, and calls only `Math` and immutable bindings of which
+   * the same holds. What runs beneath a native frame (constructors, getters, conversions) and `task.value` do not count.
    */
   maySuspend(functionNode: t.Node): boolean;
+  /** False only if the callee is certainly a compiled function, here or imported, whose call cannot suspend. */
+  callMaySuspend(callNode: t.Node): boolean;
 }
 
 export interface EffectOptions {
@@ -38,11 +40,17 @@ export function inferEffects(programPath: Pick<NodePath<t.Program>, "node">, opt
   const { values, calls, diagnostics } = analyzeEffects(modules, [module], options.onAtomicYield);
   const suspension = inferSuspension(calls);
   const { all } = bodiesOf(module);
+  const direct = new Set<t.Node>();
+  for (const [{ kind, node }, targets] of calls.calls) {
+    const isDirect = (call: Call): boolean => call.target?.kind === "function" && !suspension.through(call);
+    if (kind === "call" && targets.every(isDirect)) direct.add(node);
+  }
   return {
     diagnostics,
     topLevelWaits: topLevelWaits(module, values),
     dependencies: modules.dependencies,
     maySuspend: (node) => !all.has(node) || suspension.of(all.get(node)!) !== undefined,
+    callMaySuspend: (node) => !direct.has(node),
   };
 }
 

@@ -40,6 +40,7 @@ export interface Names {
   /** Declarations and references alike. A global has no entry. */
   variables: Map<t.Node, Variable>;
   declared: Variable[];
+  globals: t.Identifier[];
   /** Has `with` or a direct `eval`, so a name may not mean what it seems to. */
   dynamic: boolean;
   /** The sources of `import("…")`. */
@@ -47,7 +48,7 @@ export interface Names {
 }
 
 export function resolveNames(program: t.Program): Names {
-  const names: Names = { variables: new Map(), declared: [], dynamic: false, dynamicSources: [] };
+  const names: Names = { variables: new Map(), declared: [], globals: [], dynamic: false, dynamicSources: [] };
   const references: { id: t.Identifier; scope: Scope; use: Use }[] = [];
   let scope: Scope = { parent: undefined, owner: program, names: new Map(), holdsVars: true };
 
@@ -259,6 +260,7 @@ export function resolveNames(program: t.Program): Names {
     let variable: Variable | undefined;
     for (let at: Scope | undefined = start; at && !variable; at = at.parent) variable = at.names.get(id.name);
     if (!variable) {
+      names.globals.push(id);
       names.dynamic ||= id.name === "eval" && use === "call";
       continue;
     }

@@ -9,6 +9,7 @@ import { type Module, ModuleGraph, parseModule, placeIn } from "../graph/modules
 import { call, newInstance } from "./calls.js";
 import { staticKey } from "./definitions.js";
 import { OutOfBudget } from "./flow.js";
+import { runsOnlyInFragments } from "./shortcut.js";
 import { run } from "./statements.js";
 import { judge, type Verdict } from "./verdict.js";
 import { type At, World } from "./world.js";
@@ -20,6 +21,7 @@ const STEPS = { base: 300_000, perCharacter: 4 };
 
 export function checkSeparation(graph: ModuleGraph): Verdict {
   const { modules } = graph.closure(graph.roots, true);
+  if (modules.every((module) => runsOnlyInFragments(module, graph))) return { separated: true };
   // Each precision is sound, so a finer one is tried only to clear a program, and a coarser one only to finish.
   const usual = analyze(graph, modules, 1);
   if (usual?.separated === true) return usual;

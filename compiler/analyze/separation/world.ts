@@ -185,7 +185,8 @@ export class World {
     if (cell) return cell;
     thing.fields.set(key, (cell = new Cell()));
     if (key.startsWith("#")) return cell;
-    this.flow.pour(thing.unkeyed, cell);
+    const isSize = isCollection(thing) && /^(length|size|byteLength|lastIndex)$/.test(key);
+    if (!isSize) this.flow.pour(thing.unkeyed, cell);
     this.flow.pour(cell, thing.all);
     return cell;
   }
