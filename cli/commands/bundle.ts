@@ -9,7 +9,7 @@ import { nodePrelude } from "../bundle/node-prelude.js";
 import { diagnosticsOf } from "../failure.js";
 import { addCompileOptions, compileOptions, includeOption } from "../options.js";
 import { writeOutputs } from "../output.js";
-import { warnAboutProgram } from "../program-checks.js";
+import { warnAboutIncludes } from "../includes.js";
 import { buildOrWatch } from "../watch.js";
 
 interface Flags extends Options {
@@ -57,7 +57,7 @@ async function bundleAs(
 async function writeBundle(file: string, flags: Flags, inputs: Set<string>): Promise<void> {
   const { files, warnings } = await bundleAs(formatsFor(flags), file, flags, inputs);
   printDiagnostics(warnings);
-  await warnAboutProgram([resolve(file)], flags);
+  warnAboutIncludes(resolve(file), flags);
   writeOutputs(new Map(files.map(({ path, contents }) => [path, contents])), inputs);
 }
 

@@ -11,7 +11,6 @@ import { EXIT } from "../exit-codes.js";
 import { CommandError } from "../failure.js";
 import { addCompileOptions, compileOptions } from "../options.js";
 import { writeOutputs } from "../output.js";
-import { warnAboutProgram } from "../program-checks.js";
 import { sourcesIn } from "../sources.js";
 import { buildOrWatch } from "../watch.js";
 
@@ -24,8 +23,7 @@ interface Flags extends Options {
 }
 
 /** For `--outdir`, the files that they import are compiled too, so that the folder runs. */
-function compileAll(entries: string[], flags: Flags, watched: Set<string>): Map<string, Compiled> {
-  const project = new Project(compileOptions(flags));
+function compileAll(project: Project, entries: string[], flags: Flags, watched: Set<string>): Map<string, Compiled> {
   const results = new Map<string, Compiled>();
   const files = new Set(entries);
   for (const file of files) {
@@ -61,8 +59,9 @@ async function compileFiles(paths: string[], flags: Flags, watched: Set<string>)
   if (entries.length === 0) throw new CommandError(`There is no .ame file in ${paths.join(", ")}.`);
   if (entries.length > 1 && outfile)
     throw new CommandError("--outfile takes one file. Use --outdir for several.", EXIT.usage);
-  const results = compileAll(entries, flags, watched);
-  await warnAboutProgram(entries, flags);
+  const project = new Project(compileOptions(flags));
+  const results = compileAll(project, entries, flags, watched);
+  printDiagnostics(await project.check(entries));
 
   const folders = paths.map((path) => resolve(path)).filter((path) => !results.has(path));
   const base = commonFolder([...folders, ...[...results.keys()].map(dirname)]);

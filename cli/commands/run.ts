@@ -5,7 +5,7 @@ import { readSource } from "../../compiler/host.js";
 import { installLoader } from "../../compiler/integrations/loader/install.js";
 import type { Options } from "../../compiler/integrations/options.js";
 import { addCompileOptions, compileOptions, includeOption, wholeNumber } from "../options.js";
-import { warnAboutProgram } from "../program-checks.js";
+import { warnAboutIncludes } from "../includes.js";
 import { reportUncaughtErrors } from "../run/uncaught.js";
 import { passLoaderToWorkers } from "../run/workers.js";
 
@@ -25,7 +25,7 @@ async function run(file: string, args: string[], flags: Flags): Promise<void> {
   const options = compileOptions(flags);
   if (flags.seed !== undefined) options.instrumentation = "stepped";
 
-  await warnAboutProgram([entry], options);
+  warnAboutIncludes(entry, options);
   await installLoader({ options, entry, fileList: flags.fileList });
   passLoaderToWorkers(options);
   process.argv = [process.execPath, entry, ...args];

@@ -66,7 +66,7 @@ export function plugin(options: Options = {}): UnpluginOptions {
     name: "ame",
     enforce: "pre",
     transformInclude: (id) => !id.startsWith("\0") && !ASSET_QUERY.test(id) && project.compiles(fileOf(id)),
-    transform(text, id) {
+    async transform(text, id) {
       const file = fileOf(id);
       try {
         const source = sourceOf(file, text);
@@ -74,6 +74,7 @@ export function plugin(options: Options = {}): UnpluginOptions {
         const entry = entries.has(file) && !(exportsCanWait && /^\s*export\b/m.test(source));
         const { code, map, diagnostics, dependencies } = project.compile(file, { source, entry });
         for (const dependency of dependencies) this.addWatchFile(dependency);
+        if (entries.has(file)) diagnostics.push(...(await project.check([file])));
         for (const warning of diagnostics) this.warn(messageOf(warning));
         return { code, map: { ...map, sources: [basename(file)] } };
       } catch (error) {

@@ -2,7 +2,7 @@
 import { realpathSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, resolve } from "node:path";
-import { CompileError } from "../diagnostics/diagnostic.js";
+import { CompileError, type Diagnostic } from "../diagnostics/diagnostic.js";
 import { diskHost, readSource } from "../host.js";
 import { compile } from "../index.js";
 import type { Host } from "../options.js";
@@ -48,6 +48,14 @@ export class Project {
       if (!(error instanceof CompileError)) throw error;
       return as("module");
     }
+  }
+
+  /** Warnings about the program that starts at these files, which no single file's compilation can give. */
+  async check(entries: string[]): Promise<Diagnostic[]> {
+    if (this.options.mode !== "optimistic" && this.options.mode !== "buffered") return [];
+    const { separationWarning } = await import("../analyze/separation/index.js");
+    const warning = separationWarning(entries, this.host);
+    return warning ? [warning] : [];
   }
 
   private resolveIncluded(specifier: string, importer: string): string | undefined {

@@ -62,5 +62,6 @@ export const load: LoadHook = async (url, context, next) => {
   }
   const compiled = project.compile(file, { sourceType: "module" });
   printDiagnostics(compiled.diagnostics);
+  if (file === settings.entry) printDiagnostics(await project.check([file]));
   return { format: "module", source: withInlineMap(compiled, url), shortCircuit: true };
 };

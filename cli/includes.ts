@@ -1,4 +1,3 @@
-// Warnings about a whole program, which no single file's compilation can give.
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
