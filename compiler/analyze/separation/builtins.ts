@@ -8,6 +8,7 @@ import {
   entriesOf,
   iterate,
   load,
+  loadOwn,
   promiseOf,
   put,
   readDeep,
@@ -82,7 +83,7 @@ const CALLS: [RegExp, Model][] = [
       const parts: Things = new Cell();
       at.world.flow.each(second(args), () => {
         at.world.flow.pour(first(args), parts);
-        at.world.flow.pour(load(at, parts, ANY), parts);
+        at.world.flow.pour(loadOwn(at, parts), parts);
       });
       readDeep(at, call(at, second(args), parts, { fixed: [undefined, parts] }, parts));
     },
@@ -111,13 +112,13 @@ const CALLS: [RegExp, Model][] = [
       return made(at, "array");
     },
   ],
-  [/^Object\.values$/, (at, args) => arrayOf(at, load(at, first(args), ANY))],
-  [/^Object\.entries$/, (at, args) => arrayOf(at, entriesOf(at, undefined, load(at, first(args), ANY)))],
+  [/^Object\.values$/, (at, args) => arrayOf(at, loadOwn(at, first(args)))],
+  [/^Object\.entries$/, (at, args) => arrayOf(at, entriesOf(at, undefined, loadOwn(at, first(args))))],
   [/^Object\.fromEntries$/, (at, args) => made(at, "object", load(at, iterate(at, first(args)), "1"))],
   [
     /^Object\.assign$/,
     (at, args) => {
-      store(at, first(args), ANY, load(at, allOf(at, args, 1), ANY));
+      store(at, first(args), ANY, loadOwn(at, allOf(at, args, 1)));
       return first(args);
     },
   ],
@@ -133,7 +134,7 @@ const CALLS: [RegExp, Model][] = [
     /^Array\.from$/,
     (at, args) => {
       const likeArrays = at.world.flow.filter(first(args), ({ kind }) => kind === "object");
-      const elements = at.world.flow.union(iterate(at, first(args)), load(at, likeArrays, ANY));
+      const elements = at.world.flow.union(iterate(at, first(args)), loadOwn(at, likeArrays));
       return arrayOf(at, second(args) ? call(at, second(args), argument(args, 2), { fixed: [elements] }) : elements);
     },
   ],

@@ -3,7 +3,7 @@ import * as t from "@babel/types";
 import { isMember, type Keyed, keyOf, type Member } from "../graph/syntax.js";
 import { enter } from "./calls.js";
 import { evaluate } from "./expressions.js";
-import { ANY, coerce, load, put } from "./heap.js";
+import { ANY, coerce, loadOwn, put } from "./heap.js";
 import { run } from "./statements.js";
 import { writeVariable } from "./variables.js";
 import type { At, Thing, Value } from "./world.js";
@@ -52,7 +52,7 @@ export function defineObject(at: At, node: t.ObjectExpression): Value {
     if (property.type === "ObjectMethod") defineMethod(at, property, object, object);
     else if (property.type === "ObjectProperty")
       put(at, object, evaluateKey(at, property), evaluate(at, property.value));
-    else put(at, object, ANY, load({ ...at, node: property }, evaluate(at, property.argument), ANY));
+    else put(at, object, ANY, loadOwn({ ...at, node: property }, evaluate(at, property.argument)));
   }
   return world.flow.of(object);
 }

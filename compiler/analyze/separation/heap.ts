@@ -78,6 +78,19 @@ export function load(at: At, object: Value, key: string, initial = false): Thing
   return result;
 }
 
+/** The values of its own properties, as a spread or `Object.values` reads them. */
+export function loadOwn(at: At, object: Value): Things {
+  const { flow } = at.world;
+  const result: Things = new Cell();
+  flow.each(object, (thing) => {
+    if (thing.module || isOutside(thing)) return loadFrom(at, thing, ANY, result);
+    touch(at, thing, ANY, false);
+    flow.pour(thing.all, result);
+    call(at, accessorsOf(at, thing, "get", ANY), flow.of(thing), { fixed: [] }, result);
+  });
+  return result;
+}
+
 export function put(at: At, thing: Thing, key: string, value: Value): void {
   const { world } = at;
   if (isOutside(thing)) leak(at, value, "library");
@@ -119,7 +132,7 @@ export function readDeep(at: At, value: Value): void {
   world.flow.each(value, (thing) => {
     if (isOutside(thing) || thing.call || !world.first(`deep ${thing.id} ${at.side}`)) return;
     if (thing.kind === "function" || thing.kind === "class") return;
-    const contents = load(at, world.flow.of(thing), ANY);
+    const contents = loadOwn(at, world.flow.of(thing));
     if (thing.kind === "object") callHidden(at, thing, "toJSON", contents);
     coerce(at, world.flow.of(thing));
     readDeep(at, contents);

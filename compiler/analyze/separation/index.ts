@@ -16,7 +16,7 @@ import { type At, World } from "./world.js";
 
 export type { Verdict } from "./verdict.js";
 
-/** Ordinary programs take about 5 steps for each character of source. */
+/** Past this the analysis gives up, which keeps its time linear. */
 const STEPS = { base: 300_000, perCharacter: 4 };
 
 export function checkSeparation(graph: ModuleGraph): Verdict {

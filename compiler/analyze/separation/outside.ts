@@ -42,7 +42,8 @@ export function leak(at: At, value: Value, stranger: Stranger): void {
     if (thing.module) return leak(at, readExports(later, thing.module), stranger);
     if (thing.kind === "function" || thing.kind === "modelled") {
       if (stranger === "host") flow.add(world.listeners, thing);
-      else if (world.first("thrown")) leak(at, world.thrown, stranger);
+      else leak(at, flow.union(thing.all, world.field(thing, "prototype")), stranger);
+      if (stranger === "library" && world.first("thrown")) leak(at, world.thrown, stranger);
       // A method keeps its receiver's private fields, so it is also called on its own objects.
       const self = flow.union(theirs, thing.home?.inner);
       return leak(at, call(later, flow.of(thing), self, given), stranger);
@@ -50,7 +51,11 @@ export function leak(at: At, value: Value, stranger: Stranger): void {
     // The host reads what it is given, and calls the functions among its own properties, but no constructor.
     if (thing.kind === "class")
       return stranger === "library"
-        ? leak(at, flow.union(thing.all, construct(later, flow.of(thing), given)), stranger)
+        ? leak(
+            at,
+            flow.union(thing.all, world.field(thing, "prototype"), construct(later, flow.of(thing), given)),
+            stranger,
+          )
         : undefined;
     if (thing.kind !== "promise") flow.pour(theirs, thing.unkeyed);
     const accessors = ["#get", "#set"].map((key) => world.field(thing, key));

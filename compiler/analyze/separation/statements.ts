@@ -5,7 +5,7 @@ import { forEachChild } from "../../parse/tree.js";
 import { isMember } from "../graph/syntax.js";
 import { defineClass, defineFunction, evaluateKey } from "./definitions.js";
 import { evaluate, isUnderConstruction } from "./expressions.js";
-import { ANY, arrayOf, iterate, load, put, settled, store, touch } from "./heap.js";
+import { ANY, arrayOf, iterate, load, loadOwn, put, settled, store, touch } from "./heap.js";
 import { callMethod } from "./methods.js";
 import { writeVariable } from "./variables.js";
 import type { At, Value } from "./world.js";
@@ -34,7 +34,7 @@ export function assign(outer: At, node: t.Node, value: Value, declares: boolean)
       const here = { ...at, node: property };
       if (property.type === "RestElement") {
         const rest = world.allocate("object", here);
-        put(here, rest, ANY, load(here, value, ANY));
+        put(here, rest, ANY, loadOwn(here, value));
         assign(at, property.argument, world.flow.of(rest), declares);
       } else assign(at, property.value, load(here, value, evaluateKey(at, property)), declares);
     }

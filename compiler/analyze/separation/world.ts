@@ -184,7 +184,8 @@ export class World {
     let cell = thing.fields.get(key);
     if (cell) return cell;
     thing.fields.set(key, (cell = new Cell()));
-    if (key.startsWith("#")) return cell;
+    // No computed key is taken to name these two, or every object would lead to every method.
+    if (key.startsWith("#") || key === "constructor" || key === "prototype") return cell;
     const isSize = isCollection(thing) && /^(length|size|byteLength|lastIndex)$/.test(key);
     if (!isSize) this.flow.pour(thing.unkeyed, cell);
     this.flow.pour(cell, thing.all);
