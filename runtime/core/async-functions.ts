@@ -1,0 +1,107 @@
+// An async function stays a native one, whose body is a task:
+//
+//   async function f() {
+//     const call = $.async(() => { body }, site);
+//     while (call.waits()) try { call.settle(await call.awaited, false); } catch (e) { call.settle(e, true); }
+//     return call.result();
+//   }
+//
+// The shell does the real `await`, so microtasks run in the order that JavaScript gives them.
+import { hold } from "../memory/effects.js";
+import { pushMark } from "../memory/log.js";
+import { OUTSIDE } from "../memory/transaction.js";
+import { resume, type Callable, type Frame } from "./frames.js";
+import { continueWith, newTask, proceed } from "./lifecycle.js";
+import { schedule } from "./loop.js";
+import { machine } from "./machine.js";
+import { AWAIT, BLOCK, CONFLICT, r, RETURN, type Site } from "./registers.js";
+import { DONE, extras, HELD, OBSERVED, THROWS, type Task } from "./task.js";
+
+export class AsyncCall {
+  awaited: unknown = undefined;
+  /** `awaited` is the task's own, as opposed to a gate that opens when the task has news. */
+  private awaiting = false;
+  private openGate: (() => void) | null = null;
+  private gated = false;
+
+  constructor(readonly task: Task) {
+    const state = extras(task);
+    state.asyncCall = this;
+    state.settle = () => this.openGate?.();
+    task.flags |= OBSERVED;
+  }
+
+  await(awaited: unknown): void {
+    this.awaited = awaited;
+    this.awaiting = true;
+    this.openGate?.();
+  }
+
+  waits(): boolean {
+    if (this.task.flags & DONE) return false;
+    this.gated = !this.awaiting;
+    if (this.gated) this.awaited = new Promise<void>((resolve) => (this.openGate = resolve));
+    return true;
+  }
+
+  settle(value: unknown, thrown: boolean): void {
+    if (this.gated) return;
+    this.awaiting = false;
+    this.awaited = this.openGate = null;
+    const { task } = this;
+    if ((task.flags & HELD) === 0) return continueWith(task, value, thrown);
+    // The caller is still running, or was rolled back.
+    task.input = value;
+    task.flags = (task.flags & ~HELD) | (thrown ? THROWS : 0);
+  }
+
+  result(): unknown {
+    if (this.task.flags & THROWS) throw this.task.input;
+    return this.task.input;
+  }
+}
+
+export function async(body: Callable, site: Site): AsyncCall {
+  return startAsync(newTask(body, undefined, [], site));
+}
+
+/** Runs a task up to its first wait, as a nested transaction of its caller. The rest waits for the caller's commit. */
+export function startAsync(task: Task): AsyncCall {
+  const call = new AsyncCall(task);
+  if (r.aborting) return call;
+  const caller = r.task;
+  const outermost = r.tx === OUTSIDE;
+  if (outermost) machine.open(task.site);
+  const mark = pushMark(task.site, true, null, outermost);
+  r.task = task;
+  r.pinned++;
+  const result = resume(task.frame!, task.input, (task.flags & THROWS) !== 0);
+  const reason = r.reason;
+  r.pinned--;
+  r.task = caller;
+  if (reason === CONFLICT) {
+    // A throw would only reject the shell's promise. The caller meets the flag at its next barrier.
+    r.aborting = true;
+    return call;
+  }
+  if (reason === BLOCK) {
+    machine.undo(mark, 0);
+    hold(task);
+  } else if (reason === RETURN) proceed(task, reason, result);
+  else if (reason === AWAIT) holdAwait(task, result as Frame);
+  else hold({ commit: () => proceed(task, reason, result) && schedule(task) });
+  r.tx.mark = mark.parent;
+  if (outermost) machine.close();
+  return call;
+}
+
+function holdAwait(task: Task, frame: Frame): void {
+  proceed(task, AWAIT, frame);
+  task.flags |= HELD;
+  hold({
+    commit() {
+      if (task.flags & HELD) task.flags &= ~HELD;
+      else schedule(task);
+    },
+  });
+}

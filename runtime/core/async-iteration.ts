@@ -1,0 +1,77 @@
+// Async generators and `for await`.
+import { startAsync } from "./async-functions.js";
+import { call } from "./calls.js";
+import { Frame, name, save } from "./frames.js";
+import { checkResult, Completion, type Delegate } from "./generators.js";
+import { isObject, type Site } from "./registers.js";
+import { Task } from "./task.js";
+
+/** Stands for the operand of a `return()` call, which a native generator cannot get at. */
+const GIVEN = Symbol();
+
+/** Drives a compiled body. Each stretch from one of its yields to the next is an async function's task. */
+export async function* asyncGenerator(frame: Frame, site: Site, received?: unknown): AsyncGenerator<unknown, unknown> {
+  const body = frame.fn!;
+  for (;;) {
+    const task = new Task(
+      save(name(new Frame(frame.at, null), body, undefined), frame.a, frame.b, frame.c, frame.d),
+      site,
+    );
+    task.input = received;
+    const stretch = startAsync(task);
+    while (stretch.waits()) {
+      try {
+        stretch.settle(await stretch.awaited, false);
+      } catch (error) {
+        stretch.settle(error, true);
+      }
+    }
+    const result = stretch.result();
+    if (!(result instanceof Frame)) return result;
+    frame = name(result, body, undefined);
+    const { a: operand, b: delegated } = frame.link!;
+    let returning = true;
+    try {
+      received = delegated ? yield* operand as AsyncIterable<unknown> : yield operand;
+      returning = false;
+    } catch (error) {
+      received = new Completion(true, error);
+      returning = false;
+    } finally {
+      const value = returning ? yield* asyncGenerator(frame, site, new Completion(false, GIVEN)) : GIVEN;
+      // eslint-disable-next-line no-unsafe-finally -- the body's own `finally` has returned something else
+      if (value !== GIVEN) return value;
+    }
+  }
+}
+
+/** The same steps as JavaScript's own adapter from a synchronous iterator. */
+function fromSynchronous({ iterator, next }: Delegate, site: Site): Delegate {
+  const forward = (method: () => unknown) => async () => {
+    const fn = method();
+    const { done, value } =
+      fn === undefined ? { done: true, value: undefined } : checkResult(call(fn, iterator, [], 0, site));
+    return { value: await value, done };
+  };
+  return { iterator: { return: forward(() => iterator.return ?? undefined) }, next: forward(() => next ?? null) };
+}
+
+export interface AsyncCursor extends Delegate {
+  readonly adapted: boolean;
+}
+
+export function iterateAsync(source: unknown, site: Site): AsyncCursor {
+  const method = (source as AsyncIterable<unknown>)[Symbol.asyncIterator];
+  const adapted = method === undefined || method === null;
+  const open = adapted ? (source as Iterable<unknown>)[Symbol.iterator] : method;
+  if (typeof open !== "function") throw new TypeError("The operand of for await is not async iterable");
+  const iterator = call(open, source, [], 0, site) as Delegate["iterator"];
+  if (!isObject(iterator)) throw new TypeError("Result of the Symbol.asyncIterator method is not an object");
+  const cursor = { iterator, next: iterator.next };
+  return { ...(adapted ? fromSynchronous(cursor, site) : cursor), adapted };
+}
+
+/** Calls `next`, or another method, and gives what is to be awaited. */
+export function request({ iterator, adapted }: AsyncCursor, method: unknown, site: Site): unknown {
+  return adapted ? (method as () => unknown)() : call(method, iterator, [], 0, site);
+}

@@ -1,0 +1,161 @@
+// Calls whose callee the compiler cannot see.
+import { classify } from "../builtins/index.js";
+import { born } from "../memory/births.js";
+import { ALL } from "../memory/transaction.js";
+import { continuation, enterCompiled, suspend, type Callable } from "./frames.js";
+import { machine } from "./machine.js";
+import { isObject, r, SIGNAL, STEP, type Site, type Via } from "./registers.js";
+import { JOIN, Task } from "./task.js";
+
+export type Constructor = new (...args: unknown[]) => object;
+
+/** How to call a function that is not compiled code. */
+export interface Behaviour {
+  /** Makes the call, with its barriers. It may hand `via` on to `call`, and then has to return what that gives. */
+  call(fn: Callable, self: unknown, args: unknown[], via: Via, site: Site): unknown;
+  construct?(fn: Constructor, args: unknown[], site: Site): object;
+  /** When compiled code may call the function directly: always, or unless reads are tracked. */
+  readonly direct?: "always" | "untracked";
+  /** The call is one step: other tasks may run before it. */
+  readonly step?: boolean;
+}
+
+export const NO_ARGUMENTS: unknown[] = [];
+/** The compiler gives each call a slot in these caches, from a hash of its file and the callee's name. */
+export const CALL_SLOTS = 2048;
+
+const EMPTY = {};
+const cache = (): unknown[] => new Array<unknown>(CALL_SLOTS).fill(EMPTY);
+const compiled = cache();
+const harmless = cache();
+const readOnly = cache();
+const others = cache();
+const otherBehaviours = cache() as Behaviour[];
+const usedSlots = new Set<number>();
+
+const COMPILED: Behaviour = { call: enterCompiled };
+const behaviours = new WeakMap<object, Behaviour>();
+const { toString, call: nativeCall } = Function.prototype;
+let misses = 0;
+
+export function defineBehaviour(fn: object, behaviour: Behaviour): void {
+  behaviours.set(fn, behaviour);
+  forgetCallees();
+}
+
+export function isCompiled(fn: object): boolean {
+  return toString.call(fn).includes(".ame$");
+}
+
+function behaviourOf(fn: Callable, self: unknown): Behaviour {
+  let behaviour = behaviours.get(fn);
+  if (behaviour !== undefined) return behaviour;
+  behaviour = isCompiled(fn) ? COMPILED : fn === Task.prototype.join ? JOIN : classify(fn, self);
+  // Remembering costs more than looking, and most closures are called once.
+  if (behaviour !== COMPILED || (++misses & 15) === 0) behaviours.set(fn, behaviour);
+  return behaviour;
+}
+
+/** True if compiled code may call `fn` directly. Otherwise it goes through `call`. */
+export function enter(fn: unknown, slot: number, via: Via): boolean {
+  if (compiled[slot] !== fn) return harmless[slot] === fn || (readOnly[slot] === fn && !r.tracking);
+  r.ame$ = via;
+  return true;
+}
+
+function remember(fn: Callable, slot: number, behaviour: Behaviour): void {
+  const direct =
+    behaviour === COMPILED ? compiled : behaviour.direct === "always" ? harmless : behaviour.direct ? readOnly : null;
+  if (compiled[slot] === EMPTY) usedSlots.add(slot);
+  // A direct method call is written `fn.call(…)`.
+  if (direct !== null && fn.call === nativeCall) direct[slot] = fn;
+  others[slot] = fn;
+  otherBehaviours[slot] = behaviour;
+}
+
+/** Lets go of closures that have been called. */
+export function forgetCallees(): void {
+  for (const slot of usedSlots) compiled[slot] = harmless[slot] = readOnly[slot] = others[slot] = EMPTY;
+  usedSlots.clear();
+}
+
+export function notCallable(text: string): TypeError {
+  return new TypeError(`${text} is not a function`);
+}
+
+/** Calls anything, as compiled code would. If the task suspends, this gives the frames. */
+export function call(
+  fn: unknown,
+  self: unknown,
+  args: unknown[],
+  via: Via,
+  site: Site,
+  slot = 0,
+  text = "The value",
+): unknown {
+  if (others[slot] !== fn) {
+    if (typeof fn !== "function") throw notCallable(text);
+    remember(fn as Callable, slot, behaviourOf(fn as Callable, self));
+  }
+  const behaviour = otherBehaviours[slot];
+  if (behaviour === COMPILED) return enterCompiled(fn as Callable, self, args, via);
+  if (r.stepped && behaviour.step) {
+    r.site = site;
+    if (machine.preempts(via)) return continuation(suspend(STEP), callAfterStep, fn as Callable, [self, ...args], site);
+  }
+  return callUncompiled(behaviour, fn as Callable, self, args, via, site);
+}
+
+function callAfterStep(via: Via, fn: Callable, [self, ...args]: unknown[], site: Site): unknown {
+  return callUncompiled(behaviourOf(fn, self), fn, self, args, via, site);
+}
+
+function prepareAll(objects: unknown[]): void {
+  for (const object of objects) if (isObject(object)) machine.prepare(object, ALL);
+}
+
+function callUncompiled(
+  behaviour: Behaviour,
+  fn: Callable,
+  self: unknown,
+  args: unknown[],
+  via: Via,
+  site: Site,
+): unknown {
+  if (r.stepped && behaviour.step) prepareAll([self, ...args]);
+  const result = behaviour.call(fn, self, args, via, site);
+  if (r.aborting) throw SIGNAL;
+  return result;
+}
+
+const constructors = cache();
+let returned: unknown = null;
+
+/** Wraps what a compiled constructor returns, which need not be a new object. */
+export function constructorResult<T>(value: T): T {
+  return (returned = value) as T;
+}
+
+/** True if compiled code may use `new` directly. Otherwise it goes through `construct`. */
+export function enterNew(fn: unknown, slot: number): boolean {
+  return constructors[slot] === fn;
+}
+
+export function construct(fn: unknown, args: unknown[], site: Site, slot = 0, text = "The value"): object {
+  if (typeof fn !== "function") throw new TypeError(`${text} is not a constructor`);
+  // What a class does to the world is up to the first uncompiled class that it extends.
+  let base = fn as Callable;
+  while (typeof base === "function" && behaviourOf(base, undefined) === COMPILED) base = Object.getPrototypeOf(base);
+  if (base !== fn && (base === Function.prototype || typeof base !== "function")) {
+    constructors[slot] = fn;
+    return Reflect.construct(fn, args) as object;
+  }
+  const behaviour = behaviourOf(base, undefined);
+  const result = behaviour.construct
+    ? behaviour.construct(fn as Constructor, args, site)
+    : (Reflect.construct(fn, args) as object);
+  if (r.aborting) throw SIGNAL;
+  if (base !== fn && result !== returned) born(result);
+  returned = null;
+  return result;
+}

@@ -1,0 +1,139 @@
+import { r, RESUME, RETURN, THROW } from "./registers.js";
+
+export type Callable = (this: unknown, ...args: unknown[]) => unknown;
+
+/**
+ * A suspended call: where it was, and its live locals. A finished chain is never changed, so resuming the chain that a
+ * fragment started from rolls its stack and locals back.
+ */
+export class Frame {
+  /** Filled in by the caller, because a function cannot name itself. */
+  fn: Callable | null = null;
+  self: unknown = undefined;
+  a: unknown = undefined;
+  b: unknown = undefined;
+  c: unknown = undefined;
+  /** The fourth local, or an array of all the rest. */
+  d: unknown = undefined;
+
+  constructor(
+    readonly at: number,
+    /** The caller. While the stack unwinds it is the callee, until `chain` turns the links round. */
+    public link: Frame | null,
+  ) {}
+}
+
+/** The frame of a function suspended at point `at`, inside the call of `fn` that gave `callee`. */
+export function frame(at: number, callee: Frame | null, fn?: Callable, self?: unknown): Frame {
+  if (callee !== null && callee.fn === null) {
+    callee.fn = fn!;
+    callee.self = self;
+  }
+  return new Frame(at, callee);
+}
+
+export function save(frame: Frame, a?: unknown, b?: unknown, c?: unknown, d?: unknown): Frame {
+  frame.a = a;
+  frame.b = b;
+  frame.c = c;
+  frame.d = d;
+  return frame;
+}
+
+/** The result of the call that was pending in the frame being resumed. */
+export function resumed(): unknown {
+  if (!r.thrown) return r.value;
+  r.thrown = false;
+  throw r.value;
+}
+
+export function suspend(reason: number): null {
+  r.suspending = true;
+  r.reason = reason;
+  return null;
+}
+
+function resumeContinuation(): unknown {
+  const via = r.ame$ - RESUME;
+  r.ame$ = 0;
+  const { a: next, b, c, d } = r.frame!;
+  return (next as Callable)(via, b, c, d);
+}
+
+/**
+ * The frame of a runtime function that is suspended. Resuming it calls `next`, which gets the result of `callee` from
+ * `resumed()`. The state goes in arguments and not in a closure, so that the explorer can see it.
+ */
+export function continuation<A = undefined, B = undefined, C = undefined>(
+  callee: unknown,
+  next: (via: number, a: A, b: B, c: C) => unknown,
+  a?: A,
+  b?: B,
+  c?: C,
+): Frame {
+  const result = new Frame(0, callee as Frame | null);
+  result.fn = resumeContinuation;
+  return save(result, next, a, b, c);
+}
+
+/** Calls a compiled function on behalf of the runtime. If it suspends, the result is a frame that names it. */
+export function enterCompiled(fn: Callable, self: unknown, args: ArrayLike<unknown>, via: number): unknown {
+  r.ame$ = via;
+  const result = Reflect.apply(fn, self, args);
+  if (r.suspending) name(result as Frame, fn, self);
+  return result;
+}
+
+export function name(frame: Frame, fn: Callable, self: unknown): Frame {
+  if (frame.fn === null) {
+    frame.fn = fn;
+    frame.self = self;
+  }
+  return frame;
+}
+
+/** Puts the frames that were just unwound on top of `rest`, and gives the innermost. */
+export function chain(outermost: Frame | null, rest: Frame | null): Frame | null {
+  while (outermost !== null) {
+    const callee: Frame | null = outermost.link;
+    outermost.link = rest;
+    rest = outermost;
+    outermost = callee;
+  }
+  return rest;
+}
+
+/**
+ * Resumes a chain, innermost frame first, so that the cost does not depend on its depth. Sets `r.reason`, and gives the
+ * new chain, or what the outermost function returned or threw.
+ */
+export function resume(frame: Frame, value: unknown, thrown: boolean): unknown {
+  for (;;) {
+    r.frame = frame;
+    r.value = value;
+    r.thrown = thrown;
+    r.ame$ = RESUME + 1;
+    try {
+      value = frame.fn!.call(frame.self);
+      thrown = false;
+    } catch (error) {
+      r.ame$ = 0;
+      r.suspending = false;
+      value = error;
+      thrown = true;
+    }
+    if (r.aborting) {
+      r.aborting = r.suspending = false;
+      return null;
+    }
+    if (r.suspending) {
+      r.suspending = false;
+      return chain(value === null ? null : name(value as Frame, frame.fn!, frame.self), frame.link);
+    }
+    if (frame.link === null) {
+      r.reason = thrown ? THROW : RETURN;
+      return value;
+    }
+    frame = frame.link;
+  }
+}

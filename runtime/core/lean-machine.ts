@@ -1,0 +1,191 @@
+// The strong mode, for code that can be suspended only where fragments end.
+import { FIRST_COMPACTION, makeRoom } from "../memory/compaction.js";
+import { firstFork, releaseEffects } from "../memory/effects.js";
+import { append, newEpoch, rollBack, undoTo } from "../memory/log.js";
+import { guard } from "../memory/reads.js";
+import { ENTRY, KEYS, OUTSIDE, Transaction, type Slot } from "../memory/transaction.js";
+import { variableBehind } from "../memory/variables.js";
+import { park, releaseWoken, waiters, wake } from "../memory/waiters.js";
+import { resume } from "./frames.js";
+import { proceed, throwCancellation } from "./lifecycle.js";
+import { schedule } from "./loop.js";
+import { useMachine } from "./machine.js";
+import { BLOCK, r, WAIT } from "./registers.js";
+import { CANCEL_PENDING, IN_ATOMIC, THROWS, UNPROTECTED, Waiting, type Task } from "./task.js";
+
+/** A task that has blocked is likely to again, so its reads are tracked for this many fragments. */
+const CREDIT = 8;
+/** Tracking on that guess is given up after this many reads. */
+const GUESS_LIMIT = 512;
+
+/** One fragment runs at a time, so they all use one log. */
+const shared = new Transaction();
+
+const tracked = {
+  /** Where reads go. Null unless it holds every read that a wait could depend on. */
+  into: null as Waiting | null,
+  /** The length at which the list is given up or thinned out. */
+  limit: 0,
+};
+
+function begin(tx: Transaction): void {
+  tx.length = tx.births = 0;
+  tx.limit = tx.compactAt = FIRST_COMPACTION;
+  tx.mark = tx.rare = null;
+  r.tx = tx;
+}
+
+function commit(tx: Transaction): void {
+  r.tx = OUTSIDE;
+  if (waiters.count !== 0 && tx.length !== 0) {
+    const { log, length } = tx;
+    for (let at = 0; at < length; at += ENTRY) {
+      wake(log[at + 1] as object, log[at + 2]);
+      if ((log[at] as Slot).structural) wake(log[at + 1] as object, KEYS);
+    }
+    releaseWoken();
+  }
+  if (tx.effects !== null) releaseEffects(tx);
+}
+
+function track(waiting: Waiting | null, limit: number): void {
+  tracked.into = waiting;
+  tracked.limit = limit;
+  if (waiting !== null) waiting.length = 0;
+  r.tracking = waiting !== null || guard.check !== null;
+}
+
+function run(task: Task): void {
+  r.task = task;
+  const { waiting } = task;
+  if (waiting !== null && waiting.credit-- > 0) track(waiting, GUESS_LIMIT);
+  else if (r.tracking || guard.check !== null) track(null, 0);
+  // In unprotected code, only the reads since a failed condition are sure to include those of the next.
+  let waitsHere = waiting !== null && waiting.credit === CREDIT - 1;
+  for (;;) {
+    if ((task.flags & (CANCEL_PENDING | UNPROTECTED | IN_ATOMIC)) === CANCEL_PENDING) throwCancellation(task);
+    const inFragment = (task.flags & UNPROTECTED) === 0;
+    if (inFragment) begin(shared);
+    const result = resume(task.frame!, task.input, (task.flags & THROWS) !== 0);
+    const reason = r.reason;
+    newEpoch();
+    if (reason >= WAIT || (inFragment && shared.rare?.participant?.commit() === false)) {
+      if (reason === WAIT) proceedToWait(task, result);
+      if (!retry(task, reason, reason === BLOCK || waitsHere)) break;
+      waitsHere = true;
+      continue;
+    }
+    if (inFragment) commit(shared);
+    if (!proceed(task, reason, result)) break;
+  }
+  if (r.tracking) track(null, 0);
+}
+
+function proceedToWait(task: Task, result: unknown): void {
+  task.frame = result as Task["frame"];
+  task.input = undefined;
+  task.flags &= ~THROWS;
+}
+
+/** Deals with a run that could not go on. True if it has to be repeated at once, with its reads tracked. */
+function retry(task: Task, reason: number, readsCover: boolean): boolean {
+  const site = r.site;
+  const forkSite = firstFork(shared);
+  r.tx = OUTSIDE;
+  if (reason !== WAIT) rollBack(shared);
+  if (reason !== BLOCK && reason !== WAIT) {
+    schedule(task);
+    return false;
+  }
+  const waiting = (task.waiting ??= new Waiting());
+  if (task.flags & CANCEL_PENDING) {
+    throwCancellation(task);
+    return true;
+  }
+  waiting.credit = CREDIT;
+  if (tracked.into === null || !readsCover) {
+    track(waiting, -GUESS_LIMIT);
+    return true;
+  }
+  waiting.site = site;
+  waiting.forkSite = forkSite;
+  park(task);
+  return false;
+}
+
+/** Drops repeated reads. */
+function thin(waiting: Waiting): void {
+  const { reads, length } = waiting;
+  const kept = new Map<unknown, Set<unknown>>();
+  waiting.length = 0;
+  for (let at = 0; at < length; at += 2) {
+    const keys = kept.get(reads[at]) ?? new Set();
+    if (keys.has(reads[at + 1])) continue;
+    kept.set(reads[at], keys.add(reads[at + 1]));
+    reads[waiting.length++] = reads[at];
+    reads[waiting.length++] = reads[at + 1];
+  }
+  reads.length = waiting.length;
+}
+
+function read(target: object, key: unknown): void {
+  const waiting = tracked.into;
+  if (waiting === null) return;
+  const variable = variableBehind(target, key);
+  const { reads, length } = waiting;
+  reads[length] = variable ?? target;
+  reads[length + 1] = variable === null ? key : "v";
+  waiting.length = length + 2;
+  // A negative limit marks an attempt that is sure to need its reads.
+  if (length < Math.abs(tracked.limit)) return;
+  if (tracked.limit > 0) return track(null, 0);
+  thin(waiting);
+  tracked.limit = -Math.max(GUESS_LIMIT, waiting.length * 2);
+}
+
+function announce(target: object, key: unknown): void {
+  if (waiters.count === 0) return;
+  wake(target, key);
+  releaseWoken();
+}
+
+/** Drops what finished fragments left in the shared log. */
+export function releaseLog(): void {
+  shared.log = [];
+  shared.born = [];
+  shared.length = shared.births = 0;
+  shared.mark = shared.rare = null;
+}
+
+useMachine({
+  run,
+  read,
+  announce,
+  mayRest: () => true,
+  preempts: () => false,
+  prepare() {},
+  write(slot, target, key, state) {
+    const tx = r.tx;
+    if (tx === OUTSIDE) {
+      announce(target, key);
+      if (slot.structural) announce(target, KEYS);
+      return;
+    }
+    makeRoom(tx, announce);
+    tx.limit = tx.compactAt;
+    append(tx, slot, target, key, state);
+  },
+  open() {
+    const tx = new Transaction();
+    tx.pinned = true;
+    begin(tx);
+  },
+  close() {
+    const tx = r.tx;
+    tx.rare?.participant?.commit();
+    newEpoch();
+    commit(tx);
+  },
+  undo: (mark) => undoTo(r.tx, mark),
+  secure: () => r.tx.rare?.participant?.secure(),
+});

@@ -1,0 +1,161 @@
+// A task's life between its runs: how it starts, what follows a commit, cancellation and its end.
+import { hold } from "../memory/effects.js";
+import { unpark } from "../memory/waiters.js";
+import { call, NO_ARGUMENTS, notCallable } from "./calls.js";
+import { noteFailure, stuckInAwait } from "./exit.js";
+import { continuation, resumed, type Frame } from "./frames.js";
+import { runSoon, schedule } from "./loop.js";
+import { machine } from "./machine.js";
+import { AWAIT, ENTER_ATOMIC, isObject, LEAVE_ATOMIC, PROTECT, RETURN, THROW, UNPROTECT, YIELD } from "./registers.js";
+import { r, type Site, type Via } from "./registers.js";
+import { AWAITING, CANCEL_PENDING, CANCELLED, DONE, IN_ATOMIC, OBSERVED, PARKED, SYNCHRONOUS } from "./task.js";
+import { extras, Task, THROWS, UNPROTECTED } from "./task.js";
+
+function start(via: Via, fn: unknown, self: unknown, args: unknown[]): unknown {
+  // A task that is cancelled before it starts throws here.
+  resumed();
+  return call(fn, self, args, via, r.task!.site);
+}
+
+export function newTask(fn: unknown, self: unknown, args: unknown[], site: Site): Task {
+  return new Task(continuation(null, start, fn, self, args.length === 0 ? NO_ARGUMENTS : args), site);
+}
+
+/** `async self.fn(...args)` */
+export function fork(fn: unknown, self: unknown, args: unknown[], site: Site, text = "The task"): Task {
+  if (typeof fn !== "function") throw notCallable(text);
+  const task = newTask(fn, self, args, site);
+  hold(task);
+  return task;
+}
+
+/** Moves a task past the point where it stopped, once that has committed. True if it should run on at once. */
+export function proceed(task: Task, reason: number, result: unknown): boolean {
+  if (reason === RETURN || reason === THROW) {
+    end(task, result, reason === THROW);
+    return false;
+  }
+  task.frame = result as Frame;
+  task.input = undefined;
+  task.flags &= ~(THROWS | IN_ATOMIC);
+  if (reason !== YIELD && changeCourse(task, reason)) return reason !== AWAIT;
+  if (task.flags & SYNCHRONOUS) return true;
+  schedule(task);
+  return false;
+}
+
+/** True if the task does not go to the ready queue. */
+function changeCourse(task: Task, reason: number): boolean {
+  if (reason === UNPROTECT || reason === LEAVE_ATOMIC) task.flags |= UNPROTECTED;
+  if (reason === PROTECT || reason === ENTER_ATOMIC) task.flags &= ~UNPROTECTED;
+  if (reason === ENTER_ATOMIC) task.flags |= IN_ATOMIC;
+  if (reason === AWAIT) startAwait(task, task.frame!.b);
+  return reason === AWAIT || reason === ENTER_ATOMIC || reason === LEAVE_ATOMIC;
+}
+
+const { then } = Promise.prototype;
+
+/** Calls back as `await` would continue, after the same number of microtasks. */
+function whenSettled(task: Task, awaited: unknown, next: (task: Task, value: unknown, thrown: boolean) => void): void {
+  const state = extras(task);
+  const count = ++state.awaits;
+  const settle = (thrown: boolean) => (value: unknown) => {
+    if (count !== state.awaits) return;
+    stuckInAwait.delete(task);
+    task.flags &= ~AWAITING;
+    next(task, value, thrown);
+  };
+  task.flags |= AWAITING;
+  // Resolving can run a getter, which can throw.
+  try {
+    void then.call(Promise.resolve(awaited), settle(false), settle(true));
+  } catch (error) {
+    void then.call(Promise.reject(error), null, settle(true));
+  }
+  if (task.flags & CANCEL_PENDING) interrupt(task);
+}
+
+function startAwait(task: Task, awaited: unknown): void {
+  const asyncCall = task.extras?.asyncCall;
+  if (asyncCall) asyncCall.await(awaited);
+  else whenSettled(task, awaited, continueWith);
+}
+
+export function continueWith(task: Task, value: unknown, thrown: boolean): void {
+  task.input = value;
+  if (thrown) task.flags |= THROWS;
+  runSoon(task);
+}
+
+function end(task: Task, result: unknown, thrown: boolean): void {
+  task.frame = task.waiting = null;
+  try {
+    // The promise of an async function adopts a thenable by itself.
+    if (
+      !thrown &&
+      isObject(result) &&
+      !task.extras?.asyncCall &&
+      typeof (result as Promise<unknown>).then === "function"
+    ) {
+      return whenSettled(task, result, settle);
+    }
+  } catch (error) {
+    return settle(task, error, true);
+  }
+  settle(task, result, thrown);
+}
+
+function settle(task: Task, result: unknown, thrown: boolean): void {
+  task.input = result;
+  task.flags = (task.flags & ~THROWS) | DONE | (thrown ? THROWS : 0);
+  const state = task.extras;
+  if (state !== null) {
+    if (task.flags & CANCELLED && isCancellation(result, state.reason)) task.flags |= OBSERVED;
+    state.settle?.();
+  }
+  if (thrown && (task.flags & OBSERVED) === 0) noteFailure(task);
+  machine.announce(task, "done");
+}
+
+/** I/O that was given the task's signal may fail with an error of its own. */
+function isCancellation(error: unknown, reason: unknown): boolean {
+  return error === reason || (error instanceof Error && error.name === "AbortError");
+}
+
+export function cancelNow(task: Task, reason: unknown): void {
+  if (task.flags & (DONE | CANCELLED)) return;
+  task.flags |= CANCELLED | CANCEL_PENDING;
+  const state = extras(task);
+  state.reason = reason;
+  if (task.flags & PARKED) {
+    unpark(task);
+    // Unprotected code that waits may never reach a fragment, so it is thrown out of its wait.
+    throwCancellation(task);
+    schedule(task);
+  } else if (task.flags & AWAITING) interrupt(task);
+  machine.announce(task, "signal");
+  state.controller?.abort(reason);
+}
+
+/** Unprotected code gets to finish its I/O, unless that turns out never to end. */
+function interrupt(task: Task): void {
+  if (task.flags & UNPROTECTED) stuckInAwait.add(task);
+  else abandonAwait(task);
+}
+
+export function abandonAwait(task: Task): void {
+  stuckInAwait.delete(task);
+  task.extras!.awaits++;
+  task.flags &= ~AWAITING;
+  throwCancellation(task);
+  if (task.frame === null) settle(task, task.input, true);
+  else schedule(task);
+}
+
+/** Makes the task's next run start by throwing. A retry throws again, since the first throw left no trace. */
+export function throwCancellation(task: Task): void {
+  task.input = task.extras!.reason;
+  task.flags = (task.flags & ~CANCEL_PENDING) | THROWS;
+  // The throw comes before the block is entered.
+  if (task.flags & IN_ATOMIC) task.flags = (task.flags & ~IN_ATOMIC) | UNPROTECTED;
+}

@@ -1,0 +1,148 @@
+// Runs ready tasks, and lets the event loop have its turns.
+import { host } from "../host.js";
+import { forgetCallees } from "./calls.js";
+import { reportFailures } from "./exit.js";
+import { releaseLog } from "./lean-machine.js";
+import { machine } from "./machine.js";
+import { r } from "./registers.js";
+import type { Task } from "./task.js";
+
+/** Makes every choice of who runs next. */
+export interface Scheduler {
+  add(task: Task): void;
+  take(): Task | null;
+  /** Whether to switch before the current task's next step. `sliced` is whether its mode lets fragments overlap. */
+  preempts(sliced: boolean): boolean;
+  /** A task goes on from an `await` at once, which keeps JavaScript's order of microtasks. */
+  readonly eager: boolean;
+  /** It calls `machine.run` itself, and wants no help with progress, since it tries every order. */
+  readonly manual: boolean;
+}
+
+/** Milliseconds for which tasks run before timers and I/O get a turn. */
+const TURN = 2;
+/** The same for a chain of awaits. It is long, since JavaScript itself would never cut in. */
+const AWAIT_TURN = 200;
+const MAX_STRIDE = 64;
+const STEP_STRIDE = 512;
+
+const state = {
+  first: null as Task | null,
+  last: null as Task | null,
+  /** A drain is running or is on its way. */
+  active: false,
+  /** A drain waits for the event loop's turn. */
+  resting: false,
+  /** When the event loop last had a turn; -1 if it has had one since tasks last ran. */
+  turnStart: -1,
+  /** Runs or steps to go until the clock is read. */
+  runs: 1,
+  steps: STEP_STRIDE,
+  sliceEnd: 0,
+};
+
+const fifo: Scheduler = {
+  add(task) {
+    if (state.first === null) state.first = task;
+    else state.last!.next = task;
+    state.last = task;
+  },
+  take() {
+    const task = state.first;
+    if (task === null) return (state.last = null);
+    state.first = task.next;
+    task.next = null;
+    return task;
+  },
+  preempts(sliced) {
+    if (!sliced || --state.steps > 0) return false;
+    state.steps = STEP_STRIDE;
+    if (host.now() < state.sliceEnd) return false;
+    state.runs = 1;
+    return true;
+  },
+  eager: true,
+  manual: false,
+};
+
+export let scheduler: Scheduler = fifo;
+
+export function useScheduler(next: Scheduler): void {
+  scheduler = next;
+}
+
+const resolved = Promise.resolve();
+
+export function schedule(task: Task): void {
+  scheduler.add(task);
+  if (state.active || scheduler.manual) return;
+  state.active = true;
+  void resolved.then(drain);
+}
+
+/** How long the event loop has gone without a turn. */
+function busyFor(now: number): number {
+  if (state.turnStart < 0) {
+    state.turnStart = now;
+    host.later(afterTurn);
+  }
+  return now - state.turnStart;
+}
+
+function afterTurn(): void {
+  state.turnStart = -1;
+  if (state.resting) {
+    state.resting = false;
+    drain();
+  } else if (!state.active) idle();
+}
+
+/** Runs a task now, from outside any other, if the scheduler allows. */
+export function runSoon(task: Task): void {
+  if (!scheduler.eager) return schedule(task);
+  const now = host.now();
+  if (busyFor(now) > AWAIT_TURN) return schedule(task);
+  state.sliceEnd = now + TURN;
+  machine.run(task);
+  leaveTasks();
+}
+
+export function leaveTasks(): void {
+  r.task = r.frame = r.value = null;
+}
+
+function drain(): void {
+  let stride = 1;
+  let checked = host.now();
+  state.sliceEnd = checked + TURN;
+  for (state.runs = busyFor(checked) > TURN ? 0 : 1; ; state.runs--) {
+    if (state.runs <= 0) {
+      const now = host.now();
+      if (busyFor(now) > TURN && machine.mayRest()) {
+        state.resting = true;
+        reportFailures(false);
+        return leaveTasks();
+      }
+      // Reading the clock costs as much as a short fragment, so quick runs are timed in growing batches.
+      state.runs = stride = now - checked < TURN / 8 ? Math.min(stride * 2, MAX_STRIDE) : 1;
+      checked = now;
+      state.sliceEnd = now + TURN;
+    }
+    const task = scheduler.take();
+    if (task === null) break;
+    machine.run(task);
+  }
+  state.active = false;
+  leaveTasks();
+}
+
+function idle(): void {
+  releaseLog();
+  forgetCallees();
+  reportFailures(true);
+}
+
+/** Makes sure that `idle` runs, after work done outside a drain. */
+export function expectIdle(): void {
+  if (!scheduler.manual) busyFor(host.now());
+}

@@ -1,0 +1,141 @@
+import { hold } from "../memory/effects.js";
+import { read } from "../memory/reads.js";
+import { OUTSIDE } from "../memory/transaction.js";
+import type { AsyncCall } from "./async-functions.js";
+import { call, type Behaviour } from "./calls.js";
+import { block, pause } from "./control.js";
+import { continuation, resumed, type Callable, type Frame } from "./frames.js";
+import { cancelNow } from "./lifecycle.js";
+import { r, type Site, type Via } from "./registers.js";
+
+/** Its next run is outside any fragment. */
+export const UNPROTECTED = 1;
+/** Its next run starts by throwing `value`. */
+export const THROWS = 2;
+export const PARKED = 4;
+export const AWAITING = 8;
+export const DONE = 16;
+/** Someone has seen, or will see, its failure. */
+export const OBSERVED = 32;
+export const CANCELLED = 64;
+/** Cancelled, and the error has not been thrown yet. */
+export const CANCEL_PENDING = 128;
+export const UNREFERENCED = 256;
+/** The top level of a module that its importers do not wait for. */
+export const SYNCHRONOUS = 512;
+/** Its fragment starts at an `atomic` block in unprotected code. */
+export const IN_ATOMIC = 1024;
+/** An async function whose caller has not committed yet. */
+export const HELD = 2048;
+
+/** What a task that has blocked read, and where it blocked. */
+export class Waiting {
+  /** Pairs of target and key. */
+  reads: unknown[] = [];
+  length = 0;
+  site: Site = "";
+  /** A task that the blocked fragment forked, which hints at a missing yield. */
+  forkSite: Site | null = null;
+  ticket = 0;
+  /** For how many more fragments reads are tracked, in the hope of saving a second attempt. */
+  credit = 0;
+}
+
+/** What few tasks need, kept apart so that the others stay small. */
+export class Extras {
+  promise: Promise<unknown> | null = null;
+  settle: (() => void) | null = null;
+  controller: AbortController | null = null;
+  reason: unknown = undefined;
+  asyncCall: AsyncCall | null = null;
+  /** Counts awaits, so that one that a cancellation cut short is ignored when it settles. */
+  awaits = 0;
+}
+
+export class Task {
+  flags = 0;
+  /** The next task in the ready queue. */
+  next: Task | null = null;
+  /** What its next run receives; once it is done, its result. */
+  input: unknown = undefined;
+  waiting: Waiting | null = null;
+  extras: Extras | null = null;
+
+  constructor(
+    /** Where its next run starts: for a fragment, its origin. */
+    public frame: Frame | null,
+    readonly site: Site,
+  ) {}
+
+  get done(): boolean {
+    read(this, "done");
+    return (this.flags & DONE) !== 0;
+  }
+
+  get value(): unknown {
+    return valueOf(0, this, r.site || this.site);
+  }
+
+  get signal(): AbortSignal {
+    const state = extras(this);
+    state.controller ??= new AbortController();
+    if (this.flags & CANCELLED) state.controller.abort(state.reason);
+    return state.controller.signal;
+  }
+
+  join(): unknown {
+    return join(this, 0, this.site);
+  }
+
+  then(onValue?: Callable | null, onError?: Callable | null): Promise<unknown> {
+    r.ame$ = 0;
+    this.flags |= OBSERVED;
+    const promise = promiseOf(this);
+    const result =
+      r.tx === OUTSIDE ? promise.then(onValue, onError) : call(promise.then, promise, [onValue, onError], 0, this.site);
+    return result as Promise<unknown>;
+  }
+
+  cancel(reason: unknown = new DOMException("The task was cancelled.", "AbortError")): void {
+    r.ame$ = 0;
+    hold({ commit: () => cancelNow(this, reason) });
+  }
+
+  unref(): this {
+    r.ame$ = 0;
+    hold({ commit: () => void (this.flags |= UNREFERENCED) });
+    return this;
+  }
+}
+
+export function extras(task: Task): Extras {
+  return (task.extras ??= new Extras());
+}
+
+export function promiseOf(task: Task): Promise<unknown> {
+  const state = extras(task);
+  return (state.promise ??= new Promise((resolve, reject) => {
+    state.settle = () => (task.flags & THROWS ? reject : resolve)(task.input);
+    if (task.flags & DONE) state.settle();
+  }));
+}
+
+/** `task.value`, in a form that can wait in unprotected code. */
+export function valueOf(via: Via, task: Task, site: Site): unknown {
+  if (!task.done) return continuation(block(via, site), valueAfterWait, task, site);
+  if ((task.flags & THROWS) === 0) return task.input;
+  if ((task.flags & OBSERVED) === 0) task.extras?.promise?.catch(() => {});
+  task.flags |= OBSERVED;
+  throw task.input;
+}
+
+function valueAfterWait(via: Via, task: Task, site: Site): unknown {
+  resumed();
+  return valueOf(via, task, site);
+}
+
+function join(task: Task, via: Via, site: Site): unknown {
+  return continuation(pause(via, site), valueAfterWait, task, site);
+}
+
+export const JOIN: Behaviour = { call: (_, task, __, via, site) => join(task as Task, via, site) };

@@ -1,0 +1,54 @@
+// Everything that compiled code may call. Each mode's entry re-exports this.
+export { async } from "../core/async-functions.js";
+export { asyncGenerator, iterateAsync, request } from "../core/async-iteration.js";
+export { call, construct, constructorResult, enter, enterNew } from "../core/calls.js";
+export {
+  atomic,
+  awaitValue,
+  block,
+  blocked,
+  checkAborting,
+  leave,
+  pause,
+  protect,
+  undo,
+  unprotect,
+  wait,
+} from "../core/control.js";
+export { frame, resumed, save } from "../core/frames.js";
+export {
+  bindParameters,
+  checkResult,
+  delegate,
+  delegated,
+  delegateTo,
+  generator,
+  produce,
+  returns,
+} from "../core/generators.js";
+export { fork } from "../core/lifecycle.js";
+export { caught, r as registers } from "../core/registers.js";
+export { born } from "../memory/births.js";
+export { locationKey, read, readAll, readAt, readKey } from "../memory/reads.js";
+export {
+  assignConstant,
+  cell,
+  Import,
+  initialize,
+  initialized,
+  readImport,
+  uninitialized,
+  variable,
+  writeVariable,
+} from "../memory/variables.js";
+export {
+  Field,
+  inherited,
+  isElement,
+  noteAccessor,
+  overwrite,
+  overwriteElement,
+  write,
+  writeField,
+} from "../memory/writes.js";
+export { close, done, iterate, keys, next, remove, rest, spread, take } from "../builtins/syntax.js";

@@ -1,0 +1,2 @@
+export * from "./common.js";
+export { main } from "../core/modules.js";

@@ -1,0 +1,45 @@
+/** What the runtime needs of its surroundings. The explorer replaces these with virtual ones. */
+export interface Host {
+  now(): number;
+  /** Calls back once timers and I/O have had a turn. */
+  later(callback: () => void): void;
+  /** The timer does not keep the process alive until it is told to. */
+  setTimer(callback: () => void, ms: number): { keepAlive(on: boolean): void };
+  /** Calls back when nothing is left that could wake a task. Browsers never know that. */
+  onExhausted(callback: () => void): void;
+  warn(text: string): void;
+  /** Reports an error that no caller can catch. */
+  fail(error: unknown): void;
+  blockedForEver(report: string): void;
+}
+
+// Taken now, so that a test's fake timers do not stop the scheduler.
+const { process, performance, setImmediate } = globalThis as Partial<typeof globalThis>;
+const now = performance!.now.bind(performance);
+
+/** Unlike `setTimeout`, a message is not delayed by browsers. */
+function viaMessage(callback: () => void): void {
+  const { port1, port2 } = new MessageChannel();
+  port1.onmessage = () => {
+    port1.close();
+    callback();
+  };
+  port2.postMessage(null);
+}
+
+export const host: Host = {
+  now,
+  later: setImmediate ? (callback) => void setImmediate(callback) : viaMessage,
+  setTimer(callback, ms) {
+    const timer: Partial<NodeJS.Timeout> = setTimeout(callback, ms);
+    timer.unref?.();
+    return { keepAlive: (on) => void (on ? timer.ref?.() : timer.unref?.()) };
+  },
+  onExhausted: (callback) => void process?.on?.("beforeExit", callback),
+  warn: (text) => console.warn(text),
+  fail: (error) => void Promise.reject(error),
+  blockedForEver(report) {
+    console.error(report);
+    if (process) process.exitCode ||= 3;
+  },
+};

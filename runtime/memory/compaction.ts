@@ -1,0 +1,56 @@
+import { machine } from "../core/machine.js";
+import { stampBirths, stampedSince } from "./births.js";
+import { append, forEachWrite, newEpoch, tick, TOUCH } from "./log.js";
+import { ENTRY, rare, type Mark, type Slot, type Transaction } from "./transaction.js";
+
+export const FIRST_COMPACTION = ENTRY << 14;
+/** A log with more entries than this is dropped, and its fragment can then only commit. */
+export const LOG_LIMIT = 1 << 20;
+
+/** Drops the entries that undoing, at any open mark, can do without. */
+export function compact(tx: Transaction, dropNew: boolean): void {
+  const marks: Mark[] = [];
+  for (let mark = tx.mark; mark !== null; mark = mark.parent) marks.push(mark);
+  const { log, length } = tx;
+  let mark: Mark | null = null;
+  let kept = new Map<object, Map<unknown, Slot>>();
+  tx.length = 0;
+  for (let at = 0; ; at += ENTRY) {
+    while (marks.at(-1)?.length === at) {
+      mark = marks.pop()!;
+      mark.length = tx.length;
+      kept = new Map();
+    }
+    if (at === length) break;
+    const slot = log[at] as Slot;
+    const target = log[at + 1] as object;
+    const key = log[at + 2];
+    if (dropNew && stampedSince(tx, mark, target)) continue;
+    if (slot.whole) {
+      let slots = kept.get(target);
+      if (slots === undefined) kept.set(target, (slots = new Map()));
+      const earlier = slots.get(key);
+      if (earlier === slot || (earlier !== undefined && slot === TOUCH)) continue;
+      slots.set(key, slot);
+    }
+    append(tx, slot, target, key, log[at + 3]);
+  }
+  log.length = tx.length;
+}
+
+/** Keeps a long fragment's memory in proportion to the old locations it wrote. */
+export function makeRoom(tx: Transaction, publish: (target: object, key: unknown) => void): void {
+  stampBirths(tx);
+  compact(tx, true);
+  if (tx.length > FIRST_COMPACTION / 4) rare(tx).growing = true;
+  if (tx.length > LOG_LIMIT * ENTRY) {
+    machine.secure();
+    forEachWrite(tx, 0, publish);
+    tx.log = [];
+    tx.length = 0;
+    for (let mark = tx.mark; mark !== null; mark = mark.parent) mark.length = 0;
+    rare(tx).droppedTime = tick();
+    newEpoch();
+  }
+  tx.compactAt = Math.min(Math.max(FIRST_COMPACTION, tx.length * 2), LOG_LIMIT * ENTRY * 1.25);
+}

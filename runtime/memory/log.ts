@@ -1,0 +1,125 @@
+// The undo log. Writes go in place, and nested transactions are marks in the log.
+import { machine } from "../core/machine.js";
+import { r, type Site } from "../core/registers.js";
+import { newSince } from "./births.js";
+import { dropEffects, warnOfUncompiled } from "./effects.js";
+import { forgetSeen } from "./seen.js";
+import { ENTRY, KEYS, OUTSIDE, type Mark, type Slot, type Transaction } from "./transaction.js";
+
+let clock = 0;
+
+export function tick(): number {
+  return ++clock;
+}
+
+export function inFragment(): boolean {
+  return r.tx !== OUTSIDE;
+}
+
+export function append(tx: Transaction, slot: Slot, target: object, key: unknown, state: unknown): void {
+  const { log, length } = tx;
+  log[length] = slot;
+  log[length + 1] = target;
+  log[length + 2] = key;
+  log[length + 3] = state;
+  tx.length = length + ENTRY;
+}
+
+/** Comes just before a write: `slot.swap(target, key, state)` undoes it, and readers of the location are woken. */
+export function change(slot: Slot, target: object, key: unknown, state: unknown): void {
+  const tx = r.tx;
+  if (tx.length < tx.limit) append(tx, slot, target, key, state);
+  else machine.write(slot, target, key, state);
+}
+
+export const TOUCH: Slot = { swap() {}, whole: true, structural: false };
+
+/** A write that another entry undoes, or that nothing can. */
+export function touch(target: object, key: unknown): void {
+  change(TOUCH, target, key, undefined);
+}
+
+/** Writes after this are logged even if their location already is. */
+export function newEpoch(): void {
+  r.epoch++;
+  r.newest = null;
+  forgetSeen();
+}
+
+export function pushMark(site: Site, catching: boolean, onYield: string | null, outermost: boolean): Mark {
+  const { mark: parent, length, effects, births } = r.tx;
+  newEpoch();
+  const time = tick();
+  return (r.tx.mark = {
+    parent,
+    site,
+    start: time,
+    time,
+    length,
+    effects: effects?.length ?? 0,
+    births,
+    catching,
+    onYield,
+    outermost,
+  });
+}
+
+/** A yield that was let through an `atomic` block has committed its mark away. */
+export function isOpen(mark: Mark): boolean {
+  let open = r.tx.mark;
+  while (open !== null && open !== mark) open = open.parent;
+  return open !== null;
+}
+
+export function swapEntry(log: unknown[], at: number): void {
+  log[at + 3] = (log[at] as Slot).swap(log[at + 1] as never, log[at + 2] as never, log[at + 3] as never);
+}
+
+/** Undoes the entries from `length` on. */
+export function truncate(tx: Transaction, length: number): void {
+  if (tx.length <= length) return;
+  // A swap can reach a setter or a trap in compiled code, whose writes must not land in this log.
+  const { tx: current, aborting } = r;
+  r.tx = OUTSIDE;
+  r.aborting = false;
+  while (tx.length > length) swapEntry(tx.log, (tx.length -= ENTRY));
+  r.tx = current;
+  r.aborting = aborting;
+}
+
+/** Takes the writes to objects created since `mark` out of the log, so that a thrown value keeps its contents. */
+export function spareNewObjects(tx: Transaction, mark: Mark): void {
+  if (tx.length === mark.length) return;
+  const isNew = newSince(tx, mark);
+  const log = tx.log;
+  for (let at = mark.length; at < tx.length; at += ENTRY) if (isNew(log[at + 1] as object)) log[at] = TOUCH;
+}
+
+/** Undoes a nested transaction and leaves it open. */
+export function undoTo(tx: Transaction, mark: Mark): void {
+  truncate(tx, mark.length);
+  tx.mark = mark;
+  if (tx.rare !== null) warnOfUncompiled(tx.rare, mark.time);
+  mark.time = tick();
+  newEpoch();
+  dropEffects(tx, mark.effects);
+}
+
+/** Undoes a whole fragment. */
+export function rollBack(tx: Transaction): void {
+  truncate(tx, 0);
+  if (tx.rare !== null) {
+    tx.rare.participant?.abort();
+    warnOfUncompiled(tx.rare, 0);
+  }
+  if (tx.effects !== null) dropEffects(tx, 0);
+  tx.effects = null;
+}
+
+export function forEachWrite(tx: Transaction, from: number, visit: (target: object, key: unknown) => void): void {
+  const log = tx.log;
+  for (let at = from; at < tx.length; at += ENTRY) {
+    visit(log[at + 1] as object, log[at + 2]);
+    if ((log[at] as Slot).structural) visit(log[at + 1] as object, KEYS);
+  }
+}

@@ -1,0 +1,41 @@
+import { machine } from "../core/machine.js";
+import { isObject, r, type Site } from "../core/registers.js";
+import { ALL } from "./transaction.js";
+
+/** Sees every access while it is set, and may block or throw. Regions use it. */
+export const guard = { check: null as ((target: object, writing: boolean) => void) | null };
+
+/** Reports a read of a location. */
+export function read<T>(target: T, key: unknown): T {
+  if (!r.tracking || !isObject(target)) return target;
+  guard.check?.(target, false);
+  machine.read(target, key);
+  return target;
+}
+
+/** A task's `value` can block, and its getter has no other way to learn where. */
+export function readAt<T>(target: T, key: unknown, site: Site): T {
+  r.site = site;
+  return read(target, key);
+}
+
+export function readAll<T>(target: T): T {
+  return read(target, ALL);
+}
+
+/** The one spelling of a property key that names its location: numbers as numbers, whichever way they were written. */
+export function locationKey(key: unknown): PropertyKey {
+  if (typeof key === "number") return key === 0 ? 0 : key;
+  if (typeof key === "symbol") return key;
+  if (typeof key !== "string") return locationKey(Reflect.ownKeys({ [key as string]: 0 })[0]);
+  const first = key.charCodeAt(0);
+  return first >= 45 && first <= 57 && String(Number(key)) === key ? Number(key) : key;
+}
+
+/** Reports a read of `target[key]`. Gives the key to use, since converting an object to a key must happen only once. */
+export function readKey(target: unknown, key: unknown): unknown {
+  if (!r.tracking || !isObject(target)) return key;
+  key = locationKey(key);
+  read(target, key);
+  return key;
+}

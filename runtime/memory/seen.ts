@@ -1,0 +1,21 @@
+// A long fragment tends to write the same few properties again and again. This cache, indexed by a hash of the
+// property's name that the compiler supplies, lets it skip them.
+export const NAME_HASHES = 256;
+
+export const seen = {
+  used: false,
+  targets: new Array<object | null>(NAME_HASHES).fill(null),
+  keys: new Array<string>(NAME_HASHES).fill(""),
+};
+
+export function forgetSeen(): void {
+  if (!seen.used) return;
+  seen.used = false;
+  seen.targets.fill(null);
+}
+
+export function nameHash(name: string, size = NAME_HASHES): number {
+  let hash = 0x811c9dc5;
+  for (let i = 0; i < name.length; i++) hash = Math.imul(hash ^ name.charCodeAt(i), 0x01000193);
+  return (hash ^ (hash >>> 15)) & (size - 1);
+}

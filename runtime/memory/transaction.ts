@@ -1,0 +1,99 @@
+import type { Site } from "../core/registers.js";
+import type { Task } from "../core/task.js";
+
+/** A location is a target and a key. This key overlaps every key of its target. */
+export const ALL = Symbol("all");
+/** Which keys the target has. */
+export const KEYS = Symbol("keys");
+
+/** How one kind of write is undone. */
+export interface Slot {
+  /** Puts `state` in place and gives the state it replaced, so that swapping twice redoes the write. */
+  swap(target: never, key: never, state: never): unknown;
+  /** The state is the location's whole content, so the first entry for a location makes later ones needless. */
+  readonly whole: boolean;
+  /** The write also changes `KEYS`. */
+  readonly structural: boolean;
+}
+
+/** Something that waits for the fragment's fate. */
+export interface Effect {
+  commit?(): void;
+  undo?(): void;
+  /** Held output, which goes out early when I/O has to follow it. */
+  readonly output?: boolean;
+  /** Set for something that the fragment may wrongly wait for, as it starts only on commit. */
+  readonly site?: Site;
+}
+
+/** Memory with a commit protocol of its own, which has joined a fragment. */
+export interface Participant {
+  /** False makes the fragment run again. Otherwise the fragment is sure to commit. */
+  commit(): boolean;
+  abort(): void;
+  /** From now on `commit` has to succeed. This may itself abort the fragment. */
+  secure(): void;
+}
+
+/** The start of a nested transaction. */
+export interface Mark {
+  readonly parent: Mark | null;
+  readonly site: Site;
+  /** When it was opened, on the clock that also times events such as I/O. */
+  readonly start: number;
+  /** When its current alternative began. */
+  time: number;
+  length: number;
+  effects: number;
+  births: number;
+  /** A block inside it undoes it alone: it has another alternative, or starts an async function. */
+  catching: boolean;
+  /** The response to a yield. None for the start of an async function, which a yield just ends. */
+  readonly onYield: string | null;
+  /** It is the whole of a fragment, entered from unprotected code. */
+  readonly outermost: boolean;
+}
+
+/** The log's entries are runs of slot, target, key and state in one flat array. */
+export const ENTRY = 4;
+
+/** What a running fragment has done, and how to undo it. */
+export class Transaction {
+  log: unknown[] = [];
+  length = 0;
+  /** From this length on, writes go through the machine. */
+  limit = 0;
+  /** The length at which the log is next compacted. */
+  compactAt = 0;
+  mark: Mark | null = null;
+  /** A task stands for its fork. Effects already released are null. */
+  effects: (Effect | Task | null)[] | null = null;
+  born: object[] = [];
+  births = 0;
+  /** Created only when needed, so that an ordinary commit has one field to test. */
+  rare: Rare | null = null;
+  /** Opened beneath frames that cannot be suspended. */
+  pinned = false;
+}
+
+export class Rare {
+  /** The latest thing that cannot be undone, and its time. */
+  irrevocable: Site | null = null;
+  irrevocableTime = -1;
+  /** When the log last outgrew its limit and was dropped. */
+  droppedTime = -1;
+  /** The time of the latest call into uncompiled code at each site. */
+  uncompiled: Map<Site, number> | null = null;
+  participant: Participant | null = null;
+  /** How many effects are known to hold no output. */
+  flushed = 0;
+  /** The log keeps growing, so it pays to remember every new object. */
+  growing = false;
+}
+
+export function rare(tx: Transaction): Rare {
+  return (tx.rare ??= new Rare());
+}
+
+/** Stands in for a transaction in unprotected code. */
+export const OUTSIDE = new Transaction();

@@ -1,0 +1,196 @@
+// Write barriers for properties and private fields.
+import { machine } from "../core/machine.js";
+import { isObject, r } from "../core/registers.js";
+import { change, touch } from "./log.js";
+import { guard, locationKey } from "./reads.js";
+import { NAME_HASHES, nameHash, seen } from "./seen.js";
+import { ALL, ENTRY, type Slot } from "./transaction.js";
+
+type Indexable = Record<PropertyKey, unknown>;
+
+/** An own data property that already existed. */
+export const VALUE: Slot = {
+  swap(target: Indexable, key: PropertyKey, state: unknown) {
+    const current = target[key];
+    // The write that was logged may itself have failed, on a frozen object.
+    if (!Object.is(current, state)) Reflect.set(target, key, state);
+    return current;
+  },
+  whole: true,
+  structural: false,
+};
+
+/** A property that came into being. The state is its descriptor, or undefined while it is absent. */
+export const ADDED: Slot = {
+  swap(target: object, key: PropertyKey, state: PropertyDescriptor | undefined) {
+    const current = Reflect.getOwnPropertyDescriptor(target, key);
+    if (state === undefined) Reflect.deleteProperty(target, key);
+    else Reflect.defineProperty(target, key, state);
+    return current;
+  },
+  whole: false,
+  structural: true,
+};
+
+/** An array that grew or shrank at its end. The state is a length, and the elements from `from` on. */
+export const TAIL: Slot = {
+  swap(target: unknown[], _: unknown, state: { from: number; elements: unknown[] }) {
+    const current = tailOf(target, state.from);
+    if (!Reflect.set(target, "length", state.from)) return current;
+    for (const offset of Object.keys(state.elements)) target[state.from + +offset] = state.elements[+offset];
+    target.length = state.from + state.elements.length;
+    return current;
+  },
+  whole: false,
+  structural: true,
+};
+
+export function tailOf(array: unknown[], from: number): { from: number; elements: unknown[] } {
+  const elements: unknown[] = [];
+  for (let at = from; at < array.length; at++) if (at in array) elements[at - from] = array[at];
+  elements.length = Math.max(0, array.length - from);
+  return { from, elements };
+}
+
+/** By hash, the names that some object has as an own accessor, where reading the old value would run a getter. */
+const suspect = new Uint8Array(NAME_HASHES);
+let plainElements = true;
+
+export function noteAccessor<Key>(key: Key): Key {
+  if (isObject(key)) distrustAll();
+  else if (typeof locationKey(key) === "number") plainElements = false;
+  else if (typeof key !== "symbol") suspect[nameHash(String(key))] = 1;
+  return key;
+}
+
+/** Sends every write down the careful path. */
+export function distrustAll(): void {
+  suspect.fill(1);
+  plainElements = false;
+}
+
+/** For a proxy, the object that a write to it lands on; null if a trap or the proxy itself takes care of that. */
+export const proxies = new WeakMap<object, () => object | null>();
+
+const NOTHING = Object.freeze(Object.create(null) as object);
+const EVERYTHING = new Proxy(NOTHING, { has: () => true });
+const { getPrototypeOf, hasOwn } = Object;
+
+/**
+ * First half of the barrier for `target.key = …`. Null means that nothing has to be logged. Otherwise the compiled code
+ * tests `key in` the result, where V8 has the site's own type feedback, and calls `write` if so, or else `overwrite`.
+ */
+export function inherited(target: unknown, key: string, hash: number): object | null {
+  if (target === r.newest || (seen.targets[hash] === target && seen.keys[hash] === key)) return null;
+  if (suspect[hash] !== 0 || target === undefined) return EVERYTHING;
+  return getPrototypeOf(target) ?? NOTHING;
+}
+
+const LONG = ENTRY * 32;
+
+/** `old` is the property's value, and no prototype has the key. */
+export function overwrite(target: object, key: string, old: unknown, hash: number): void {
+  if (old === undefined) {
+    if (isObject(target)) change(hasOwn(target, key) ? VALUE : ADDED, target, key, undefined);
+    return;
+  }
+  change(VALUE, target, key, old);
+  if (r.tx.length < LONG) return;
+  seen.used = true;
+  seen.targets[hash] = target;
+  seen.keys[hash] = key;
+}
+
+/** Whether `target[key]` can be read for its old value without running any code. */
+export function isElement(target: unknown, key: unknown): boolean {
+  return typeof key === "number" && plainElements && typeof target === "object" && target !== null;
+}
+
+export function overwriteElement(target: object, key: number, old: unknown): void {
+  if (target === r.newest) return;
+  if (old === undefined) write(target, key);
+  else change(VALUE, target, key, old);
+}
+
+/** Comes before anything is looked at for a write. */
+export function prepare(target: object, key: unknown): void {
+  guard.check?.(target, true);
+  if (r.stepped) machine.prepare(target, key);
+}
+
+/**
+ * The barrier for any `target[key] = value`. The lookup starts at `start`, which differs for `super`. Gives the key to
+ * use, since converting an object to a key must happen only once.
+ */
+export function write(target: unknown, key: unknown, value?: unknown, start: unknown = target): unknown {
+  if (!isObject(target) || target === r.newest) return key;
+  const name = locationKey(key);
+  const behind = proxies.get(target);
+  if (behind !== undefined) return write(behind(), name, value);
+  prepare(target, name);
+  if (name === "length" && Array.isArray(target)) {
+    change(
+      TAIL,
+      target,
+      "length",
+      tailOf(target, Math.min(target.length, typeof value === "number" ? value >>> 0 : 0)),
+    );
+    if (!((value as number) >= target.length)) touch(target, ALL);
+    return name;
+  }
+  for (let holder = start as object | null; holder !== null && !proxies.has(holder); holder = getPrototypeOf(holder)) {
+    const found = Reflect.getOwnPropertyDescriptor(holder, name);
+    if (found === undefined) continue;
+    if ("value" in found) break;
+    // A compiled setter logs its own writes.
+    if (name === "__proto__" && holder === Object.prototype) change(PROTOTYPE, target, ALL, getPrototypeOf(target));
+    else touch(target, name);
+    return name;
+  }
+  if (hasOwn(target, name)) change(VALUE, target, name, (target as Indexable)[name]);
+  else {
+    if (Array.isArray(target) && typeof name === "number" && name >= target.length) {
+      change(VALUE, target, "length", target.length);
+    }
+    change(ADDED, target, name, undefined);
+  }
+  return name;
+}
+
+export const PROTOTYPE: Slot = {
+  swap(target: object, _: unknown, state: object | null) {
+    const current = getPrototypeOf(target) as object | null;
+    Reflect.setPrototypeOf(target, state);
+    return current;
+  },
+  whole: true,
+  structural: false,
+};
+
+/** A private field. It is both the key of its locations and their slot. */
+export class Field implements Slot {
+  readonly whole = true;
+  readonly structural = false;
+
+  constructor(
+    readonly name: string,
+    readonly get: (target: object) => unknown,
+    readonly set: (target: object, value: unknown) => void,
+  ) {}
+
+  swap(target: object, _: unknown, state: unknown): unknown {
+    const current = this.get(target);
+    this.set(target, state);
+    return current;
+  }
+}
+
+/** The compiled code has already checked that `target` has the field. */
+export function writeField(target: object, field: Field, old: unknown): void {
+  if (target === r.newest) return;
+  if (r.tracking) {
+    prepare(target, field);
+    old = field.get(target);
+  }
+  change(field, target, field, old);
+}

@@ -1,0 +1,110 @@
+// Fragments overlap and work on private copies, so there are no zombies and no dirty reads. A commit is written back
+// a location at a time, and unprotected code can see it half done.
+//
+// A fragment's copies are in place only while its code runs: switching out swaps its log with memory, which leaves
+// the log holding the new values, and switching in swaps them back.
+import { compact } from "../memory/compaction.js";
+import { swapEntry, TOUCH } from "../memory/log.js";
+import { ENTRY, KEYS, type Slot } from "../memory/transaction.js";
+import { monitor } from "../monitor.js";
+import type { Attempt } from "../stepped/attempt.js";
+import { abortAttempt, finishWriteBack, publish, quietly, world } from "../stepped/world.js";
+import type { Mode } from "./mode.js";
+
+function switchIn(attempt: Attempt): void {
+  quietly(() => {
+    const { copies, log } = attempt;
+    for (let at = (copies?.length ?? 0) - ENTRY; at >= 0; at -= ENTRY) swapEntry(copies!, at);
+    for (let at = 0; at < attempt.length; at += ENTRY) swapEntry(log, at);
+  });
+}
+
+function switchOut(attempt: Attempt): void {
+  // Only now can repeated writes be dropped: afterwards each entry holds the value that it wrote.
+  if (attempt.length > ENTRY) compact(attempt, false);
+  quietly(() => {
+    const { copies, log } = attempt;
+    for (let at = attempt.length - ENTRY; at >= 0; at -= ENTRY) swapEntry(log, at);
+    for (let at = 0; at < (copies?.length ?? 0); at += ENTRY) swapEntry(copies!, at);
+  });
+}
+
+function writeBack(attempt: Attempt): boolean {
+  const { log } = attempt;
+  do {
+    if (attempt.written === attempt.length) return false;
+    const at = attempt.written;
+    attempt.written += ENTRY;
+    quietly(() => swapEntry(log, at));
+    monitor?.restore?.(attempt.task, log[at + 1] as object, log[at + 2]);
+    publish(log[at + 1] as object, log[at + 2]);
+    if ((log[at] as Slot).structural) publish(log[at + 1] as object, KEYS);
+    // The entries of one write to a built-in belong together.
+  } while (log[attempt.written + 1] === log[attempt.written - ENTRY + 1] && belongTogether(log, attempt.written));
+  return attempt.written < attempt.length;
+}
+
+function belongTogether(log: unknown[], at: number): boolean {
+  return [log[at - ENTRY], log[at]].some((slot) => slot === TOUCH) || log[at - ENTRY + 2] === "length";
+}
+
+/** Waiting for a lock comes to the same as letting its holder finish first. */
+function finishWriteBacks(holdsLock: (other: Attempt) => boolean): void {
+  for (const other of world.writing.filter(holdsLock)) {
+    while (writeBack(other));
+    finishWriteBack(other);
+  }
+}
+
+export const buffered: Mode = {
+  name: "buffered",
+  interleaves: "everything",
+  undoes: "at once",
+  switchIn,
+  switchOut,
+  writeBack,
+
+  prepare(attempt, target, key) {
+    const holdsLock = (other: Attempt): boolean => attempt.alone || other.writes.has(target, key);
+    if (world.writing.length === 0 || !world.writing.some(holdsLock)) return;
+    switchOut(attempt);
+    finishWriteBacks(holdsLock);
+    switchIn(attempt);
+  },
+
+  write(attempt, slot, target, key, state) {
+    if (attempt !== null) return;
+    // A reader keeps the copy that it took at its first access.
+    for (const reader of world.running) {
+      if (!reader.reads.has(target, key) && !(slot.structural && reader.reads.has(target, KEYS))) continue;
+      const copies = (reader.copies ??= []);
+      let held = false;
+      for (let at = 0; slot.whole && at < copies.length; at += ENTRY) {
+        held ||= copies[at] === slot && copies[at + 1] === target && copies[at + 2] === key;
+      }
+      if (!held) copies.push(slot, target, key, state);
+    }
+  },
+
+  commit(attempt) {
+    switchOut(attempt);
+    finishWriteBacks((other) => other.writes.overlaps(attempt.writes));
+    for (const other of [...world.running])
+      if (other !== attempt && other.reads.overlaps(attempt.writes)) abortAttempt(other);
+    if (attempt.length !== 0) attempt.phase = "writing";
+  },
+
+  invalidate(attempt) {
+    attempt.doomed = true;
+    if (attempt !== world.current) abortAttempt(attempt);
+  },
+
+  validate: (attempt) => !attempt.doomed,
+
+  undo(attempt, mark) {
+    if (mark !== null) return [];
+    if (attempt === world.current) switchOut(attempt);
+    attempt.length = 0;
+    return [];
+  },
+};

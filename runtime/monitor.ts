@@ -1,0 +1,34 @@
+import type { Site } from "./core/registers.js";
+import type { Task } from "./core/task.js";
+
+/**
+ * Watches a stepped run, for the explorer and for histories. The task is `r.task` (null in a callback), the step's site
+ * is `r.site`, and the code is unprotected when `r.tx === OUTSIDE`.
+ */
+export interface Monitor {
+  begin(task: Task | null): void;
+  /** Comes just before the read, so `peek` gives its value. */
+  read(target: object, key: unknown): void;
+  /** Comes just before the write, so `peek` gives the new value at the next event. */
+  write(target: object, key: unknown): void;
+  /** The runtime changed a location itself, as when a task ends. */
+  announce(target: object, key: unknown): void;
+  /** An undo or a write-back changed a location. */
+  restore(task: Task | null, target: object, key: unknown): void;
+  /** Compiled code stops running, or a nested transaction is about to be undone. */
+  pause(): void;
+  /** A nested transaction was undone. */
+  undo(task: Task | null): void;
+  tryCommit(task: Task | null): void;
+  commit(task: Task | null): void;
+  abort(task: Task | null): void;
+  block(task: Task, site: Site): void;
+  /** The mode allows a switch before this step, but a native frame is in the way. */
+  unswitchable(site: Site): void;
+}
+
+export let monitor: Partial<Monitor> | null = null;
+
+export function useMonitor(next: Partial<Monitor> | null): void {
+  monitor = next;
+}

@@ -1,0 +1,2 @@
+export { Channel, Semaphore, sleep } from "./library.js";
+export * from "./primitives.js";

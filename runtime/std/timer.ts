@@ -1,0 +1,48 @@
+import { machine } from "../core/machine.js";
+import type { Site } from "../core/registers.js";
+import { host, type Host } from "../host.js";
+import { hold } from "../memory/effects.js";
+import { read } from "../memory/reads.js";
+import { INTEREST, type Interest } from "../memory/waiters.js";
+
+/** Hosts fire a longer timer at once. */
+const LONGEST = 2 ** 31 - 1;
+
+export class Timer implements Interest {
+  fired = false;
+  #watchers = 0;
+  #pending: ReturnType<Host["setTimer"]> | null = null;
+
+  constructor(ms: number, site: Site) {
+    if (typeof ms !== "number" || Number.isNaN(ms)) throw new TypeError(`A delay must be a number, not ${String(ms)}.`);
+    if (ms !== Infinity) hold({ site, commit: () => this.#start(ms) });
+  }
+
+  get expired(): boolean {
+    read(this, "expired");
+    read(this, INTEREST);
+    return this.fired;
+  }
+
+  watch(): void {
+    if (this.#watchers++ === 0) this.#pending?.keepAlive(true);
+  }
+
+  unwatch(): void {
+    if (--this.#watchers === 0) this.#pending?.keepAlive(false);
+  }
+
+  #start(ms: number): void {
+    this.#pending = host.setTimer(
+      () => (ms > LONGEST ? this.#start(ms - LONGEST) : this.#fire()),
+      Math.max(0, Math.min(ms, LONGEST)),
+    );
+    if (this.#watchers > 0) this.#pending.keepAlive(true);
+  }
+
+  #fire(): void {
+    this.#pending = null;
+    this.fired = true;
+    machine.announce(this, "expired");
+  }
+}

@@ -1,0 +1,213 @@
+// The machine for code in which every step is a point where the task can be switched out.
+import { continuation, suspend } from "../core/frames.js";
+import { scheduler } from "../core/loop.js";
+import { settings, useMachine, type Machine } from "../core/machine.js";
+import { abort, CONFLICT, isObject, r, SIGNAL, STEP, type Site, type Via } from "../core/registers.js";
+import { ameError } from "../errors.js";
+import { stampBirths, stampedSince } from "../memory/births.js";
+import { compact, makeRoom } from "../memory/compaction.js";
+import { append, undoTo } from "../memory/log.js";
+import { ALL, KEYS, OUTSIDE, rare, type Mark } from "../memory/transaction.js";
+import { variableBehind, type Import } from "../memory/variables.js";
+import { isInherited, releaseWoken } from "../memory/waiters.js";
+import { distrustAll } from "../memory/writes.js";
+import type { Mode } from "../modes/mode.js";
+import { monitor } from "../monitor.js";
+import type { Attempt } from "./attempt.js";
+import { Locations } from "./locations.js";
+import { begin, clearTheWay, preempts, run, tryCommit, turn, undoStep } from "./run.js";
+import { abortAttempt, finishWriteBack, publish, quietly, undoAttempt, world } from "./world.js";
+
+/** A zombie gets this many turns of a loop before it is cut short. The explorer gives it fewer, as each is a state. */
+const ZOMBIE_TURNS = 256;
+const EXPLORED_ZOMBIE_TURNS = 4;
+/** Read and write sets larger than this are cleared of objects that the fragment created. */
+const LARGE_SET = 1 << 16;
+
+function current(): Attempt | null {
+  return r.tx === OUTSIDE ? null : (r.tx as Attempt);
+}
+
+/** Comes before a read or a write of `target`. */
+export function step(target: unknown, via: Via, site: Site): null {
+  r.site = site;
+  return isObject(target) && preempts(via) ? suspend(STEP) : null;
+}
+
+export function stepImport(binding: Import | undefined, via: Via, site: Site): null {
+  return step(binding?.locate(), via, site);
+}
+
+/** Starts each turn of a loop, so that a loop without steps can be neither an endless zombie nor a hog. */
+export function poll(via: Via): null {
+  if (r.aborting) throw SIGNAL;
+  const attempt = current();
+  const { validate } = world.mode;
+  if (validate === undefined) return null;
+  if (attempt !== null && !attempt.pinned && (attempt.doomed || world.running.length > 1)) {
+    // Validation takes time in proportion to the sets, so a plain run does it only now and then.
+    const limit = scheduler.manual ? EXPLORED_ZOMBIE_TURNS : ZOMBIE_TURNS;
+    if (scheduler.manual && validate(attempt)) return null;
+    if (++attempt.zombieTurns > limit + attempt.reads.targets) {
+      if (!validate(attempt)) abort(CONFLICT);
+      attempt.zombieTurns = 0;
+    }
+  }
+  return !scheduler.manual && !turn.granted && preempts(via) ? suspend(STEP) : null;
+}
+
+/** Comes before the condition of a `blockUntil`: unprotected code has no attempt to collect its reads. */
+export function condition(): void {
+  if (r.tx === OUTSIDE && r.task !== null) world.watchers.set(r.task, { reads: new Locations(), stale: false });
+}
+
+export function satisfied(): void {
+  if (r.tx === OUTSIDE && r.task !== null) world.watchers.delete(r.task);
+}
+
+function prepare(target: object, key: unknown): void {
+  const attempt = current();
+  if (attempt !== null) world.mode.prepare?.(attempt, target, key);
+}
+
+/** Keeps the sets of a fragment that goes through many short-lived objects small. */
+function thin(attempt: Attempt): void {
+  stampBirths(attempt);
+  const state = rare(attempt);
+  state.growing = true;
+  // An object that it created can have reached another fragment only through a write that the other touched.
+  if (attempt.dependents !== null) return;
+  for (const set of [attempt.reads, attempt.writes]) set.forget((target) => stampedSince(attempt, null, target));
+}
+
+function read(target: object, key: unknown): void {
+  if (world.quiet) return;
+  const variable = variableBehind(target, key);
+  if (variable !== null) return read(variable, "v");
+  const attempt = current();
+  if (attempt !== null) {
+    world.mode.prepare?.(attempt, target, key);
+    attempt.reads.add(target, key);
+    if (attempt.reads.targets > attempt.thinAt) {
+      thin(attempt);
+      attempt.thinAt = Math.max(LARGE_SET, attempt.reads.targets * 2);
+    }
+  }
+  if (world.watchers.size !== 0) world.watchers.get(r.task!)?.reads.add(target, key);
+  monitor?.read?.(target, key);
+  if (typeof key !== "string" || !isInherited(target, key)) return;
+  const prototype = Object.getPrototypeOf(target) as object | null;
+  if (prototype !== null) read(prototype, key);
+}
+
+function undo(via: Via, mark: Mark): unknown {
+  const attempt = current()!;
+  monitor?.pause?.();
+  if (attempt.length > mark.length && preempts(via)) return continuation(suspend(STEP), undoNow, mark);
+  return undoNow(via, mark);
+}
+
+function undoNow(via: Via, mark: Mark): unknown {
+  const attempt = current()!;
+  if (world.mode.undoes === "at once") undoAttempt(attempt, mark);
+  else {
+    compact(attempt, false);
+    while (undoStep(attempt, mark.length)) if (preempts(via)) return continuation(suspend(STEP), undoNow, mark);
+  }
+  if (attempt.phase === "over") abort(CONFLICT);
+  quietly(() => undoTo(attempt, mark));
+  monitor?.undo?.(attempt.task);
+  return undefined;
+}
+
+/** The attempts that are open beneath the current one, which runs in held output or a module being loaded. */
+const opened: (Attempt | null)[] = [];
+
+const steppedMachine: Machine = {
+  run,
+  preempts,
+  prepare,
+  read,
+  undo: (mark, via) => undo(via, mark),
+  mayRest: () => world.lock === null || world.lock === turn.stuck || world.mode.interleaves === "everything",
+
+  write(slot, target, key, state) {
+    if (world.quiet) return;
+    const attempt = current();
+    if (attempt !== null && attempt.length >= attempt.compactAt) {
+      makeRoom(attempt, publish);
+      thin(attempt);
+    }
+    world.mode.write?.(attempt, slot, target, key, state);
+    if (!("initial" in slot)) monitor?.write?.(target, key);
+    if (slot.structural) monitor?.write?.(target, KEYS);
+    if (attempt === null) {
+      publish(target, key);
+      if (slot.structural) publish(target, KEYS);
+      return releaseWoken();
+    }
+    append(attempt, slot, target, key, state);
+    attempt.writes.add(target, key);
+    if (slot.structural) attempt.writes.add(target, KEYS);
+  },
+
+  announce(target, key) {
+    monitor?.announce?.(target, key);
+    for (const reader of [...world.running]) if (reader.reads.has(target, key)) world.mode.invalidate?.(reader);
+    publish(target, key);
+    releaseWoken();
+  },
+
+  open(site) {
+    if (turn.stuck !== null) throw ameError("lock-held-for-ever", [site, turn.stuck.site]);
+    const beneath = world.current;
+    if (beneath === null && world.mode.interleaves !== "everything" && world.lock !== null) abortAttempt(world.lock);
+    if (beneath !== null) {
+      world.mode.switchOut?.(beneath);
+      // It has code on the stack, so it cannot be aborted from here.
+      world.running.splice(world.running.indexOf(beneath), 1);
+    }
+    opened.push(beneath);
+    r.pinned++;
+    r.tx = begin(null);
+  },
+
+  close() {
+    const attempt = current()!;
+    monitor?.pause?.();
+    r.tx = OUTSIDE;
+    attempt.doomed = false;
+    tryCommit(attempt);
+    if (attempt.phase === "writing") {
+      while (world.mode.writeBack!(attempt));
+      finishWriteBack(attempt);
+    }
+    r.pinned--;
+    const beneath = (world.current = opened.pop()!);
+    if (beneath === null) return;
+    world.running.push(beneath);
+    world.mode.switchIn?.(beneath);
+  },
+
+  secure() {
+    const attempt = current()!;
+    if (attempt.alone) return;
+    attempt.rare?.participant?.secure();
+    if (world.mode.validate && !attempt.pinned) {
+      if (!world.mode.validate(attempt)) abort(CONFLICT);
+      clearTheWay(attempt);
+      if (attempt.phase === "over") abort(CONFLICT);
+    }
+    attempt.alone = true;
+    prepare(attempt, ALL);
+  },
+};
+
+export function useMode(mode: Mode): void {
+  // A clash of modes is reported when the module's top level starts.
+  if (r.stepped || (settings.mode !== null && settings.mode !== mode.name)) return;
+  world.mode = mode;
+  r.stepped = r.tracking = true;
+  distrustAll();
+  useMachine(steppedMachine);
+}

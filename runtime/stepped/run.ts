@@ -1,0 +1,260 @@
+// Takes a task through its steps. A task that can go on is always in the scheduler, or waiting for the lock.
+import { resume, type Frame } from "../core/frames.js";
+import { proceed, throwCancellation } from "../core/lifecycle.js";
+import { schedule, scheduler } from "../core/loop.js";
+import { BLOCK, CONFLICT, r, RETURN, STEP, THROW, WAIT } from "../core/registers.js";
+import { CANCEL_PENDING, IN_ATOMIC, SYNCHRONOUS, THROWS, UNPROTECTED, Waiting, type Task } from "../core/task.js";
+import { compact } from "../memory/compaction.js";
+import { firstFork } from "../memory/effects.js";
+import { TOUCH, truncate } from "../memory/log.js";
+import { ENTRY, OUTSIDE } from "../memory/transaction.js";
+import { park, releaseWoken } from "../memory/waiters.js";
+import { monitor } from "../monitor.js";
+import { Attempt } from "./attempt.js";
+import { Locations } from "./locations.js";
+import { abortAttempt, aborts, attemptOf, finishWriteBack, quietly, release, undoAttempt, world } from "./world.js";
+
+/** After this many aborts in a row no other fragment may begin beside a task's, and after four times as many, nothing. */
+const PATIENCE = 4;
+
+export const turn = {
+  /** The scheduler chose this task, so its next step needs no asking. */
+  granted: false,
+  /** The fragment that blocked with the lock, in a mode that has no retry. */
+  stuck: null as Attempt | null,
+};
+
+/** Whether the current task has to be switched out before its next step. */
+export function preempts(via: number): boolean {
+  const { interleaves } = world.mode;
+  const attempt = r.tx === OUTSIDE ? null : (r.tx as Attempt);
+  if (turn.granted) return (turn.granted = false);
+  if (attempt !== null && (interleaves === "nothing" || attempt.alone)) return false;
+  if (via !== 0 && r.pinned === 0) return scheduler.preempts(interleaves === "everything");
+  if (!world.quiet) monitor?.unswitchable?.(r.site);
+  return false;
+}
+
+/** The same, for a step that the runtime takes on an attempt's behalf. */
+function switches(attempt: Attempt): boolean {
+  if (turn.granted) return (turn.granted = false);
+  const { interleaves } = world.mode;
+  if (interleaves === "nothing" || attempt.alone || r.pinned !== 0 || !scheduler.preempts(interleaves === "everything"))
+    return false;
+  leave(attempt);
+  schedule(attempt.task!);
+  return true;
+}
+
+/** Whether the task can take a step now. */
+export function isEnabled(task: Task): boolean {
+  return (
+    world.lock === null || (task.flags & UNPROTECTED) !== 0 || task.frame === null || attemptOf(task) !== undefined
+  );
+}
+
+export function begin(task: Task | null): Attempt {
+  const attempt = new Attempt(task);
+  world.running.push(attempt);
+  world.current = attempt;
+  monitor?.begin?.(task);
+  if (task === null) return attempt;
+  const losses = scheduler.manual || !world.mode.validate ? 0 : (aborts.get(task) ?? 0);
+  if (losses >= PATIENCE || task.flags & SYNCHRONOUS) clearTheWay(attempt);
+  if (losses >= PATIENCE || world.mode.interleaves !== "everything") world.lock = attempt;
+  attempt.alone = losses >= PATIENCE * 4;
+  return attempt;
+}
+
+export function clearTheWay(attempt: Attempt): void {
+  for (const other of [...world.running]) if (other !== attempt) abortAttempt(other);
+}
+
+function enter(attempt: Attempt): void {
+  if (world.current !== attempt) world.mode.switchIn?.(attempt);
+  world.current = attempt;
+}
+
+function leave(attempt: Attempt): void {
+  if (world.current === attempt) world.mode.switchOut?.(attempt);
+  world.current = null;
+}
+
+export function run(task: Task): void {
+  r.task = task;
+  turn.granted = true;
+  const synchronous = task.flags & SYNCHRONOUS ? 1 : 0;
+  r.pinned += synchronous;
+  while (advance(task));
+  r.pinned -= synchronous;
+  turn.granted = false;
+}
+
+/** True if the task should run on at once. */
+function advance(task: Task): boolean {
+  let attempt = attemptOf(task);
+  if (attempt === undefined) {
+    // Someone else has finished its last write-back.
+    if (committed.size !== 0 && committed.has(task)) return goOn(task);
+    if (task.frame === null) return false;
+    if ((task.flags & (CANCEL_PENDING | UNPROTECTED | IN_ATOMIC)) === CANCEL_PENDING) throwCancellation(task);
+    if (task.flags & UNPROTECTED) return runUnprotected(task);
+    if (world.lock !== null && (task.flags & SYNCHRONOUS) === 0) return (world.lockWaiters.push(task), false);
+    attempt = begin(task);
+  }
+  if (attempt.phase === "running") return runFragment(task, attempt);
+  if (switches(attempt)) return false;
+  if (attempt.phase === "writing") return writeBack(task, attempt);
+  enter(attempt);
+  if (attempt.phase === "undoing") return undoStep(attempt, 0) || finishBlock(task, attempt);
+  return attempt.reason === BLOCK ? block(task, attempt) : commit(task, attempt);
+}
+
+function runCode(task: Task, frame: Frame | null): unknown {
+  // A task that was switched out is right before its step, which uses the grant up.
+  if (frame !== null) turn.granted = false;
+  const result = frame ? resume(frame, undefined, false) : resume(task.frame!, task.input, (task.flags & THROWS) !== 0);
+  monitor?.pause?.();
+  r.tx = OUTSIDE;
+  return result;
+}
+
+/** The unprotected tasks that were switched out right before a step. */
+export const midStep = new Set<Task>();
+
+function runUnprotected(task: Task): boolean {
+  const result = runCode(task, midStep.delete(task) ? task.frame : null);
+  const { reason, site } = r;
+  releaseWoken();
+  if (reason !== STEP && reason !== WAIT) {
+    if (reason === RETURN || reason === THROW) world.watchers.delete(task);
+    return proceed(task, reason, result);
+  }
+  task.frame = result as Frame;
+  task.input = undefined;
+  task.flags &= ~THROWS;
+  const watcher = world.watchers.get(task);
+  if (reason === STEP) midStep.add(task);
+  else world.watchers.delete(task);
+  if (reason === STEP || watcher === undefined || watcher.stale) schedule(task);
+  else wait(task, watcher.reads, site, null);
+  return false;
+}
+
+function wait(task: Task, reads: Locations, site: string, forkSite: string | null): void {
+  monitor?.block?.(task, site);
+  if (task.flags & CANCEL_PENDING) {
+    throwCancellation(task);
+    return schedule(task);
+  }
+  const waiting = (task.waiting ??= new Waiting());
+  waiting.reads = reads.pairs();
+  waiting.length = waiting.reads.length;
+  waiting.site = site;
+  waiting.forkSite = forkSite;
+  park(task);
+}
+
+function runFragment(task: Task, attempt: Attempt): boolean {
+  enter(attempt);
+  r.tx = attempt;
+  const result = runCode(task, attempt.frame);
+  if (r.reason === CONFLICT || attempt.phase === "over") return restart(task, attempt);
+  if (r.reason === STEP) {
+    attempt.frame = result as Frame;
+    leave(attempt);
+    schedule(task);
+    return false;
+  }
+  attempt.phase = "ending";
+  attempt.frame = null;
+  attempt.reason = r.reason;
+  attempt.result = result;
+  attempt.site = r.reason === BLOCK ? r.site : "";
+  return true;
+}
+
+function restart(task: Task, attempt: Attempt): boolean {
+  abortAttempt(attempt);
+  if (task.flags & SYNCHRONOUS) return true;
+  schedule(task);
+  return false;
+}
+
+/** Commits an attempt if it is valid. */
+export function tryCommit(attempt: Attempt): boolean {
+  monitor?.tryCommit?.(attempt.task);
+  if (world.mode.validate?.(attempt) === false || attempt.rare?.participant?.commit() === false) return false;
+  world.mode.commit?.(attempt);
+  monitor?.commit?.(attempt.task);
+  release(attempt);
+  return true;
+}
+
+function commit(task: Task, attempt: Attempt): boolean {
+  if (!tryCommit(attempt)) return restart(task, attempt);
+  if (world.mode.validate) aborts.delete(task);
+  if (attempt.reason === RETURN || attempt.reason === THROW || (task.flags & IN_ATOMIC) === 0)
+    world.watchers.delete(task);
+  return attempt.phase === "writing" ? startWriteBack(task, attempt) : proceed(task, attempt.reason, attempt.result);
+}
+
+/** The committed attempts whose tasks have not gone on yet, since they are writing back. */
+export const committed = new Map<Task, Attempt>();
+
+function startWriteBack(task: Task, attempt: Attempt): boolean {
+  // Other fragments can see that a task has ended as soon as they can see its writes.
+  if (attempt.reason === RETURN || attempt.reason === THROW) proceed(task, attempt.reason, attempt.result);
+  else committed.set(task, attempt);
+  return true;
+}
+
+function writeBack(task: Task, attempt: Attempt): boolean {
+  if (world.mode.writeBack!(attempt)) releaseWoken();
+  else finishWriteBack(attempt);
+  return attempt.phase === "writing" || goOn(task);
+}
+
+function goOn(task: Task): boolean {
+  const attempt = committed.get(task);
+  return committed.delete(task) && proceed(task, attempt!.reason, attempt!.result);
+}
+
+function block(task: Task, attempt: Attempt): boolean {
+  const { undoes, validate } = world.mode;
+  if (validate?.(attempt) === false) return restart(task, attempt);
+  if (undoes === "at once") return finishBlock(task, attempt);
+  if (undoes === "never") {
+    turn.stuck = attempt;
+    world.current = null;
+    world.running.splice(world.running.indexOf(attempt), 1);
+    task.flags &= ~CANCEL_PENDING;
+    wait(task, new Locations(), attempt.site, firstFork(attempt));
+    return false;
+  }
+  attempt.mark = null;
+  compact(attempt, false);
+  attempt.phase = "undoing";
+  return undoStep(attempt, 0) || finishBlock(task, attempt);
+}
+
+/** Undoes one location. True if there are more, down to `floor`. */
+export function undoStep(attempt: Attempt, floor: number): boolean {
+  const { log } = attempt;
+  while (attempt.length > floor) {
+    const at = attempt.length - ENTRY;
+    quietly(() => truncate(attempt, at));
+    monitor?.restore?.(attempt.task, log[at + 1] as object, log[at + 2]);
+    if (log[at] !== TOUCH) break;
+  }
+  return attempt.length > floor;
+}
+
+function finishBlock(task: Task, attempt: Attempt): boolean {
+  const forkSite = firstFork(attempt);
+  undoAttempt(attempt, null);
+  aborts.delete(task);
+  if (attempt.stale) schedule(task);
+  else wait(task, attempt.reads, attempt.site, forkSite);
+  return false;
+}

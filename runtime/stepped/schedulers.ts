@@ -1,0 +1,34 @@
+import { useScheduler, type Scheduler } from "../core/loop.js";
+import type { Task } from "../core/task.js";
+
+/** A small seeded generator of numbers in [0, 1). */
+export function seededRandom(seed: number): () => number {
+  let state = (seed ^ Math.floor(seed / 2 ** 32)) | 0;
+  return () => {
+    state = (state + 0x9e3779b9) | 0;
+    let mixed = Math.imul(state ^ (state >>> 16), 0x21f0aaad);
+    mixed = Math.imul(mixed ^ (mixed >>> 15), 0x735a2d97);
+    return ((mixed ^ (mixed >>> 15)) >>> 0) / 2 ** 32;
+  };
+}
+
+/** Switches at random, and the same way for the same seed. */
+export function useSeed(seed: number): void {
+  const random = seededRandom(seed);
+  const ready: Task[] = [];
+  const scheduler: Scheduler = {
+    add: (task) => void ready.push(task),
+    take() {
+      if (ready.length === 0) return null;
+      const at = Math.floor(random() * ready.length);
+      const task = ready[at];
+      ready[at] = ready[ready.length - 1];
+      ready.pop();
+      return task;
+    },
+    preempts: () => random() < 0.5,
+    eager: false,
+    manual: false,
+  };
+  useScheduler(scheduler);
+}
