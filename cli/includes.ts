@@ -16,13 +16,9 @@ function isInstalled(name: string, entry: string): boolean {
   return found || isIncluded(`${entry}.js`, [name]);
 }
 
-export async function warnAboutProgram(entries: string[], { include = [], mode }: Options): Promise<void> {
-  const place = { file: displayPath(entries[0]), line: 1, column: 1 };
-  const missing = include.filter((name) => !isInstalled(name, entries[0]));
+/** A misspelt name would otherwise leave its package uncompiled without a word. */
+export function warnAboutIncludes(entry: string, { include = [] }: Options): void {
+  const place = { file: displayPath(entry), line: 1, column: 1 };
+  const missing = include.filter((name) => !isInstalled(name, entry));
   printDiagnostics(missing.map((name) => diagnostic("include-not-found", place, name)));
-  if (mode !== "optimistic" && mode !== "buffered") return;
-  const { separationWarning } = await import("../compiler/analyze/separation/index.js");
-  const { Project } = await import("../compiler/integrations/project.js");
-  const warning = separationWarning(entries, new Project({ include }).host);
-  if (warning) printDiagnostics([warning]);
 }
