@@ -28,6 +28,7 @@ async function run(file: string, args: string[], flags: Flags): Promise<void> {
   warnAboutIncludes(entry, options);
   await installLoader({ options, entry, fileList: flags.fileList });
   passLoaderToWorkers(options);
+  if (flags.seed !== undefined) (await import("../../runtime/stepped/schedulers.js")).useSeed(flags.seed);
   process.argv = [process.execPath, entry, ...args];
   reportUncaughtErrors();
   // Not awaited: a failure here is the program's, and Node would count a top level that never ends as this command's.

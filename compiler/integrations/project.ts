@@ -20,7 +20,7 @@ export interface FileOptions {
 }
 
 export class Project {
-  readonly host: Host = {
+  private readonly host: Host = {
     resolve: (specifier, importer) =>
       diskHost.resolve(specifier, importer) ?? this.resolveIncluded(specifier, importer),
     read: readSource,
