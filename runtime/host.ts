@@ -7,6 +7,8 @@ export interface Host {
   setTimer(callback: () => void, ms: number): { keepAlive(on: boolean): void };
   /** Calls back when nothing is left that could wake a task. Browsers never know that. */
   onExhausted(callback: () => void): void;
+  /** While it is set, the program's output goes here, formatted, and not to the console. */
+  print: ((text: string, stream: "stdout" | "stderr") => void) | null;
   warn(text: string): void;
   /** Reports an error that no caller can catch. */
   fail(error: unknown): void;
@@ -36,6 +38,7 @@ export const host: Host = {
     return { keepAlive: (on) => void (on ? timer.ref?.() : timer.unref?.()) };
   },
   onExhausted: (callback) => void process?.on?.("beforeExit", callback),
+  print: null,
   warn: (text) => console.warn(text),
   fail: (error) => void Promise.reject(error),
   blockedForEver(report) {

@@ -1,4 +1,6 @@
-import type { Site } from "./core/registers.js";
+import type { Behaviour } from "./core/calls.js";
+import type { Callable } from "./core/frames.js";
+import type { Site, Via } from "./core/registers.js";
 import type { Task } from "./core/task.js";
 
 /**
@@ -25,6 +27,16 @@ export interface Monitor {
   block(task: Task, site: Site): void;
   /** The mode allows a switch before this step, but a native frame is in the way. */
   unswitchable(site: Site): void;
+  /** Compiled code has created an object. */
+  born(object: object): void;
+  /** An async function starts. */
+  start(task: Task): void;
+  /** A loop starts another turn. */
+  loop(): void;
+  /** Takes the place of a call of uncompiled code, and makes it with `behaviour.call`. */
+  call(behaviour: Behaviour, fn: Callable, self: unknown, args: unknown[], via: Via, site: Site): unknown;
+  /** Comes before `new` on an uncompiled class. */
+  construct(behaviour: Behaviour, fn: Callable, site: Site): void;
 }
 
 export let monitor: Partial<Monitor> | null = null;

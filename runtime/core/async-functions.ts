@@ -10,6 +10,7 @@
 import { hold } from "../memory/effects.js";
 import { pushMark } from "../memory/log.js";
 import { OUTSIDE } from "../memory/transaction.js";
+import { monitor } from "../monitor.js";
 import { resume, type Callable, type Frame } from "./frames.js";
 import { continueWith, newTask, proceed } from "./lifecycle.js";
 import { schedule } from "./loop.js";
@@ -72,6 +73,7 @@ export function startAsync(task: Task): AsyncCall {
   const caller = r.task;
   const outermost = r.tx === OUTSIDE;
   if (outermost) machine.open(task.site);
+  monitor?.start?.(task);
   const mark = pushMark(task.site, true, null, outermost);
   r.task = task;
   r.pinned++;

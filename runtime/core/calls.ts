@@ -2,6 +2,7 @@
 import { classify } from "../builtins/index.js";
 import { born } from "../memory/births.js";
 import { ALL } from "../memory/transaction.js";
+import { monitor } from "../monitor.js";
 import { continuation, enterCompiled, suspend, type Callable } from "./frames.js";
 import { machine } from "./machine.js";
 import { isObject, r, SIGNAL, STEP, type Site, type Via } from "./registers.js";
@@ -18,6 +19,8 @@ export interface Behaviour {
   readonly direct?: "always" | "untracked";
   /** The call is one step: other tasks may run before it. */
   readonly step?: boolean;
+  /** What the explorer has to beware of: host I/O, a result that differs from run to run, or code it cannot see. */
+  readonly beyond?: "io" | "nondeterministic" | "library";
 }
 
 export const NO_ARGUMENTS: unknown[] = [];
@@ -123,7 +126,9 @@ function callUncompiled(
   site: Site,
 ): unknown {
   if (r.stepped && behaviour.step) prepareAll([self, ...args]);
-  const result = behaviour.call(fn, self, args, via, site);
+  const result = monitor?.call
+    ? monitor.call(behaviour, fn, self, args, via, site)
+    : behaviour.call(fn, self, args, via, site);
   if (r.aborting) throw SIGNAL;
   return result;
 }
@@ -151,6 +156,7 @@ export function construct(fn: unknown, args: unknown[], site: Site, slot = 0, te
     return Reflect.construct(fn, args) as object;
   }
   const behaviour = behaviourOf(base, undefined);
+  monitor?.construct?.(behaviour, base, site);
   const result = behaviour.construct
     ? behaviour.construct(fn as Constructor, args, site)
     : (Reflect.construct(fn, args) as object);

@@ -98,12 +98,12 @@ export class Task {
 
   cancel(reason: unknown = new DOMException("The task was cancelled.", "AbortError")): void {
     r.ame$ = 0;
-    hold({ commit: () => cancelNow(this, reason) });
+    hold({ state: [this, reason], commit: () => cancelNow(this, reason) });
   }
 
   unref(): this {
     r.ame$ = 0;
-    hold({ commit: () => void (this.flags |= UNREFERENCED) });
+    hold({ state: this, commit: () => void (this.flags |= UNREFERENCED) });
     return this;
   }
 }

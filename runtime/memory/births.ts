@@ -1,5 +1,6 @@
 // Which objects a fragment created. Writes to them need no undo, and must not get one when they leave in an exception.
 import { r } from "../core/registers.js";
+import { monitor } from "../monitor.js";
 import { OUTSIDE, rare, type Mark, type Rare, type Transaction } from "./transaction.js";
 
 /** Outside `atomic`, knowing an object's age only saves memory, so the list stops here unless the log keeps growing. */
@@ -33,8 +34,9 @@ class Stamp extends Given {
 /** Tells the runtime that `object` was just created. */
 export function born<T extends object>(object: T): T {
   const tx = r.tx;
+  if (r.stepped) monitor?.born?.(object);
+  else if (tx !== OUTSIDE) r.newest = object;
   if (tx === OUTSIDE) return object;
-  if (!r.stepped) r.newest = object;
   if (tx.births < ALWAYS_LISTED) tx.born[tx.births++] = object;
   else listIfNeeded(tx, object);
   return object;

@@ -24,6 +24,8 @@ export interface Effect {
   readonly output?: boolean;
   /** Set for something that the fragment may wrongly wait for, as it starts only on commit. */
   readonly site?: Site;
+  /** All that it depends on, as data. Without this the explorer cannot compare states that hold the effect. */
+  readonly state?: unknown;
 }
 
 /** Memory with a commit protocol of its own, which has joined a fragment. */

@@ -93,6 +93,12 @@ export function variable(name: string, get: () => unknown, set: (value: unknown)
   return result;
 }
 
+/** For the explorer, which loads a program many times. */
+export function forgetExports(): void {
+  exported.length = 0;
+  exportedNames.clear();
+}
+
 /** Finds the variable behind an import, through any re-exports and bundling, by trying which one changes it. */
 function locate(get: () => unknown): ModuleVariable | null {
   const value = get();

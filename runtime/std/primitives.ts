@@ -49,7 +49,7 @@ export function currentTask(): Task | undefined {
 export function afterCommit(fn: () => unknown): void {
   r.ame$ = 0;
   if (typeof fn !== "function") throw new TypeError("The argument of afterCommit is not a function");
-  hold({ commit: () => void fn() });
+  hold({ state: fn, commit: () => void fn() });
 }
 
 const PURE: Behaviour = { call: (fn, self, args) => Reflect.apply(fn, self, args), direct: "always" };

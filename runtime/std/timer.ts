@@ -15,7 +15,7 @@ export class Timer implements Interest {
 
   constructor(ms: number, site: Site) {
     if (typeof ms !== "number" || Number.isNaN(ms)) throw new TypeError(`A delay must be a number, not ${String(ms)}.`);
-    if (ms !== Infinity) hold({ site, commit: () => this.#start(ms) });
+    if (ms !== Infinity) hold({ site, state: [this, ms], commit: () => this.#start(ms) });
   }
 
   get expired(): boolean {

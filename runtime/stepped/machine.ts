@@ -41,6 +41,7 @@ export function stepImport(binding: Import | undefined, via: Via, site: Site): n
 /** Starts each turn of a loop, so that a loop without steps can be neither an endless zombie nor a hog. */
 export function poll(via: Via): null {
   if (r.aborting) throw SIGNAL;
+  monitor?.loop?.();
   const attempt = current();
   const { validate } = world.mode;
   if (validate === undefined) return null;

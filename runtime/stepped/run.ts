@@ -99,7 +99,10 @@ function advance(task: Task): boolean {
     if (task.frame === null) return false;
     if ((task.flags & (CANCEL_PENDING | UNPROTECTED | IN_ATOMIC)) === CANCEL_PENDING) throwCancellation(task);
     if (task.flags & UNPROTECTED) return runUnprotected(task);
+    // An `atomic` block is a step of its own, apart from the unprotected step before it.
+    if (!turn.granted && r.pinned === 0 && scheduler.preempts(false)) return (schedule(task), false);
     if (world.lock !== null && (task.flags & SYNCHRONOUS) === 0) return (world.lockWaiters.push(task), false);
+    turn.granted = true;
     attempt = begin(task);
   }
   if (attempt.phase === "running") return runFragment(task, attempt);
