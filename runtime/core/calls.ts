@@ -36,7 +36,7 @@ const others = cache();
 const otherBehaviours = cache() as Behaviour[];
 const usedSlots = new Set<number>();
 
-const COMPILED: Behaviour = { call: enterCompiled };
+export const COMPILED: Behaviour = { call: enterCompiled };
 const behaviours = new WeakMap<object, Behaviour>();
 const { toString, call: nativeCall } = Function.prototype;
 let misses = 0;
@@ -50,7 +50,7 @@ export function isCompiled(fn: object): boolean {
   return toString.call(fn).includes(".ame$");
 }
 
-function behaviourOf(fn: Callable, self: unknown): Behaviour {
+export function behaviourOf(fn: Callable, self: unknown): Behaviour {
   let behaviour = behaviours.get(fn);
   if (behaviour !== undefined) return behaviour;
   behaviour = isCompiled(fn) ? COMPILED : fn === Task.prototype.join ? JOIN : classify(fn, self);

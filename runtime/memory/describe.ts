@@ -1,4 +1,5 @@
 import { isObject } from "../core/registers.js";
+import { isProxy } from "./reads.js";
 import { Cell, ModuleVariable } from "./variables.js";
 import { INTEREST } from "./waiters.js";
 import { Field } from "./writes.js";
@@ -7,7 +8,7 @@ import { Field } from "./writes.js";
 export function peek(target: object | null, key: unknown): unknown {
   if (target instanceof ModuleVariable) return target.v;
   if (key instanceof Field) return key.get(target!);
-  for (; target !== null && !isObject(key); target = Object.getPrototypeOf(target)) {
+  for (; target !== null && !isObject(key) && !isProxy(target); target = Object.getPrototypeOf(target)) {
     const found = Reflect.getOwnPropertyDescriptor(target, key as PropertyKey);
     if (found) return found.value;
   }

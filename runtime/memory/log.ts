@@ -75,6 +75,9 @@ export function swapEntry(log: unknown[], at: number): void {
   log[at + 3] = (log[at] as Slot).swap(log[at + 1] as never, log[at + 2] as never, log[at + 3] as never);
 }
 
+/** While entries are being undone, a slot may leave work to be done once, after the last. */
+export const undoing = { active: false, finish: null as (() => void) | null };
+
 /** Undoes the entries from `length` on. */
 export function truncate(tx: Transaction, length: number): void {
   if (tx.length <= length) return;
@@ -82,7 +85,11 @@ export function truncate(tx: Transaction, length: number): void {
   const { tx: current, aborting } = r;
   r.tx = OUTSIDE;
   r.aborting = false;
+  undoing.active = true;
   while (tx.length > length) swapEntry(tx.log, (tx.length -= ENTRY));
+  undoing.active = false;
+  undoing.finish?.();
+  undoing.finish = null;
   r.tx = current;
   r.aborting = aborting;
 }

@@ -5,9 +5,22 @@ import { ALL } from "./transaction.js";
 /** Sees every access while it is set, and may block or throw. Regions use it. */
 export const guard = { check: null as ((target: object, writing: boolean) => void) | null };
 
+let proxies: WeakSet<object> | null = null;
+
+/** Barriers leave a proxy alone, since looking at it would run its traps. Those have barriers of their own. */
+export function addProxy<T extends object>(proxy: T): T {
+  (proxies ??= new WeakSet()).add(proxy);
+  return proxy;
+}
+
+/** Whether compiled code made `value` as a proxy. */
+export function isProxy(value: unknown): boolean {
+  return proxies !== null && proxies.has(value as object);
+}
+
 /** Reports a read of a location. */
 export function read<T>(target: T, key: unknown): T {
-  if (!r.tracking || !isObject(target)) return target;
+  if (!r.tracking || !isObject(target) || isProxy(target)) return target;
   guard.check?.(target, false);
   machine.read(target, key);
   return target;

@@ -91,6 +91,10 @@ export class Rare {
   flushed = 0;
   /** The log keeps growing, so it pays to remember every new object. */
   growing = false;
+  /** For each collection, how many inverses it has logged, and from which index on a copy in the log covers it. */
+  accounts: Map<object, { epoch: number; entries: number; from: number }> | null = null;
+  /** It holds the settling of a promise. */
+  settles = false;
 }
 
 export function rare(tx: Transaction): Rare {

@@ -2,7 +2,7 @@
 import { machine } from "../core/machine.js";
 import { isObject, r } from "../core/registers.js";
 import { change, touch } from "./log.js";
-import { guard, locationKey } from "./reads.js";
+import { guard, isProxy, locationKey } from "./reads.js";
 import { NAME_HASHES, nameHash, seen } from "./seen.js";
 import { ALL, ENTRY, type Slot } from "./transaction.js";
 
@@ -69,8 +69,17 @@ export function distrustAll(): void {
   plainElements = false;
 }
 
-/** For a proxy, the object that a write to it lands on; null if a trap or the proxy itself takes care of that. */
-export const proxies = new WeakMap<object, () => object | null>();
+/** Told of each property that is added, once some large object has had one deleted. */
+export const additions = { note: null as ((target: object, key: unknown) => void) | null };
+
+/** Logs that `target` is about to get a property. */
+export function logAddition(target: object, key: PropertyKey): void {
+  if (typeof key === "number" && Array.isArray(target) && key >= target.length) {
+    change(VALUE, target, "length", target.length);
+  }
+  additions.note?.(target, key);
+  change(ADDED, target, key, undefined);
+}
 
 const NOTHING = Object.freeze(Object.create(null) as object);
 const EVERYTHING = new Proxy(NOTHING, { has: () => true });
@@ -91,8 +100,8 @@ const LONG = ENTRY * 32;
 /** `old` is the property's value, and no prototype has the key. */
 export function overwrite(target: object, key: string, old: unknown, hash: number): void {
   if (old === undefined) {
-    if (isObject(target)) change(hasOwn(target, key) ? VALUE : ADDED, target, key, undefined);
-    return;
+    if (!isObject(target)) return;
+    return hasOwn(target, key) ? change(VALUE, target, key, undefined) : logAddition(target, key);
   }
   change(VALUE, target, key, old);
   if (r.tx.length < LONG) return;
@@ -123,10 +132,8 @@ export function prepare(target: object, key: unknown): void {
  * use, since converting an object to a key must happen only once.
  */
 export function write(target: unknown, key: unknown, value?: unknown, start: unknown = target): unknown {
-  if (!isObject(target) || target === r.newest) return key;
+  if (!isObject(target) || target === r.newest || isProxy(target)) return key;
   const name = locationKey(key);
-  const behind = proxies.get(target);
-  if (behind !== undefined) return write(behind(), name, value);
   prepare(target, name);
   if (name === "length" && Array.isArray(target)) {
     change(
@@ -138,7 +145,7 @@ export function write(target: unknown, key: unknown, value?: unknown, start: unk
     if (!((value as number) >= target.length)) touch(target, ALL);
     return name;
   }
-  for (let holder = start as object | null; holder !== null && !proxies.has(holder); holder = getPrototypeOf(holder)) {
+  for (let holder = start as object | null; holder !== null && !isProxy(holder); holder = getPrototypeOf(holder)) {
     const found = Reflect.getOwnPropertyDescriptor(holder, name);
     if (found === undefined) continue;
     if ("value" in found) break;
@@ -148,12 +155,7 @@ export function write(target: unknown, key: unknown, value?: unknown, start: unk
     return name;
   }
   if (hasOwn(target, name)) change(VALUE, target, name, (target as Indexable)[name]);
-  else {
-    if (Array.isArray(target) && typeof name === "number" && name >= target.length) {
-      change(VALUE, target, "length", target.length);
-    }
-    change(ADDED, target, name, undefined);
-  }
+  else logAddition(target, name);
   return name;
 }
 

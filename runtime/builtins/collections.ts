@@ -1,0 +1,141 @@
+// Map, Set, WeakMap and WeakSet. An entry is the location with its key.
+import { call, type Behaviour } from "../core/calls.js";
+import type { Callable } from "../core/frames.js";
+import { r } from "../core/registers.js";
+import { change, touch } from "../memory/log.js";
+import { read, readAll } from "../memory/reads.js";
+import { ALL, type Slot } from "../memory/transaction.js";
+import { prepare } from "../memory/writes.js";
+import { isCovered } from "./coverage.js";
+import { ABSENT, disturb, edits, finishSort, removal, type Table } from "./order.js";
+import { done, EntryWalk } from "./walks.js";
+
+type Anything = Map<unknown, unknown> & Set<unknown>;
+export type CollectionName = "Map" | "Set" | "WeakMap" | "WeakSet";
+
+/** One of the four classes. It goes through the original methods, whatever a subclass makes of them. */
+export interface Collection extends Table {
+  /** The value of a key that is known to be there. */
+  valueOf(target: object, key: unknown): unknown;
+  readonly methods: Record<string, Behaviour["call"] | undefined>;
+}
+
+/** Collections do not tell 0 from -0. */
+const entryKey = (key: unknown): unknown => (key === 0 ? 0 : key);
+
+function define(name: CollectionName): Collection {
+  const prototype = globalThis[name].prototype as Anything;
+  const { has, get, set, add, delete: drop, keys, clear } = prototype;
+  const size = Reflect.getOwnPropertyDescriptor(prototype, "size")?.get as (() => number) | undefined;
+  const valueOf = (target: object, key: unknown): unknown => (get ? get.call(target, key) : key);
+  const table: Table = {
+    keys: (target) => keys.call(target),
+    get: (target, key) => (has.call(target, key) ? valueOf(target, key) : ABSENT),
+    put: (target, key, value) => (set ?? add).call(target, key, value),
+    drop: (target, key) => drop.call(target, key),
+    size: (target) => size!.call(target),
+    orders: new WeakMap(),
+  };
+  const logRemoval = removal(table, false);
+
+  function swap(target: object, key: unknown, state: unknown): unknown {
+    const current = table.get(target, key);
+    if (state !== ABSENT) {
+      if (current === ABSENT) disturb(target);
+      table.put(target, key, state);
+    } else if (drop.call(target, key)) {
+      table.orders.get(target)?.ranks.delete(key);
+      edits.removals++;
+    }
+    return current;
+  }
+  const value: Slot = { swap, whole: true, structural: false };
+  const added: Slot = { swap, whole: false, structural: false };
+
+  function takeContents(target: object): [unknown, unknown][] {
+    finishSort(target);
+    table.orders.delete(target);
+    edits.removals++;
+    return Array.from(table.keys(target), (key) => [key, valueOf(target, key)]);
+  }
+  const contents: Slot = {
+    swap(target: object, _: unknown, state: [unknown, unknown][]) {
+      const current = takeContents(target);
+      clear.call(target);
+      for (const [key, value] of state) table.put(target, key, value);
+      disturb(target);
+      return current;
+    },
+    whole: false,
+    structural: false,
+  };
+  const logContents = (target: object): void => change(contents, target, ALL, takeContents(target));
+
+  /** The barrier before an entry is set or deleted. */
+  function write(target: object, key: unknown, deleting: boolean): void {
+    if (r.tracking) prepare(read(target, key), key);
+    const present = has.call(target, key);
+    if (present ? !deleting && !get : deleting) return;
+    if (target === r.newest || (size && r.tx.rare !== null && isCovered(target, 0, size.call(target), logContents))) {
+      if (deleting) edits.removals++;
+    } else if (!size || (present && !deleting)) change(value, target, key, present ? valueOf(target, key) : ABSENT);
+    else {
+      if (deleting) logRemoval(target, key);
+      else change(added, target, key, ABSENT);
+      touch(target, "size");
+    }
+  }
+
+  const writer =
+    (deleting: boolean): Behaviour["call"] =>
+    (fn, target, args) => {
+      write(target as object, entryKey(args[0]), deleting);
+      return fn.call(target, args[0], args[1]);
+    };
+  const inserter =
+    (computed: boolean): Behaviour["call"] =>
+    (fn, target, [key, given], _, site) => {
+      const present = has.call(read(target, (key = entryKey(key))), key);
+      if (present || (computed && typeof given !== "function")) return fn.call(target, key, given);
+      const result = computed ? call(given, undefined, [key], 0, site) : given;
+      call(set, target, [key, result], 0, site);
+      return result;
+    };
+
+  const collection: Collection = {
+    ...table,
+    valueOf,
+    methods: {
+      set: writer(false),
+      add: writer(false),
+      delete: writer(true),
+      getOrInsert: inserter(false),
+      getOrInsertComputed: inserter(true),
+      clear(fn, target) {
+        if (r.tracking) prepare(readAll(target as object), ALL);
+        if (size!.call(target) !== 0) logContents(target as object);
+        return fn.call(target);
+      },
+      // The callback may undo a delete, which a native iteration would not survive.
+      forEach(fn, target, [callback, self], _, site) {
+        if (typeof callback !== "function") return fn.call(target, callback);
+        const walk = new EntryWalk(collection, target as object, "keys");
+        for (let key; (key = walk.next()) !== done;)
+          call(callback, self, [valueOf(target as object, key), key, target], 0, site);
+      },
+    },
+  };
+  return collection;
+}
+
+const collections: Partial<Record<CollectionName, Collection>> = {};
+
+export function collection(name: CollectionName): Collection {
+  return (collections[name] ??= define(name));
+}
+
+export const LOOKUP: Behaviour = {
+  step: true,
+  direct: "untracked",
+  call: (fn: Callable, target, [key]) => fn.call(read(target, entryKey(key)), key),
+};

@@ -1,0 +1,39 @@
+// `call`, `apply` and `bind` are not native frames: a task can be suspended beneath them.
+import { call, construct, type Behaviour } from "../core/calls.js";
+import { isObject } from "../core/registers.js";
+import { readAll } from "../memory/reads.js";
+
+/** The target, the receiver and the first arguments of each function that compiled code has bound. */
+export const bound = new WeakMap<object, unknown[]>();
+
+const list = (...args: unknown[]): unknown[] => args;
+/** Copies an array-like object by JavaScript's own rules, errors included. */
+const listFrom = (arrayLike: unknown): unknown[] =>
+  Reflect.apply(list, undefined, readAll(arrayLike) as unknown[]) as unknown[];
+
+export const FORWARDERS: Record<string, Behaviour["call"]> = {
+  "Function#call": (_, fn, args, via, site) => call(fn, args[0], args.slice(1), via, site),
+  "Function#apply": (native, fn, [self, args], via, site) =>
+    typeof fn === "function" ? call(fn, self, listFrom(args ?? []), via, site) : native.call(fn),
+  "Reflect.apply": (native, _, [fn, self, args], via, site) =>
+    typeof fn === "function" ? call(fn, self, listFrom(args), via, site) : native(fn),
+  "Reflect.construct"(native, _, given, __, site) {
+    const [fn, args, newTarget] = given;
+    if (typeof fn === "function" && (given.length < 3 || newTarget === fn)) return construct(fn, listFrom(args), site);
+    if (isObject(args)) readAll(args);
+    return native(...given);
+  },
+  "Function#bind"(native, fn, args) {
+    const result = Reflect.apply(native, fn, args) as object;
+    bound.set(result, [fn, ...args]);
+    return result;
+  },
+};
+
+export function boundBehaviour([target, self, ...first]: unknown[]): Behaviour {
+  return {
+    call: (_, __, args, via, site) => call(target, self, first.length === 0 ? args : [...first, ...args], via, site),
+    construct: (fn, args, site) =>
+      bound.has(fn) ? construct(target, [...first, ...args], site) : Reflect.construct(fn, args),
+  };
+}

@@ -1,0 +1,8 @@
+import { bound } from "./functions.js";
+import { walks } from "./walks.js";
+
+/** For the explorer: the state that is kept beside a native iterator or a bound function. */
+export function hiddenStateOf(object: object): unknown[] | undefined {
+  const walk = walks.get(object);
+  return walk ? [walk] : bound.get(object);
+}

@@ -1,0 +1,49 @@
+// The built-in iterators stay the native objects, each with a walk or a tape beside it.
+import type { Behaviour } from "../core/calls.js";
+import { isObject } from "../core/registers.js";
+import { born } from "../memory/births.js";
+import { collection } from "./collections.js";
+import { done, EntryWalk, IndexWalk, tapeOf, Walk, walks } from "./walks.js";
+
+/** `keys`, `values` or `entries` of one of the built-in classes. */
+export function iteratorMaker(owner: string, part: string): Behaviour {
+  const table = owner === "Map" || owner === "Set" ? collection(owner) : null;
+  return {
+    call(fn, self) {
+      const native = fn.call(self) as Iterator<unknown>;
+      const walk = table ? new EntryWalk(table, self as object, part) : new IndexWalk(Object(self) as object, part);
+      // The program may replace `next`, even for every such iterator.
+      walk.native = { next: nativeNext(owner).bind(native) };
+      walks.set(native, walk);
+      return born(native);
+    },
+  };
+}
+
+const ARRAY_NEXT = [].values().next;
+const MAP_NEXT = new Map().values().next;
+const SET_NEXT = new Set().values().next;
+
+export function nativeNext(owner: string): () => IteratorResult<unknown> {
+  return owner === "Map" ? MAP_NEXT : owner === "Set" ? SET_NEXT : ARRAY_NEXT;
+}
+
+/** `next`, `return` or `throw` of an iterator that is not compiled code. A library's runs code that we cannot see. */
+export function iteratorMethod(method: string, library: boolean): Behaviour {
+  return {
+    step: true,
+    beyond: library ? "library" : undefined,
+    call(fn, iterator, args, _, site) {
+      if (!isObject(iterator)) return Reflect.apply(fn, iterator, args);
+      const walk = walks.get(iterator);
+      if (walk instanceof Walk) {
+        const value = walk.next();
+        return born(value === done ? { value: undefined, done: true } : { value, done: false });
+      }
+      const tape = tapeOf(iterator);
+      if (method === "next" && (!library || args[0] === undefined)) return tape.next(fn, iterator, site, library);
+      tape.interrupt(site);
+      return Reflect.apply(fn, iterator, args);
+    },
+  };
+}

@@ -1,0 +1,205 @@
+// Object, Reflect, Proxy and `delete`.
+import { call, type Behaviour, type Constructor } from "../core/calls.js";
+import type { Callable } from "../core/frames.js";
+import { isObject, r, type Site } from "../core/registers.js";
+import { born, isNew } from "../memory/births.js";
+import { peek } from "../memory/describe.js";
+import { irrevocable } from "../memory/effects.js";
+import { change, touch } from "../memory/log.js";
+import { addProxy, isProxy, locationKey, read, readAll, readKey } from "../memory/reads.js";
+import { forgetSeen } from "../memory/seen.js";
+import { ALL } from "../memory/transaction.js";
+import { ADDED, additions, distrustAll, noteAccessor, prepare, PROTOTYPE, write } from "../memory/writes.js";
+import { logAddition } from "../memory/writes.js";
+import { ABSENT, removal, type Table } from "./order.js";
+
+const { apply, getOwnPropertyDescriptor: describe, ownKeys } = Reflect;
+
+const isIndex = (key: unknown): boolean => typeof key === "number" && key >>> 0 === key && key !== 2 ** 32 - 1;
+
+const properties: Table = {
+  // Indices are always in numeric order.
+  keys: (target) =>
+    ownKeys(target)
+      .filter((key) => !isIndex(locationKey(key)))
+      .values(),
+  get: (target, key) => describe(target, key as string) ?? ABSENT,
+  put: (target, key, descriptor) => Reflect.defineProperty(target, key as string, descriptor as object),
+  drop: (target, key) => Object.isExtensible(target) && Reflect.deleteProperty(target, key as string),
+  orders: new WeakMap(),
+};
+let logRemoval: (target: object, key: unknown) => void;
+
+function rankAddition(target: object, key: unknown): void {
+  if (!isIndex(key)) properties.orders.get(target)?.append(typeof key === "number" ? String(key) : key);
+}
+
+/** Whether the barriers apply. A proxy's traps, or the defaults that stand in for them, have their own. */
+function isLogged(target: unknown): target is object {
+  return isObject(target) && target !== r.newest && !isProxy(target);
+}
+
+/** Comes before a change that nothing can undo. */
+export function unrestorable(target: object, site: Site): void {
+  prepare(target, ALL);
+  if (!isNew(target)) irrevocable(site);
+  touch(target, ALL);
+}
+
+/** The barrier before `delete target[key]`. Gives the key to use. */
+export function remove(target: unknown, key: unknown, site: Site = r.site): unknown {
+  if (!isLogged(target)) return key;
+  const name = locationKey(key);
+  prepare(read(target, name), name);
+  const descriptor = describe(target, name);
+  if (!descriptor?.configurable) return name;
+  forgetSeen();
+  if (!Object.isExtensible(target)) unrestorable(target, site);
+  if (isIndex(name)) change(ADDED, target, name, descriptor);
+  else (logRemoval ??= removal(properties, true))(target, name);
+  if (additions.note === null && properties.orders.has(target)) additions.note = rankAddition;
+  return name;
+}
+
+/** The barrier before a property is defined. Gives the key to use. */
+function define(target: unknown, key: unknown, given: unknown, site: Site): unknown {
+  if (!isObject(target)) return key;
+  const name = locationKey(key);
+  if (!isObject(given)) return name;
+  const field = (which: string): unknown => peek(readAll(given), which);
+  if (isProxy(given) || "get" in given || "set" in given) noteAccessor(name);
+  forgetSeen();
+  if (!isLogged(target)) return name;
+  prepare(read(target, name), name);
+  const old = describe(target, name);
+  const locks =
+    old?.configurable === false
+      ? old.writable && field("writable") === false
+      : !(field("configurable") ?? old?.configurable);
+  if (locks) unrestorable(target, site);
+  if (old === undefined) logAddition(target, name);
+  else if (name === "length" && Array.isArray(target)) write(target, name, field("value") ?? target.length);
+  else change(ADDED, target, name, old);
+  return name;
+}
+
+function defineAll(target: unknown, descriptors: unknown, site: Site): void {
+  if (!isObject(descriptors)) return;
+  // Asking a proxy for its keys twice would show.
+  if (isProxy(descriptors)) return (distrustAll(), isLogged(target) ? unrestorable(target, site) : undefined);
+  for (const key of ownKeys(readAll(descriptors))) {
+    const found = describe(descriptors, key)!;
+    if (found.enumerable) define(target, key, found.get ? { get: found.get } : found.value, site);
+  }
+}
+
+const LOGGING: ProxyHandler<Record<PropertyKey, unknown>> = {
+  get: (target, key) => target[key],
+  set: (target, key, value) => (write(target, key, value), (target[key] = value), true),
+  deleteProperty: (target, key) => (remove(target, key), delete target[key]),
+};
+
+/** Runs a generic method with a barrier on each of its writes to `self`. */
+export function applyLogged(fn: Callable, self: unknown, args: unknown[]): unknown {
+  if (!isLogged(readAll(self))) return apply(fn, self, args);
+  const logged = new Proxy(self as Record<PropertyKey, unknown>, LOGGING);
+  const result = apply(fn, logged, args);
+  return result === logged ? self : result;
+}
+
+/** Gives a proxy, for each trap that its handler lacks, the default with its barriers. */
+function withDefaults(args: unknown[], site: Site): unknown[] {
+  const [target, handler] = args as Record<string, unknown>[];
+  if (!isObject(handler)) return args;
+  const get = (_: object, name: keyof typeof Reflect & string): unknown => {
+    const trap = read(handler, name)[name] ?? Reflect[name];
+    return (...given: unknown[]) => call(trap, handler, given, 0, site, 0, `The trap ${name}`);
+  };
+  distrustAll();
+  return [target, new Proxy(handler, { get } as ProxyHandler<object>)];
+}
+
+export const PROXY: Behaviour = {
+  call(fn, self, args, _, site) {
+    const result = apply(fn, self, withDefaults(args, site)) as { proxy: object };
+    addProxy(result.proxy);
+    return born(result);
+  },
+  construct: (fn: Constructor, args, site) => addProxy(Reflect.construct(fn, withDefaults(args, site))),
+};
+
+/** Does the barriers of a function of Object or Reflect. It may change the arguments, which are a copy. */
+type Barrier = (args: unknown[], site: Site) => unknown;
+
+const keyed: Barrier = (args) => (args[1] = readKey(args[0], args[1]));
+const lock =
+  (isLocked: (target: object) => boolean): Barrier =>
+  ([target], site) =>
+    isLogged(target) && !isLocked(readAll(target)) && unrestorable(target, site);
+const accessor =
+  (which: string): Barrier =>
+  (args, site) =>
+    typeof args[2] === "function" &&
+    (args[1] = define(args[0], args[1], { [which]: args[2], configurable: true }, site));
+
+export const BARRIERS: Record<string, Barrier> = {
+  get: keyed,
+  has: keyed,
+  hasOwn: keyed,
+  hasOwnProperty: keyed,
+  propertyIsEnumerable: keyed,
+  getOwnPropertyDescriptor: keyed,
+  __lookupGetter__: keyed,
+  __lookupSetter__: keyed,
+  __defineGetter__: accessor("get"),
+  __defineSetter__: accessor("set"),
+  freeze: lock(Object.isFrozen),
+  seal: lock(Object.isSealed),
+  preventExtensions: lock((target) => !Object.isExtensible(target)),
+  set: (args) => isObject(args[0]) && (args[1] = write(args.length > 3 ? args[3] : args[0], args[1], args[2], args[0])),
+  deleteProperty: (args, site) => (args[1] = remove(args[0], args[1], site)),
+  defineProperty: (args, site) => (args[1] = define(args[0], args[1], args[2], site)),
+  defineProperties: ([target, descriptors], site) => defineAll(target, descriptors, site),
+  captureStackTrace: ([target], site) => define(target, "stack", { configurable: true }, site),
+  setPrototypeOf([target]) {
+    if (!isLogged(target)) return;
+    prepare(target, ALL);
+    forgetSeen();
+    change(PROTOTYPE, target, ALL, Object.getPrototypeOf(target));
+  },
+};
+
+/** A method of Object.prototype has its barrier's first argument as `this`. */
+export function withBarrier(barrier: Barrier, isMethod: boolean, reads: boolean): Behaviour {
+  return {
+    step: true,
+    direct: reads ? "untracked" : undefined,
+    call(fn, self, given, _, site) {
+      const args = isMethod ? [self, ...given] : [...given];
+      barrier(args, site);
+      return apply(fn, self, isMethod ? args.slice(1) : args);
+    },
+  };
+}
+
+export const isReadBarrier = (barrier: Barrier): boolean => barrier === keyed;
+
+export const CREATE: Behaviour = {
+  call(fn, self, args) {
+    const result = born(apply(fn, self, args) as object);
+    if (args[1] !== undefined)
+      for (const key of ownKeys(result)) if (!("value" in describe(result, key)!)) noteAccessor(key);
+    readAll(args[1]);
+    return result;
+  },
+};
+
+export const ASSIGN: Behaviour = {
+  step: true,
+  call(fn, _, [target, ...sources]) {
+    const assign = function (this: unknown): unknown {
+      return fn(this, ...sources.map(readAll));
+    };
+    return applyLogged(assign, target, []);
+  },
+};

@@ -1,0 +1,133 @@
+// Undoing a delete has to put the key back in its place, yet a delete must not search for that place. So a large
+// collection gets a rank for each key, once, and an undo sorts by it.
+import { change, undoing } from "../memory/log.js";
+import type { Slot } from "../memory/transaction.js";
+
+/** The state of a key that is not there. */
+export const ABSENT = Symbol("absent");
+
+/** One kind of ordered collection: properties, or the entries of a Map or a Set. */
+export interface Table {
+  keys(target: object): IterableIterator<unknown>;
+  /** Gives ABSENT for a missing key. */
+  get(target: object, key: unknown): unknown;
+  put(target: object, key: unknown, value: unknown): void;
+  drop(target: object, key: unknown): void;
+  /** Missing for properties, which have no live iterator either. */
+  size?(target: object): number;
+  readonly orders: WeakMap<object, Order>;
+}
+
+export class Order {
+  readonly ranks = new Map<unknown, number>();
+  private count = 0;
+
+  /** A collection's own iterator also meets the keys added later, so it ranks them only when one is asked for. */
+  constructor(readonly feed: IterableIterator<unknown>) {}
+
+  append(key: unknown): void {
+    this.ranks.set(key, this.count++);
+  }
+
+  rankOf(key: unknown): number | undefined {
+    const { ranks, feed } = this;
+    for (let step; !ranks.has(key) && !(step = feed.next()).done;) if (!ranks.has(step.value)) this.append(step.value);
+    return ranks.get(key);
+  }
+}
+
+/** Up to this size, copying the keys is cheaper than keeping ranks. */
+const SMALL = 16;
+
+interface Removed {
+  value: unknown;
+  order: Order | unknown[];
+  rank: number;
+}
+
+export const edits = {
+  /** Counts the entries that have left any collection. */
+  removals: 0,
+  /** Counts the times that entries were put back, which sends a native iterator over them again. */
+  disturbances: 0,
+  disturbedAt: new WeakMap<object, number>(),
+};
+
+export function disturb(target: object): void {
+  edits.disturbedAt.set(target, ++edits.disturbances);
+}
+
+/** Called for a key that is present, and about to go. */
+function capture(table: Table, target: object, key: unknown): Removed {
+  const value = table.get(target, key);
+  let order = table.orders.get(target);
+  let rank = order?.rankOf(key);
+  edits.removals++;
+  if (rank === undefined) {
+    const feed = table.keys(target);
+    const keys = (table.size?.(target) ?? 0) > SMALL ? null : [...feed];
+    table.orders.delete(target);
+    if (keys !== null && keys.length <= SMALL) return { value, order: keys, rank: 0 };
+    table.orders.set(target, (order = new Order(keys?.values() ?? feed)));
+    // Properties are all ranked now, since those that are added later are appended.
+    if (keys !== null) order.rankOf(ABSENT);
+    rank = order.rankOf(key)!;
+  }
+  order!.ranks.delete(key);
+  return { value, order: order!, rank };
+}
+
+function sort(table: Table, target: object, order: Order | unknown[]): void {
+  const ranks = order instanceof Order ? order.ranks : new Map(order.map((key, rank) => [key, rank]));
+  const keys = [...table.keys(target)];
+  const sorted = [...keys].sort((a, b) => (ranks.get(a) ?? Infinity) - (ranks.get(b) ?? Infinity) || 0);
+  let at = 0;
+  while (at < keys.length && Object.is(keys[at], sorted[at])) at++;
+  for (const key of sorted.slice(at)) {
+    const value = table.get(target, key);
+    table.drop(target, key);
+    table.put(target, key, value);
+  }
+}
+
+/** Sorts that wait for the end of an undo, so that undoing many deletes sorts once. */
+const unsorted = new Map<object, [Table, Order | unknown[]]>();
+
+export function finishSort(target: object): void {
+  const pending = unsorted.get(target);
+  if (unsorted.delete(target)) sort(pending![0], target, pending![1]);
+}
+
+function finishSorts(): void {
+  for (const target of unsorted.keys()) finishSort(target);
+}
+
+function putBack(table: Table, target: object, key: unknown, { value, order, rank }: Removed): void {
+  // Ranks from different orders cannot be compared.
+  if (unsorted.get(target)?.[1] !== order) finishSort(target);
+  if (table.orders.get(target) !== order) table.orders.delete(target);
+  if (order instanceof Order) order.ranks.set(key, rank);
+  table.put(target, key, value);
+  disturb(target);
+  unsorted.set(target, [table, order]);
+  if (undoing.active) undoing.finish = finishSorts;
+  else finishSorts();
+}
+
+/** Gives the barrier that comes before a key that is present is deleted. */
+export function removal(table: Table, structural: boolean): (target: object, key: unknown) => void {
+  const spell = (key: unknown): unknown => (structural && typeof key === "number" ? String(key) : key);
+  const slot: Slot = {
+    swap(target: object, location: unknown, state: Removed | typeof ABSENT) {
+      const key = spell(location);
+      if (state !== ABSENT) return (putBack(table, target, key, state), ABSENT);
+      if (table.get(target, key) === ABSENT) return ABSENT;
+      const removed = capture(table, target, key);
+      table.drop(target, key);
+      return removed;
+    },
+    whole: false,
+    structural,
+  };
+  return (target, location) => change(slot, target, location, capture(table, target, spell(location)));
+}
