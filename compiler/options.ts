@@ -29,6 +29,8 @@ export interface CompileOptions {
    * every step. `inspectable` also lets the explorer see into closures.
    */
   instrumentation?: "lean" | "stepped" | "inspectable";
+  /** @internal Where the standard library finds the runtime. It belongs to no mode. */
+  runtime?: string;
   /** @internal The default reads imports from the disk. */
   host?: Host;
 }

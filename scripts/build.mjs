@@ -1,6 +1,6 @@
 // Builds dist/. With --types it also writes the declaration files, which takes longer.
 import { execFileSync } from "node:child_process";
-import { readdirSync, rmSync } from "node:fs";
+import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { build } from "esbuild";
 
@@ -16,6 +16,22 @@ await build({
   format: "esm",
   target: "es2022",
 });
+
+// The standard library is written in the dialect, so the compiler that was just built compiles it.
+const { compile } = await import("../dist/compiler/index.js");
+const library = readFileSync("runtime/std/library.ame", "utf8");
+for (const [name, instrumentation, entry] of [
+  ["library", "lean", "strong"],
+  ["library.stepped", "inspectable", "stepped"],
+]) {
+  const { code } = compile(library, {
+    filename: "ame-lang/std.ame",
+    instrumentation,
+    runtime: `../entries/${entry}.js`,
+  });
+  writeFileSync(`dist/runtime/std/${name}.js`, code.replace("ame-lang/runtime/inspect", "../entries/inspect.js"));
+  copyFileSync(`runtime/std/${name}.d.ts`, `dist/runtime/std/${name}.d.ts`);
+}
 
 if (process.argv.includes("--types")) {
   const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");

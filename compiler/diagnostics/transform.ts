@@ -1,3 +1,19 @@
 import type { Entry } from "./entry.js";
 
-export const TRANSFORM = {} satisfies Record<string, Entry>;
+export const TRANSFORM = {
+  "unsupported-syntax": {
+    severity: "error",
+    message: (what: string) => `${what} cannot be compiled.`,
+    help: "Write it another way, such as `try … finally` for `using`, or keep it in a plain JavaScript module.",
+  },
+  "block-until-as-value": {
+    severity: "error",
+    message: () => "`blockUntil` is syntax, and can only be called.",
+    help: "Wrap it in a function: `(test) => blockUntil(test())`.",
+  },
+  "direct-eval": {
+    severity: "warning",
+    message: () => "Code run by `eval` is not compiled: its writes are not undone, and it may not see local variables.",
+    help: "Use a function, or pass the values to `new Function`.",
+  },
+} satisfies Record<string, Entry>;

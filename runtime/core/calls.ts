@@ -1,6 +1,7 @@
 // Calls whose callee the compiler cannot see.
 import { classify } from "../builtins/index.js";
 import { born } from "../memory/births.js";
+import { CALL_SLOTS } from "../memory/seen.js";
 import { ALL } from "../memory/transaction.js";
 import { monitor } from "../monitor.js";
 import { continuation, enterCompiled, suspend, type Callable } from "./frames.js";
@@ -24,8 +25,6 @@ export interface Behaviour {
 }
 
 export const NO_ARGUMENTS: unknown[] = [];
-/** The compiler gives each call a slot in these caches, from a hash of its file and the callee's name. */
-export const CALL_SLOTS = 2048;
 
 const EMPTY = {};
 const cache = (): unknown[] => new Array<unknown>(CALL_SLOTS).fill(EMPTY);
@@ -34,7 +33,7 @@ const harmless = cache();
 const readOnly = cache();
 const others = cache();
 const otherBehaviours = cache() as Behaviour[];
-const usedSlots = new Set<number>();
+const usedSlots = [] as number[];
 
 export const COMPILED: Behaviour = { call: enterCompiled };
 const behaviours = new WeakMap<object, Behaviour>();
@@ -50,18 +49,36 @@ export function isCompiled(fn: object): boolean {
   return toString.call(fn).includes(".ame$");
 }
 
-export function behaviourOf(fn: Callable, self: unknown): Behaviour {
-  let behaviour = behaviours.get(fn);
-  if (behaviour !== undefined) return behaviour;
-  behaviour = isCompiled(fn) ? COMPILED : fn === Task.prototype.join ? JOIN : classify(fn, self);
+function isKnownAsCompiled(fn: object): boolean {
+  const behaviour = behaviours.get(fn);
+  if (behaviour !== undefined) return behaviour === COMPILED;
+  if (!isCompiled(fn)) return false;
   // Remembering costs more than looking, and most closures are called once.
-  if (behaviour !== COMPILED || (++misses & 15) === 0) behaviours.set(fn, behaviour);
+  if ((++misses & 15) === 0) behaviours.set(fn, COMPILED);
+  return true;
+}
+
+export function behaviourOf(fn: Callable, self: unknown): Behaviour {
+  if (isKnownAsCompiled(fn)) return COMPILED;
+  let behaviour = behaviours.get(fn);
+  if (behaviour === undefined) behaviours.set(fn, (behaviour = fn === Task.prototype.join ? JOIN : classify(fn, self)));
   return behaviour;
 }
 
 /** True if compiled code may call `fn` directly. Otherwise it goes through `call`. */
 export function enter(fn: unknown, slot: number, via: Via): boolean {
-  if (compiled[slot] !== fn) return harmless[slot] === fn || (readOnly[slot] === fn && !r.tracking);
+  if (compiled[slot] !== fn) {
+    return harmless[slot] === fn || (readOnly[slot] === fn ? !r.tracking : others[slot] !== fn && meet(fn, slot, via));
+  }
+  r.ame$ = via;
+  return true;
+}
+
+/** Calling compiled code directly even the first time keeps the runtime out of stack traces. */
+function meet(fn: unknown, slot: number, via: Via): boolean {
+  if (typeof fn !== "function" || !isKnownAsCompiled(fn)) return false;
+  remember(fn as Callable, slot, COMPILED);
+  if (compiled[slot] !== fn) return false;
   r.ame$ = via;
   return true;
 }
@@ -69,7 +86,7 @@ export function enter(fn: unknown, slot: number, via: Via): boolean {
 function remember(fn: Callable, slot: number, behaviour: Behaviour): void {
   const direct =
     behaviour === COMPILED ? compiled : behaviour.direct === "always" ? harmless : behaviour.direct ? readOnly : null;
-  if (compiled[slot] === EMPTY) usedSlots.add(slot);
+  if (others[slot] === EMPTY) usedSlots.push(slot);
   // A direct method call is written `fn.call(…)`.
   if (direct !== null && fn.call === nativeCall) direct[slot] = fn;
   others[slot] = fn;
@@ -79,7 +96,7 @@ function remember(fn: Callable, slot: number, behaviour: Behaviour): void {
 /** Lets go of closures that have been called. */
 export function forgetCallees(): void {
   for (const slot of usedSlots) compiled[slot] = harmless[slot] = readOnly[slot] = others[slot] = EMPTY;
-  usedSlots.clear();
+  usedSlots.length = 0;
 }
 
 export function notCallable(text: string): TypeError {
@@ -134,6 +151,7 @@ function callUncompiled(
 }
 
 const constructors = cache();
+const builtInConstructors = cache();
 let returned: unknown = null;
 
 /** Wraps what a compiled constructor returns, which need not be a new object. */
@@ -141,20 +159,35 @@ export function constructorResult<T>(value: T): T {
   return (returned = value) as T;
 }
 
-/** True if compiled code may use `new` directly. Otherwise it goes through `construct`. */
-export function enterNew(fn: unknown, slot: number): boolean {
-  return constructors[slot] === fn;
+/** What a class does to the world is up to the first uncompiled class that it extends. */
+function uncompiledBase(fn: object): Callable | null {
+  let base = fn;
+  while (typeof base === "function" && isKnownAsCompiled(base)) base = Object.getPrototypeOf(base);
+  return base !== fn && (base === Function.prototype || typeof base !== "function") ? null : (base as Callable);
 }
 
-export function construct(fn: unknown, args: unknown[], site: Site, slot = 0, text = "The value"): object {
+const ERRORS: unknown[] = [Error, TypeError, RangeError, SyntaxError, ReferenceError, EvalError, URIError];
+
+/** True if compiled code may use `new` directly. Otherwise it goes through `construct`. */
+export function enterNew(fn: unknown, slot: number): boolean {
+  if (constructors[slot] === fn) return true;
+  if (typeof fn !== "function" || builtInConstructors[slot] === fn) return false;
+  const base = uncompiledBase(fn);
+  // An error's stack has to start where it was made.
+  const direct = base === null || ERRORS.includes(base);
+  (direct ? constructors : builtInConstructors)[slot] = fn;
+  return direct;
+}
+
+/** Wraps a direct `new`, and `super(…)`. Only an error has no compiled constructor to tell of its birth. */
+export function constructed<T>(object: T): T {
+  return object instanceof Error && object !== returned ? born(object) : object;
+}
+
+export function construct(fn: unknown, args: unknown[], site: Site, text = "The value"): object {
   if (typeof fn !== "function") throw new TypeError(`${text} is not a constructor`);
-  // What a class does to the world is up to the first uncompiled class that it extends.
-  let base = fn as Callable;
-  while (typeof base === "function" && behaviourOf(base, undefined) === COMPILED) base = Object.getPrototypeOf(base);
-  if (base !== fn && (base === Function.prototype || typeof base !== "function")) {
-    constructors[slot] = fn;
-    return Reflect.construct(fn, args) as object;
-  }
+  const base = uncompiledBase(fn);
+  if (base === null) return Reflect.construct(fn, args) as object;
   const behaviour = behaviourOf(base, undefined);
   monitor?.construct?.(behaviour, base, site);
   const result = behaviour.construct

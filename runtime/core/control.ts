@@ -8,7 +8,7 @@ import { continuation, resumed, suspend, type Frame } from "./frames.js";
 import { machine } from "./machine.js";
 import { abort, AWAIT, BLOCK, ENTER_ATOMIC, LEAVE_ATOMIC, PROTECT, UNPROTECT, WAIT, YIELD } from "./registers.js";
 import { r, SIGNAL, type Site, type Via } from "./registers.js";
-import { SYNCHRONOUS, Task, valueOf } from "./task.js";
+import { SYNCHRONOUS } from "./task.js";
 
 const warned = new Set<Site>();
 
@@ -66,11 +66,6 @@ export function block(via: Via, site: Site): null {
 
 function logLimit(site: Site): Error {
   return ameError("log-limit", [site], String(LOG_LIMIT));
-}
-
-/** `object.value` in an `unprotected` block, where a task's value has to wait without a rollback. */
-export function awaitValue(object: unknown, via: Via, site: Site): unknown {
-  return object instanceof Task && r.tx === OUTSIDE ? valueOf(via, object, site) : undefined;
 }
 
 function entered(): boolean {

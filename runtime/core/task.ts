@@ -73,7 +73,7 @@ export class Task {
   }
 
   get value(): unknown {
-    return valueOf(0, this, r.site || this.site);
+    return valueOf(0, this, this.site);
   }
 
   get signal(): AbortSignal {
@@ -106,6 +106,10 @@ export class Task {
     hold({ state: this, commit: () => void (this.flags |= UNREFERENCED) });
     return this;
   }
+}
+
+export function isTask(value: unknown): boolean {
+  return value instanceof Task;
 }
 
 export function extras(task: Task): Extras {

@@ -1,10 +1,9 @@
 // Everything that compiled code may call. Each mode's entry re-exports this.
 export { async } from "../core/async-functions.js";
 export { asyncGenerator, iterateAsync, request } from "../core/async-iteration.js";
-export { call, construct, constructorResult, enter, enterNew } from "../core/calls.js";
+export { call, construct, constructed, constructorResult, enter, enterNew } from "../core/calls.js";
 export {
   atomic,
-  awaitValue,
   block,
   blocked,
   checkAborting,
@@ -27,9 +26,11 @@ export {
   returns,
 } from "../core/generators.js";
 export { fork } from "../core/lifecycle.js";
+export { destructurable, element, elements, restOf } from "../core/patterns.js";
+export { isTask, valueOf } from "../core/task.js";
 export { caught, r as registers } from "../core/registers.js";
 export { born } from "../memory/births.js";
-export { locationKey, read, readAll, readAt, readKey } from "../memory/reads.js";
+export { locationKey, read, readAll, readKey } from "../memory/reads.js";
 export {
   assignConstant,
   cell,

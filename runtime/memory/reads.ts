@@ -1,5 +1,5 @@
 import { machine } from "../core/machine.js";
-import { isObject, r, type Site } from "../core/registers.js";
+import { isObject, r } from "../core/registers.js";
 import { ALL } from "./transaction.js";
 
 /** Sees every access while it is set, and may block or throw. Regions use it. */
@@ -24,12 +24,6 @@ export function read<T>(target: T, key: unknown): T {
   guard.check?.(target, false);
   machine.read(target, key);
   return target;
-}
-
-/** A task's `value` can block, and its getter has no other way to learn where. */
-export function readAt<T>(target: T, key: unknown, site: Site): T {
-  r.site = site;
-  return read(target, key);
 }
 
 export function readAll<T>(target: T): T {

@@ -2,6 +2,9 @@
 // property's name that the compiler supplies, lets it skip them.
 export const NAME_HASHES = 256;
 
+/** The compiler gives each call a slot in the caches of callees, from a hash of its file and the callee's name. */
+export const CALL_SLOTS = 2048;
+
 export const seen = {
   used: false,
   targets: new Array<object | null>(NAME_HASHES).fill(null),

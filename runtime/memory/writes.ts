@@ -91,7 +91,7 @@ const { getPrototypeOf, hasOwn } = Object;
  */
 export function inherited(target: unknown, key: string, hash: number): object | null {
   if (target === r.newest || (seen.targets[hash] === target && seen.keys[hash] === key)) return null;
-  if (suspect[hash] !== 0 || target === undefined) return EVERYTHING;
+  if (suspect[hash] !== 0 || target === undefined || target === null) return EVERYTHING;
   return getPrototypeOf(target) ?? NOTHING;
 }
 
@@ -115,10 +115,11 @@ export function isElement(target: unknown, key: unknown): boolean {
   return typeof key === "number" && plainElements && typeof target === "object" && target !== null;
 }
 
-export function overwriteElement(target: object, key: number, old: unknown): void {
-  if (target === r.newest) return;
+export function overwriteElement(target: object, key: number, old: unknown): number {
+  if (target === r.newest) return key;
   if (old === undefined) write(target, key);
   else change(VALUE, target, key, old);
+  return key;
 }
 
 /** Comes before anything is looked at for a write. */

@@ -1,0 +1,111 @@
+import type * as t from "@babel/types";
+
+/** Code with a stack frame of its own: a function, a module's top level, a field initializer or a static block. */
+export class Unit {
+  readonly variables: Variable[] = [];
+  /** The variables of other units, and the globals, that it or anything inside it names. */
+  readonly captures = new Set<Variable>();
+  usesThis = false;
+  /** A member of a class that extends another. */
+  derived = false;
+  /** For a function declaration: its variable, and the scope whose statements it is placed among. */
+  declares: { variable: Variable; scope: Scope } | null = null;
+
+  constructor(
+    readonly node: t.Node,
+    readonly parent: Unit | null,
+    readonly strict: boolean,
+    /** The position in the parent at which its closure is made. Positions count in evaluation order. */
+    public created: number,
+  ) {}
+}
+
+export class Scope {
+  readonly names = new Map<string, Variable>();
+  /** Its function declarations. */
+  readonly functions: Unit[] = [];
+  /** The places before which a function declaration can go: each statement, and each declarator. */
+  readonly places: { position: number; node: t.Node }[] = [];
+
+  constructor(
+    readonly parent: Scope | null,
+    readonly unit: Unit,
+    /** It can be entered more than once in one call of its unit. */
+    readonly repeats: boolean,
+  ) {}
+}
+
+export type Kind = "let" | "const" | "var" | "function" | "param" | "arguments" | "import" | "own name" | "global";
+
+export type Storage =
+  /** In the frame. Closures may capture it only if it never changes afterwards. */
+  | "local"
+  /** In the heap, with barriers if it is mutable. */
+  | "cell"
+  /** At the top level of the output, outside the function that holds the module's statements. */
+  | "module"
+  /** Left to JavaScript. */
+  | "native";
+
+export class Variable {
+  readonly references: Reference[] = [];
+  readonly exportedAs: string[] = [];
+  /** Source offsets of the writes other than its initialization, in order. */
+  readonly writes: number[] = [];
+  /** From this position until `readyUntil` it has surely been initialized. */
+  ready = 0;
+  readyUntil = Infinity;
+  initializer: t.Node | null = null;
+  /** The `for` statement whose head declares it. */
+  loop: t.ForStatement | null = null;
+  imported: { source: string; namespace: boolean } | null = null;
+  mutable = false;
+  captured = false;
+  /** It is named, or captured, at a time when it may not have been initialized. */
+  early = false;
+  storage: Storage = "native";
+  /** Its name in the output, and in closures. They differ where each turn of a loop needs its own binding. */
+  output: string;
+  inClosures: string;
+
+  constructor(
+    readonly name: string,
+    public kind: Kind,
+    /** Null for a global. */
+    readonly scope: Scope | null,
+    readonly offset: number,
+  ) {
+    this.output = this.inClosures = name;
+  }
+
+  /** Whether it may be written by the source between the two offsets. */
+  writtenIn(start: number, end: number): boolean {
+    let low = 0;
+    for (let high = this.writes.length; low < high;) {
+      const middle = (low + high) >> 1;
+      if (this.writes[middle] < start) low = middle + 1;
+      else high = middle;
+    }
+    return this.writes[low] < end;
+  }
+}
+
+export interface Reference {
+  node: t.Identifier;
+  scope: Scope;
+  position: number;
+  /** A declaration initializes, except that a `var` which may run twice, or not at all, writes. */
+  role: "read" | "write" | "initialize";
+  variable: Variable;
+  /** It may meet the variable uninitialized. */
+  early: boolean;
+}
+
+export interface Variables {
+  units: Map<t.Node, Unit>;
+  /** By the node that opens it. A function's parameters are under the function, and its body's names under the body. */
+  scopes: Map<t.Node, Scope>;
+  references: Map<t.Node, Reference>;
+  /** Every name that the source declares or uses. */
+  names: Set<string>;
+}

@@ -1,0 +1,112 @@
+import type * as t from "@babel/types";
+import type { Unit } from "../analyze/variables/model.js";
+import * as b from "./build.js";
+import { Emitter } from "./emitter.js";
+import { expression } from "./expressions.js";
+import type { File } from "./file.js";
+import { capturedBy, capturedValues, finishBody, lowerFunction, takeHandshake } from "./functions.js";
+import { capturing } from "./liveness.js";
+import { keyOf, keyText } from "./objects.js";
+import { statements } from "./statements.js";
+import { unsupported } from "./unsupported.js";
+import { closing } from "./variables.js";
+
+type Member = t.ClassBody["body"][number];
+
+function staticBlock(body: b.Stmt[]): Member {
+  return capturing({ type: "StaticBlock", body }, []);
+}
+
+/** An initializer that needs statements becomes an arrow function that is called at once. */
+function field(e: Emitter, node: t.ClassProperty | t.ClassPrivateProperty, unit: Unit): b.Expr | null {
+  if (!node.value) return null;
+  const inner = new Emitter(e.file, unit, false);
+  const name = "computed" in node && node.computed ? undefined : keyText(node.key);
+  const value = expression(inner, node.value, node.value.type === "ClassExpression" ? name : undefined);
+  if (inner.out.length === 0 && !inner.tracks) return value;
+  return b.call(b.arrow([], b.block(finishBody(inner, [...inner.out, b.returns(value)], false))), []);
+}
+
+function member(e: Emitter, node: Member, key: b.Expr | undefined): Member {
+  const unit = e.file.variables.units.get(node)!;
+  switch (node.type) {
+    case "ClassMethod":
+    case "ClassPrivateMethod":
+      return Object.assign(lowerFunction(e, node), { key }) as Member;
+    case "ClassProperty":
+    case "ClassPrivateProperty":
+      return capturing({ ...node, key, value: field(e, node, unit) } as Member, capturedBy(e, unit));
+    case "StaticBlock": {
+      const inner = new Emitter(e.file, unit, false);
+      statements(inner, node, node.body);
+      return capturing({ type: "StaticBlock", body: finishBody(inner, inner.out, false) }, capturedBy(e, unit));
+    }
+    default:
+      return unsupported(e, node, node.type);
+  }
+}
+
+/** Only code inside the class can name a private field, so the class hands the runtime two functions for each. */
+function fieldSlot(file: File, key: t.PrivateName): b.Expr {
+  const [object, value] = [file.id("object"), file.id("value")];
+  const access = b.member(object, key);
+  const args = [b.string(keyText(key)), b.arrow([object], access), b.arrow([object, value], b.assign(access, value))];
+  return b.construct(file.runtime("Field"), args);
+}
+
+function exposeClass(file: File, node: t.Class, closures: Unit[], fields: t.PrivateName[]): b.Expr {
+  const object = file.id("object");
+  const values = fields.map((key) =>
+    b.spread(b.conditional(b.binary("in", key, object), b.array([b.member(object, key)]), b.array([]))),
+  );
+  const captured = b.arrow([], capturedValues(closures));
+  return file.call("exposeClass", b.THIS, file.site(node), captured, b.arrow([object], b.array(values)));
+}
+
+export function lowerClass(e: Emitter, node: t.Class, name?: string | b.Expr): b.Expr {
+  const { file } = e;
+  const nodes = node.body.body;
+  const superClass = node.superClass && e.pin(expression(e, node.superClass));
+  const keys = nodes.map((it) =>
+    "key" in it
+      ? keyOf(e, it, it.static === true && "kind" in it && (it.kind === "get" || it.kind === "set"))
+      : undefined,
+  );
+  const fields = nodes.filter((it) => it.type === "ClassPrivateProperty").map((it) => it.key);
+  const privateNames = new Map<string, t.Identifier | null>();
+  for (const it of nodes) if (it.type === "ClassPrivateMethod") privateNames.set(it.key.id.name, null);
+  for (const { id } of fields) privateNames.set(id.name, file.fresh(id.name));
+  file.privateNames.push(privateNames);
+  const members = nodes.map((it, index) => member(e, it, keys[index]));
+  file.privateNames.pop();
+
+  const closures = nodes.map((it) => file.variables.units.get(it)!);
+  const slots = fields.map((key) => privateNames.get(key.id.name)!);
+  const setUp = fields.map((key, index) => b.statement(b.assign(slots[index], fieldSlot(file, key))));
+  if (file.inspectable) setUp.push(b.statement(exposeClass(file, node, closures, fields)));
+  if (!nodes.some((it) => it.type === "ClassMethod" && it.kind === "constructor")) {
+    // The handshake also marks the class's text as compiled.
+    const body = b.block([takeHandshake(file), b.statement(file.call("born", b.THIS))]);
+    if (superClass) setUp.push(takeHandshake(file));
+    else
+      members.push(
+        capturing(
+          { type: "ClassMethod", kind: "constructor", key: b.id("constructor"), params: [], body } as unknown as Member,
+          [],
+        ),
+      );
+  }
+  if (setUp.length > 0) members.unshift(staticBlock(setUp));
+  const id = node.id && b.at(b.id(node.id.name), node.id);
+  const result: b.Expr = b.at(
+    { type: "ClassExpression", id, superClass, body: { type: "ClassBody", body: members } },
+    node,
+  );
+  // Each evaluation of a class has private names of its own.
+  return closing(
+    e,
+    closures,
+    b.named(result, name),
+    slots.map((slot) => b.declare("let", [slot])),
+  );
+}

@@ -1,0 +1,178 @@
+import type * as t from "@babel/types";
+import { bind } from "./assignments.js";
+import * as b from "./build.js";
+import { wait } from "./constructs.js";
+import type { Emitter } from "./emitter.js";
+import { fullExpression, nullish } from "./expressions.js";
+import { breakable, emitLabeled, enclosed, jump, Target, THROWN, tryCatch, tryFinally } from "./jumps.js";
+import { statement } from "./statements.js";
+import { unsupported } from "./unsupported.js";
+import { enterScope, renewCells } from "./variables.js";
+
+/**
+ * Emits a loop around the source's body. `head` starts each turn, and `tail` ends it. Each gives an expression if it
+ * needs no statements, which then stays in the loop's own test or update.
+ */
+function emitLoop(
+  e: Emitter,
+  node: t.Loop,
+  names: string[],
+  head: (exit: () => void) => b.Expr | null,
+  tail: (exit: () => void) => b.Expr | null,
+): void {
+  breakable(e, [], (end) => {
+    const exit = (): void => jump(e, end);
+    let test: b.Expr | null = null;
+    let update: b.Expr | null = null;
+    const before = e.collect(() => {
+      if (e.file.stepped) e.pointStatement(e.file.call("poll", e.via));
+      test = head(exit);
+    });
+    if (test && before.length > 0) {
+      before.push(b.when(b.not(test), e.collect(exit)));
+      test = null;
+    }
+    e.source = node;
+    const after = e.collect(() => (update = tail(exit)));
+    const next = new Target("continue", [...names, ""], e.label());
+    next.continues = after.length === 0;
+    const body = enclosed(e, next, () => statement(e, node.body));
+    e.source = node;
+    if (next.continues) {
+      const loop = b.loop(test, update, [...before, ...body]);
+      return e.emit(next.used ? b.labeled(next.label, loop) : loop);
+    }
+    const labeledBody = e.collect(() => emitLabeled(e, next, body));
+    e.emit(b.loop(test, update, [...before, ...labeledBody, ...after]));
+  });
+}
+
+function forLoop(e: Emitter, node: t.ForStatement, names: string[]): void {
+  const scope = e.file.variables.scopes.get(node)!;
+  const { init, test, update } = node;
+  enterScope(e, scope);
+  if (init?.type === "VariableDeclaration") statement(e, init);
+  else if (init) e.discard(fullExpression(e, init));
+  renewCells(e, scope);
+  const tail = (): b.Expr | null => {
+    renewCells(e, scope);
+    const value = update ? fullExpression(e, update) : null;
+    if (value === null || e.out.length === 0) return value;
+    e.discard(value);
+    return null;
+  };
+  emitLoop(e, node, names, () => (test ? fullExpression(e, test) : null), tail);
+}
+
+/** Emits the loop of a `for…in` or `for…of`. `next` gives the next value, or exits. */
+function eachLoop(e: Emitter, node: t.ForXStatement, names: string[], next: (exit: () => void) => b.Expr): void {
+  const { left } = node;
+  const head = (exit: () => void): null => {
+    const value = next(exit);
+    e.root = left;
+    enterScope(e, e.file.variables.scopes.get(node)!);
+    if (left.type !== "VariableDeclaration") bind(e, left, value, false);
+    else if (left.kind.endsWith("using")) unsupported(e, left, "A `using` declaration");
+    else bind(e, left.declarations[0].id, value, true);
+    return null;
+  };
+  emitLoop(e, node, names, head, () => null);
+}
+
+/** The position is a local, so it is rolled back with the frame. */
+function forEach(e: Emitter, node: t.ForXStatement, names: string[], source: b.Expr): void {
+  const { file } = e;
+  const site = file.site(node.right);
+  if (file.stepped) e.step((source = e.pin(source)), node.right);
+  const cursor = e.pin(
+    b.at(node.type === "ForInStatement" ? file.call("keys", source) : file.call("iterate", source, site), node.right),
+  );
+  const index = e.set(e.temp(), b.number(0));
+  const loop = (): void =>
+    eachLoop(e, node, names, (exit) => {
+      const next = b.at(file.call("next", cursor, b.increment(index), e.via, site), node.right);
+      const value = e.pin(e.point(next));
+      e.emit(b.when(b.binary("===", value, file.runtime("done")), e.collect(exit)));
+      return value;
+    });
+  if (node.type === "ForInStatement") return loop();
+  tryFinally(e, loop, (how) => {
+    const close = file.call("close", cursor, b.binary("===", how, THROWN), e.via, site);
+    e.emit(
+      b.when(
+        how,
+        e.collect(() => e.pointStatement(close)),
+      ),
+    );
+  });
+}
+
+function forAwait(e: Emitter, node: t.ForOfStatement, names: string[], source: b.Expr): void {
+  const { file } = e;
+  const site = file.site(node.right);
+  const cursor = e.pin(file.call("iterateAsync", source, site));
+  const request = (method: b.Expr): b.Expr =>
+    e.pin(file.call("checkResult", wait(e, file.call("request", cursor, method, site), node)));
+  // An iterator that has failed or finished is not closed.
+  const open = e.set(e.temp(), b.boolean(false));
+  const next = (exit: () => void): b.Expr => {
+    e.set(open, b.boolean(false));
+    const result = request(b.member(cursor, "next"));
+    e.emit(b.when(b.member(result, "done"), e.collect(exit)));
+    const value = e.pin(b.member(result, "value"));
+    e.set(open, b.boolean(true));
+    return value;
+  };
+  const close = (): void => {
+    const method = e.pin(b.member(b.member(cursor, "iterator"), "return"));
+    e.emit(
+      b.when(
+        b.not(nullish(method)),
+        e.collect(() => request(method)),
+      ),
+    );
+  };
+  tryFinally(
+    e,
+    () => eachLoop(e, node, names, next),
+    (how) => {
+      const rethrow = (error: b.Expr): void => e.emit(b.when(b.binary("!==", how, THROWN), [b.throws(error)]));
+      e.emit(
+        b.when(
+          open,
+          e.collect(() => tryCatch(e, close, rethrow)),
+        ),
+      );
+    },
+  );
+}
+
+export function loop(e: Emitter, node: t.Loop, names: string[]): void {
+  breakable(e, [""], () => {
+    switch (node.type) {
+      case "ForStatement":
+        return forLoop(e, node, names);
+      case "WhileStatement":
+        return emitLoop(
+          e,
+          node,
+          names,
+          () => fullExpression(e, node.test),
+          () => null,
+        );
+      case "DoWhileStatement":
+        return emitLoop(
+          e,
+          node,
+          names,
+          () => null,
+          (exit) => (e.emit(b.when(b.not(fullExpression(e, node.test)), e.collect(exit))), null),
+        );
+    }
+    enterScope(e, e.file.variables.scopes.get(node)!);
+    const source = fullExpression(e, node.right);
+    return node.type === "ForOfStatement" && node.await
+      ? forAwait(e, node, names, source)
+      : forEach(e, node, names, source);
+  });
+}

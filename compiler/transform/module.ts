@@ -1,0 +1,157 @@
+// The shape of the output: imports, then declarations, then the module's statements as the body of a task.
+import type * as t from "@babel/types";
+import type { Variable } from "../analyze/variables/model.js";
+import * as b from "./build.js";
+import { lowerClass } from "./classes.js";
+import { Emitter } from "./emitter.js";
+import { expression } from "./expressions.js";
+import type { File } from "./file.js";
+import { finishBody, lowerFunction } from "./functions.js";
+import { statement, statements } from "./statements.js";
+import { unsupported } from "./unsupported.js";
+import { emptyValue, hasLocation, moduleLocation } from "./variables.js";
+
+/** Stepped code gets a standard library whose own steps can be switched. */
+export function importSource(file: File, source: t.StringLiteral): t.StringLiteral {
+  return file.stepped && source.value === "ame-lang/std"
+    ? (b.string("ame-lang/runtime/std") as t.StringLiteral)
+    : source;
+}
+
+/** The part of an import or export that runs with the module's other statements. */
+export function moduleItem(e: Emitter, node: t.Statement): void {
+  if (
+    node.type === "ImportDeclaration" ||
+    node.type === "ExportAllDeclaration" ||
+    node.type === "ExportNamedDeclaration"
+  )
+    return;
+  if (node.type !== "ExportDefaultDeclaration") return unsupported(e, node, node.type);
+  const { declaration } = node;
+  e.root = declaration;
+  if (declaration.type === "FunctionDeclaration") return;
+  if (declaration.type === "ClassDeclaration" && declaration.id) return statement(e, declaration);
+  const value =
+    declaration.type === "ClassDeclaration"
+      ? lowerClass(e, declaration, "default")
+      : expression(e, declaration as b.Expr, "default");
+  e.set(e.file.id("default"), value);
+}
+
+function exportAs(pairs: [local: string, exported: string][]): b.Stmt {
+  const name = (text: string): b.Expr =>
+    /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(text) ? b.id(text) : b.string(text);
+  const specifiers = pairs.map(([local, exported]) => ({
+    type: "ExportSpecifier",
+    local: b.id(local),
+    exported: name(exported),
+  }));
+  return { type: "ExportNamedDeclaration", specifiers } as b.Stmt;
+}
+
+function runtimeImports(file: File, isScript: boolean): b.Stmt[] {
+  const { mode, runtime } = file.options;
+  const source = b.string(runtime ?? `ame-lang/runtime/${file.stepped && mode === "strong" ? "stepped-strong" : mode}`);
+  if (isScript) {
+    return [
+      b.declare("const", [file.id(""), b.call(b.id("require"), [source])], [file.id("r"), file.runtime("registers")]),
+    ];
+  }
+  const from = (source: b.Expr, specifier: object): b.Stmt =>
+    ({ type: "ImportDeclaration", specifiers: [specifier], source }) as b.Stmt;
+  return [
+    from(source, { type: "ImportNamespaceSpecifier", local: file.id("") }),
+    from(source, { type: "ImportSpecifier", local: file.id("r"), imported: b.id("registers") }),
+  ];
+}
+
+function inspectorImport(file: File, isScript: boolean): b.Stmt {
+  const source = b.string("ame-lang/runtime/inspect");
+  if (isScript) return b.declare("const", [file.id("inspect"), b.call(b.id("require"), [source])]);
+  return {
+    type: "ImportDeclaration",
+    specifiers: [{ type: "ImportNamespaceSpecifier", local: file.id("inspect") }],
+    source,
+  } as b.Stmt;
+}
+
+function location(file: File, variable: Variable): b.Stmt {
+  const value = file.id("value");
+  const binding = b.id(variable.name);
+  const accessors = [b.arrow([], binding), b.arrow([value], b.assign(binding, value))];
+  return b.declare("var", [
+    moduleLocation(file, variable),
+    file.call("variable", b.string(variable.name), ...accessors, ...variable.exportedAs.map(b.string)),
+  ]);
+}
+
+function start(file: File, program: t.Program, body: b.Stmt[]): b.Stmt {
+  const { mode, runtime, entry, strict, checked } = file.options;
+  const waits = file.effects.topLevelWaits && !entry && program.sourceType === "module";
+  const flags = Object.entries({ waits, entry, strict, checked }).filter(([, on]) => on);
+  const options = flags.map(([name]) => b.property(b.id(name), b.boolean(true)));
+  if (!runtime) options.unshift(b.property(b.id("mode"), b.string(mode)));
+  const call = file.call("main", b.arrow([], b.block(body)), b.string(`${file.name}:1:1`), b.object(options));
+  return b.statement(waits ? { type: "AwaitExpression", argument: call } : call);
+}
+
+export function lowerProgram(file: File, program: t.Program): b.Stmt[] {
+  const isScript = program.sourceType === "script";
+  const scope = file.variables.scopes.get(program)!;
+  const e = new Emitter(file, scope.unit, true);
+  const links = runtimeImports(file, isScript);
+  if (file.inspectable) links.push(inspectorImport(file, isScript));
+  const functions: b.Stmt[] = [];
+  const hoisted = new Set<Variable>();
+  const exported: [string, string][] = [];
+  const declared: [t.Identifier, b.Expr?][] = [];
+
+  for (const item of program.body) {
+    const node = ("declaration" in item && item.declaration) || item;
+    if ("source" in item && item.source) links.push({ ...item, source: importSource(file, item.source) });
+    else if (node.type === "FunctionDeclaration") {
+      const variable = file.variables.units.get(node)!.declares?.variable;
+      if (variable?.storage === "local") continue;
+      const fn = Object.assign(lowerFunction(e, node), {
+        leadingComments: item.leadingComments,
+        trailingComments: null,
+      });
+      functions.push(variable ? fn : { type: "ExportDefaultDeclaration", declaration: fn });
+      if (variable) hoisted.add(variable);
+    } else if (item.type === "ExportDefaultDeclaration" && !(node.type === "ClassDeclaration" && node.id)) {
+      declared.push([file.id("default")]);
+      exported.push([file.id("default").name, "default"]);
+    }
+  }
+  statements(e, program, program.body);
+
+  const variables = [...scope.names.values()];
+  const own = variables.filter((it) => it.storage === "module");
+  for (const { name, exportedAs } of variables) for (const alias of exportedAs) exported.push([name, alias]);
+  const bindings = (isVar: boolean): [t.Identifier, b.Expr?][] =>
+    own
+      .filter((it) => !hoisted.has(it) && (it.kind === "var") === isVar)
+      .map((it) => [b.id(it.name), emptyValue(file, it)]);
+  const declarations = [b.declareAll("let", [...declared, ...bindings(false)]), b.declareAll("var", bindings(true))];
+  const roots = [
+    ...own.map((it) => (hasLocation(it) ? moduleLocation(file, it) : b.id(it.name))),
+    ...declared.map(([id]) => id),
+  ];
+  const exposed = file.inspectable
+    ? [b.statement(file.call("exposeModule", b.string(`${file.name}:1:1`), b.arrow([], b.array(roots))))]
+    : [];
+  const asked = b.binary("<", file.register("ame$"), b.number(0));
+  const exposure = file.inspectable
+    ? [b.when(asked, [b.returns(file.call("expose", b.string(file.name), b.array([])))])]
+    : [];
+  return [
+    ...links,
+    ...declarations.filter((it) => (it as t.VariableDeclaration).declarations.length > 0),
+    ...own.filter(hasLocation).map((it) => location(file, it)),
+    ...file.prelude,
+    ...functions,
+    ...exposed,
+    start(file, program, [...exposure, ...finishBody(e, e.out, true)]),
+    ...(exported.length > 0 ? [exportAs(exported)] : []),
+  ];
+}
