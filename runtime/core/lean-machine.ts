@@ -33,6 +33,7 @@ function begin(tx: Transaction): void {
   tx.limit = tx.compactAt = FIRST_COMPACTION;
   tx.mark = tx.rare = null;
   r.tx = tx;
+  guard.pending?.();
 }
 
 function commit(tx: Transaction): void {

@@ -68,7 +68,7 @@ export function firstFork(tx: Transaction): Site | null {
   return tx.effects?.find((effect) => effect?.site)?.site ?? null;
 }
 
-function flushOutput(tx: Transaction): void {
+export function flushOutput(tx: Transaction): void {
   const { effects } = tx;
   for (const state = rare(tx); effects !== null && state.flushed < effects.length; state.flushed++) {
     const effect = effects[state.flushed];

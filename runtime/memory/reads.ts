@@ -2,8 +2,13 @@ import { machine } from "../core/machine.js";
 import { isObject, r } from "../core/registers.js";
 import { ALL } from "./transaction.js";
 
-/** Sees every access while it is set, and may block or throw. Regions use it. */
-export const guard = { check: null as ((target: object, writing: boolean) => void) | null };
+/** Regions use this. */
+export const guard = {
+  /** Sees every access while it is set, and may block or throw. */
+  check: null as ((target: object, writing: boolean) => void) | null,
+  /** Sets `check` when the next fragment begins. */
+  pending: null as (() => void) | null,
+};
 
 let proxies: WeakSet<object> | null = null;
 

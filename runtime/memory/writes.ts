@@ -54,19 +54,35 @@ export function tailOf(array: unknown[], from: number): { from: number; elements
 
 /** By hash, the names that some object has as an own accessor, where reading the old value would run a getter. */
 const suspect = new Uint8Array(NAME_HASHES);
-let plainElements = true;
+/** Why elements, and in `suspect` names, are distrusted: for good, while the guard is set, or as shared arrays exist. */
+const ACCESSOR = 1;
+const GUARDED = 2;
+const SHARED_ARRAYS = 4;
+let suspectElements = 0;
 
 export function noteAccessor<Key>(key: Key): Key {
   if (isObject(key)) distrustAll();
-  else if (typeof locationKey(key) === "number") plainElements = false;
-  else if (typeof key !== "symbol") suspect[nameHash(String(key))] = 1;
+  else if (typeof locationKey(key) === "number") suspectElements |= ACCESSOR;
+  else if (typeof key !== "symbol") suspect[nameHash(String(key))] |= ACCESSOR;
   return key;
 }
 
 /** Sends every write down the careful path. */
 export function distrustAll(): void {
-  suspect.fill(1);
-  plainElements = false;
+  suspect.fill(ACCESSOR);
+  suspectElements = ACCESSOR;
+}
+
+/** The same, but only until it is switched off. */
+export function guardWrites(on: boolean): void {
+  if (on === ((suspectElements & GUARDED) !== 0)) return;
+  suspectElements ^= GUARDED;
+  for (let hash = 0; hash < NAME_HASHES; hash++)
+    suspect[hash] = on ? suspect[hash] | GUARDED : suspect[hash] & ~GUARDED;
+}
+
+export function noteSharedArrays(): void {
+  suspectElements |= SHARED_ARRAYS;
 }
 
 /** Told of each property that is added, once some large object has had one deleted. */
@@ -112,7 +128,9 @@ export function overwrite(target: object, key: string, old: unknown, hash: numbe
 
 /** Whether `target[key]` can be read for its old value without running any code. */
 export function isElement(target: unknown, key: unknown): boolean {
-  return typeof key === "number" && plainElements && typeof target === "object" && target !== null;
+  if (typeof key !== "number") return false;
+  if (suspectElements === 0) return typeof target === "object" && target !== null;
+  return suspectElements === SHARED_ARRAYS && (Array.isArray(target) || ArrayBuffer.isView(target));
 }
 
 export function overwriteElement(target: object, key: number, old: unknown): number {

@@ -6,6 +6,8 @@ import { r } from "../core/registers.js";
 import { hold } from "../memory/effects.js";
 import { Timer } from "./timer.js";
 
+export { region, type Region } from "./region.js";
+
 export interface Task<T = unknown> extends PromiseLike<T> {
   /** Whether the task has ended. */
   readonly done: boolean;

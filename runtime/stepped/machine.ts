@@ -159,6 +159,15 @@ const steppedMachine: Machine = {
     releaseWoken();
   },
 
+  evict(target, key) {
+    const uses = (attempt: Attempt): boolean => attempt.reads.has(target, key) || attempt.writes.has(target, key);
+    for (const attempt of world.writing.filter(uses)) {
+      while (world.mode.writeBack!(attempt));
+      finishWriteBack(attempt);
+    }
+    for (const attempt of world.running.filter(uses)) if (attempt !== world.current) abortAttempt(attempt);
+  },
+
   open(site) {
     if (turn.stuck !== null) throw ameError("lock-held-for-ever", [site, turn.stuck.site]);
     const beneath = world.current;

@@ -229,6 +229,7 @@ function block(task: Task, attempt: Attempt): boolean {
   if (undoes === "at once") return finishBlock(task, attempt);
   if (undoes === "never") {
     turn.stuck = attempt;
+    attempt.rare?.participant?.abort();
     world.current = null;
     world.running.splice(world.running.indexOf(attempt), 1);
     task.flags &= ~CANCEL_PENDING;

@@ -1,0 +1,2 @@
+// What a bundled worker starts with.
+export { serve } from "../threads/worker.js";

@@ -1,0 +1,19 @@
+// What `ame-lang/threads` exports, whichever way shared values are stored.
+import "../core/lean-machine.js";
+import { defineBehaviour } from "../core/calls.js";
+import { SELF_CONTAINED, sharedArray } from "./array.js";
+import { struct } from "./struct.js";
+import { BLOCK, checkShared, type Shared } from "./values.js";
+
+export { sharedArray, type SharedArray } from "./array.js";
+export { close, pool, type Pool, type PoolOptions } from "./pool.js";
+export { struct, type SharedRecord, type Struct } from "./struct.js";
+export type { Kind, Shared } from "./values.js";
+
+/** Gives a record's or an array's memory back. Using the value afterwards is an error. */
+export function free(value: Shared): void {
+  checkShared(value, "The argument of free")[BLOCK].free();
+}
+
+defineBehaviour(free, SELF_CONTAINED);
+for (const fn of [sharedArray, struct]) defineBehaviour(fn, { ...SELF_CONTAINED, step: false });
