@@ -2,7 +2,7 @@ import { defineBehaviour, type Behaviour } from "../core/calls.js";
 import { r } from "../core/registers.js";
 import { born } from "../memory/births.js";
 import { read, readAll } from "../memory/reads.js";
-import { noteSharedArrays, proxies, write } from "../memory/writes.js";
+import { write } from "../memory/writes.js";
 import type { ValueOf } from "./struct.js";
 import { BLOCK, INSPECT, KINDS, readContent, storage, toContent } from "./values.js";
 import type { ArrayShape, Block, Kind, Shared } from "./values.js";
@@ -191,14 +191,6 @@ Object.setPrototypeOf(prototype, indexing);
 
 export function arrayShape(kind: Kind, length: number): ArrayShape {
   return { kind, length, prototype };
-}
-
-const nowhere = (): null => null;
-
-/** Keeps the write barrier from logging an element as if it were an ordinary property. */
-export function exemptFromLog(array: Shared): void {
-  noteSharedArrays();
-  proxies.set(array, nowhere);
 }
 
 type NumberArray = new (length: number) => { [index: number]: number; BYTES_PER_ELEMENT: number };

@@ -3,7 +3,6 @@ import { r } from "../core/registers.js";
 import { OUTSIDE, type Rare } from "../memory/transaction.js";
 import { checkAccess, regionError, type Region } from "../std/region.js";
 import { allocate, HEADER, LOW_BITS, newStamp, REGION_TABLE, release, STAMP_UNIT } from "./allocator.js";
-import { exemptFromLog } from "./array.js";
 import { heap, openHeap } from "./layout.js";
 import { atomically, load, memory } from "./memory.js";
 import { numberOf, regionNumbered } from "./regions.js";
@@ -49,7 +48,6 @@ export class HeapBlock implements Block {
     this.address = (ref & LOW_BITS) * 2;
     this.header = ref - (ref & LOW_BITS);
     this.handle = handleFor(this);
-    if (shape.kind !== null) exemptFromLog(this.handle);
   }
 
   /** Looks at the header and the region's state. True if they allow any fragment anything. */

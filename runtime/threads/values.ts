@@ -1,5 +1,7 @@
 // What records and arrays have in common: the kinds of their contents, and the block that holds those.
-import { isObject } from "../core/registers.js";
+import { isObject, r } from "../core/registers.js";
+import { addProxy } from "../memory/reads.js";
+import { noteSharedArrays } from "../memory/writes.js";
 import { sharing, type Region } from "../std/region.js";
 import { threadError } from "./errors.js";
 
@@ -50,6 +52,9 @@ export const storage = { create: null! as (shape: Shape) => Shared };
 export function handleFor(block: Block): Shared {
   const handle = Object.create(block.shape.prototype);
   handle[BLOCK] = block;
+  // The barriers must not take an element for an ordinary property. A field is an accessor, which lean code leaves be.
+  if (block.shape.kind !== null) noteSharedArrays();
+  if (block.shape.kind !== null || r.stepped) addProxy(handle);
   // Any other property would belong to one thread.
   return Object.preventExtensions(handle);
 }
