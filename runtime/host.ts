@@ -3,8 +3,8 @@ export interface Host {
   now(): number;
   /** Calls back once timers and I/O have had a turn. */
   later(callback: () => void): void;
-  /** The timer does not keep the process alive until it is told to. */
-  setTimer(callback: () => void, ms: number): { keepAlive(on: boolean): void };
+  /** The timer does not keep the process alive until it is told to. The callback depends on nothing but `owner`. */
+  setTimer(callback: () => void, ms: number, owner: object): { keepAlive(on: boolean): void };
   /** Calls back when nothing is left that could wake a task. Browsers never know that. */
   onExhausted(callback: () => void): void;
   /** While it is set, the program's output goes here, formatted, and not to the console. */

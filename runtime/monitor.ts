@@ -13,6 +13,8 @@ export interface Monitor {
   read(target: object, key: unknown): void;
   /** Comes just before the write, so `peek` gives the new value at the next event. */
   write(target: object, key: unknown): void;
+  /** A variable gets its first value, which is not a use of it. */
+  initialize(variable: object): void;
   /** The runtime changed a location itself, as when a task ends. */
   announce(target: object, key: unknown): void;
   /** An undo or a write-back changed a location. */
@@ -31,6 +33,8 @@ export interface Monitor {
   born(object: object): void;
   /** An async function starts. */
   start(task: Task): void;
+  /** These values are handed to a promise. */
+  promised(values: unknown[]): void;
   /** A loop starts another turn. */
   loop(): void;
   /** Takes the place of a call of uncompiled code, and makes it with `behaviour.call`. */

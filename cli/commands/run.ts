@@ -17,12 +17,17 @@ interface Flags extends Options {
   fileList?: string;
 }
 
-async function run(file: string, args: string[], flags: Flags): Promise<void> {
+async function run(file: string, args: string[], flags: Flags, command: Command): Promise<void> {
   if (flags.watch && !flags.fileList) return (await import("../run/restart.js")).runOnEachChange(file);
   // A file that cannot be read is reported before a thread is started for it.
   readSource(file);
   const entry = realpathSync(file);
   const options = compileOptions(flags);
+  if (flags.schedule !== undefined) {
+    process.argv = [process.execPath, entry, ...args];
+    if (command.getOptionValueSource("mode") === "default") options.mode = undefined;
+    return (await import("../explore/replay.js")).replayFile(entry, flags.schedule, options);
+  }
   if (flags.seed !== undefined) options.instrumentation = "stepped";
 
   warnAboutIncludes(entry, options);

@@ -5,6 +5,7 @@ import { r, SIGNAL, type Site } from "../core/registers.js";
 import { ameError } from "../errors.js";
 import { hold } from "../memory/effects.js";
 import { OUTSIDE, rare } from "../memory/transaction.js";
+import { monitor } from "../monitor.js";
 import { builtin, withCallback } from "./kinds.js";
 
 const { then } = Promise.prototype;
@@ -74,6 +75,7 @@ export const SETTLE: Behaviour = {
 function settler(settle: Callable, fate: Fate): Callable {
   return (value) => {
     r.ame$ = 0;
+    monitor?.promised?.([value]);
     if (fate.isCurrent) settle(value);
     else holdSettling(settle, value);
   };

@@ -76,6 +76,10 @@ export function continuation<A = undefined, B = undefined, C = undefined>(
   return save(result, next, a, b, c);
 }
 
+export function isContinuation(frame: Frame): boolean {
+  return frame.fn === resumeContinuation;
+}
+
 /** Calls a compiled function on behalf of the runtime. If it suspends, the result is a frame that names it. */
 export function enterCompiled(fn: Callable, self: unknown, args: ArrayLike<unknown>, via: number): unknown {
   r.ame$ = via;

@@ -1,6 +1,7 @@
 import { hold } from "../memory/effects.js";
 import { read } from "../memory/reads.js";
 import { OUTSIDE } from "../memory/transaction.js";
+import { monitor } from "../monitor.js";
 import type { AsyncCall } from "./async-functions.js";
 import { call, type Behaviour } from "./calls.js";
 import { block, pause } from "./control.js";
@@ -90,6 +91,7 @@ export class Task {
   then(onValue?: Callable | null, onError?: Callable | null): Promise<unknown> {
     r.ame$ = 0;
     this.flags |= OBSERVED;
+    monitor?.promised?.([onValue, onError]);
     const promise = promiseOf(this);
     const result =
       r.tx === OUTSIDE ? promise.then(onValue, onError) : call(promise.then, promise, [onValue, onError], 0, this.site);

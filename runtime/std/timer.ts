@@ -36,6 +36,7 @@ export class Timer implements Interest {
     this.#pending = host.setTimer(
       () => (ms > LONGEST ? this.#start(ms - LONGEST) : this.#fire()),
       Math.max(0, Math.min(ms, LONGEST)),
+      this,
     );
     if (this.#watchers > 0) this.#pending.keepAlive(true);
   }

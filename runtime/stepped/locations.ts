@@ -26,8 +26,8 @@ export class Locations {
   /** Pairs of target and key. */
   pairs(): unknown[] {
     const pairs: unknown[] = [];
-    for (const [target, keys] of this.index ?? []) for (const key of keys) pairs.push(target, key);
-    return pairs.concat(this.list);
+    for (const [target, keys] of this.indexed()) for (const key of keys) pairs.push(target, key);
+    return pairs;
   }
 
   /** Drops the locations of objects that no other fragment can know. */

@@ -8,7 +8,7 @@ import { stampBirths, stampedSince } from "../memory/births.js";
 import { compact, makeRoom } from "../memory/compaction.js";
 import { append, undoTo } from "../memory/log.js";
 import { ALL, KEYS, OUTSIDE, rare, type Mark } from "../memory/transaction.js";
-import { variableBehind, type Import } from "../memory/variables.js";
+import { ModuleVariable, variableBehind, type Import } from "../memory/variables.js";
 import { isInherited, releaseWoken } from "../memory/waiters.js";
 import { distrustAll } from "../memory/writes.js";
 import type { Mode } from "../modes/mode.js";
@@ -96,7 +96,7 @@ function read(target: object, key: unknown): void {
   }
   if (world.watchers.size !== 0) world.watchers.get(r.task!)?.reads.add(target, key);
   monitor?.read?.(target, key);
-  if (typeof key !== "string" || !isInherited(target, key)) return;
+  if (typeof key !== "string" || target instanceof ModuleVariable || !isInherited(target, key)) return;
   const prototype = Object.getPrototypeOf(target) as object | null;
   if (prototype !== null) read(prototype, key);
 }
@@ -140,7 +140,8 @@ const steppedMachine: Machine = {
       thin(attempt);
     }
     world.mode.write?.(attempt, slot, target, key, state);
-    if (!("initial" in slot)) monitor?.write?.(target, key);
+    if ("initial" in slot) monitor?.initialize?.(target);
+    else monitor?.write?.(target, key);
     if (slot.structural) monitor?.write?.(target, KEYS);
     if (attempt === null) {
       publish(target, key);

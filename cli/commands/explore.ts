@@ -1,0 +1,44 @@
+import type { Command } from "commander";
+import type { Options } from "../../compiler/integrations/options.js";
+import { printDiagnostics } from "../../compiler/integrations/print.js";
+import type { SearchOptions } from "../../runtime/explore/program.js";
+import { addSearchOptions, progressLine, replayFlags } from "../explore/flags.js";
+import { exitCodeOf, searchFile } from "../explore/search.js";
+import { addCompileOptions, includeOption } from "../options.js";
+import { writeOutputs } from "../output.js";
+import { renderExploration } from "../report/explore.js";
+import { renderHtml } from "../report/html.js";
+import { terminalStyle } from "../report/terminal.js";
+
+interface Flags extends Options, SearchOptions {
+  json?: boolean;
+  html?: string;
+  timelines?: boolean;
+}
+
+async function explore(file: string, args: string[], flags: Flags): Promise<void> {
+  const line = progressLine(`Exploring ${flags.mode}`);
+  const result = await searchFile(file, flags, { args, onProgress: line.show, onWarnings: printDiagnostics }).finally(
+    line.clear,
+  );
+  const subject = { file, replayFlags: replayFlags(flags) };
+  const timelines = flags.timelines ? "all" : undefined;
+  process.stdout.write(
+    flags.json
+      ? `${JSON.stringify(result)}\n`
+      : renderExploration(result, { ...subject, ...terminalStyle(), timelines }),
+  );
+  if (flags.html) writeOutputs(new Map([[flags.html, renderHtml({ modes: [result] }, subject)]]));
+  process.exitCode = exitCodeOf(result);
+}
+
+export function define(command: Command): void {
+  addSearchOptions(addCompileOptions(command).addOption(includeOption()))
+    .usage("[options] <file> [-- args...]")
+    .argument("<file>", "the program")
+    .argument("[args...]", "what the program sees as process.argv.slice(2)")
+    .option("--timelines", "show a timeline for every outcome, not only the first failure")
+    .option("--json", "print the result as JSON")
+    .option("--html <file>", "write the result, with its timelines, as one page")
+    .action(explore);
+}

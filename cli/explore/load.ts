@@ -1,0 +1,70 @@
+// Compiles a program and all that it imports into what the explorer runs.
+import { realpathSync } from "node:fs";
+import { dirname } from "node:path";
+import { pathToFileURL } from "node:url";
+import { transform, type Plugin } from "esbuild";
+import type { Diagnostic } from "../../compiler/diagnostics/diagnostic.js";
+import { displayPath, readSource } from "../../compiler/host.js";
+import type { Options } from "../../compiler/integrations/options.js";
+import { OWN_SPECIFIER } from "../../compiler/integrations/packages.js";
+import { Project, withInlineMap } from "../../compiler/integrations/project.js";
+import type { Program } from "../../runtime/explore/program.js";
+import { bundle } from "../bundle/build.js";
+import { link } from "./link.js";
+
+export interface Loaded {
+  program: Program;
+  warnings: Diagnostic[];
+}
+
+function metaOf(file: string): Record<string, string> {
+  const meta = { url: pathToFileURL(file).href, filename: file, dirname: dirname(file) };
+  return {
+    "import.meta": JSON.stringify(meta),
+    __filename: JSON.stringify(file),
+    __dirname: JSON.stringify(meta.dirname),
+  };
+}
+
+/** Throws a `CompileError` if the program has errors. Uncompiled libraries are bundled too, so each run gets new ones. */
+export async function load(file: string, given: Options): Promise<Loaded> {
+  readSource(file);
+  const entry = realpathSync(file);
+  const options: Options = { ...given, instrumentation: "inspectable" };
+  const project = new Project(options);
+  const sources: [string, string][] = [];
+  const warnings: Diagnostic[] = [];
+  const plugin: Plugin = {
+    name: "ame-explore",
+    setup(build) {
+      build.onResolve({ filter: OWN_SPECIFIER }, ({ path }) => ({ path, external: true }));
+      build.onLoad({ filter: /\.(?:ame|[cm]?js)$/ }, async ({ path }) => {
+        let contents = readSource(path);
+        if (project.compiles(path)) {
+          sources.push([displayPath(path), contents]);
+          const compiled = project.compile(path, { source: contents, entry: path === entry });
+          warnings.push(...compiled.diagnostics);
+          contents = withInlineMap(compiled, path);
+        }
+        if (/import\.meta|__(?:file|dir)name/.test(contents)) {
+          contents = (await transform(contents, { define: metaOf(path), sourcemap: "inline", sourcefile: path })).code;
+        }
+        return { contents, loader: "js" };
+      });
+    },
+  };
+  const outfile = `${entry}.explored.js`;
+  const { files } = await bundle(entry, options, {
+    format: "esm",
+    platform: "node",
+    outfile,
+    sourcemap: "inline",
+    sourcesContent: false,
+    define: metaOf(entry),
+    plugins: [plugin],
+  });
+  const code = `${link(files[0].text)}\n//# sourceURL=${pathToFileURL(outfile).href}`;
+  // Files are loaded in whatever order they are read.
+  sources.sort(([a], [b]) => (a < b ? -1 : 1));
+  return { program: { mode: options.mode ?? "strong", code, sources: Object.fromEntries(sources) }, warnings };
+}

@@ -1,0 +1,93 @@
+// The explorer. It takes over the runtime and some globals, so it wants a thread to itself, and one call at a time.
+import { blockedReport } from "../core/exit.js";
+import { finish, retake } from "./drive.js";
+import { enterEnvironment } from "./environment.js";
+import { ExhaustiveSearch } from "./exhaustive.js";
+import { Findings, type Progress } from "./findings.js";
+import { endingOf, type Ending } from "./outcomes.js";
+import { DEFAULTS, perform, type Program, type SearchOptions, type Work } from "./program.js";
+import { Reporter } from "./report.js";
+import type { ExploreResult } from "./result.js";
+import { active, Run } from "./run.js";
+import { sample } from "./sampling.js";
+import { hashProgram, parseSchedule, ScheduleError } from "./schedule.js";
+import { Stage, type Surroundings } from "./stage.js";
+
+export type { Program, Progress, SearchOptions };
+
+async function staged<T>(stage: Stage, work: Work<T>): Promise<T> {
+  const leave = enterEnvironment(stage.live);
+  try {
+    return await perform(work);
+  } finally {
+    active?.close();
+    leave();
+  }
+}
+
+export function search(
+  program: Program,
+  options: SearchOptions = {},
+  surroundings: Surroundings & { onProgress?: (progress: Progress) => void } = {},
+): Promise<ExploreResult> {
+  const stage = new Stage(program, options.seed ?? DEFAULTS.seed, surroundings);
+  function* work(): Work<ExploreResult> {
+    const findings = new Findings(stage, options, surroundings.onProgress);
+    yield* (options.search ?? "exhaustive") === "exhaustive"
+      ? new ExhaustiveSearch(findings).search()
+      : sample(findings);
+    return yield* new Reporter(findings).result();
+  }
+  return staged(stage, work());
+}
+
+/** An error that nothing caught, such as a rejection without a handler, ends the run that is under way. */
+export function failRun(error: unknown): void {
+  active?.fail(error);
+}
+
+/** Output that did not go through the runtime, as when a library prints. */
+export function printInRun(text: string): void {
+  active?.print(text);
+}
+
+export interface Replayed {
+  /** Null if it was still going after many more steps than the schedule has. */
+  ending: Ending | null;
+  /** What was thrown, if it ended in an error. */
+  error: unknown;
+  /** The report of tasks that are blocked for ever. */
+  blocked: string | null;
+}
+
+/** Repeats a run. With `live`, its output is printed. Throws a `ScheduleError` for a schedule that does not fit. */
+export function replay(
+  program: Program,
+  text: string,
+  surroundings: Surroundings & { live?: boolean } = {},
+): Promise<Replayed> {
+  const { mode, program: hash, choices, seed } = parseSchedule(text);
+  if (mode !== program.mode) throw new ScheduleError(`The schedule is for ${mode} mode. Run it with --mode ${mode}.`);
+  if (hash !== hashProgram(program)) {
+    throw new ScheduleError(
+      "The program has changed since the schedule was made, or is another one. Explore it again.",
+    );
+  }
+  const stage = new Stage(program, seed, surroundings);
+  stage.live = surroundings.live === true;
+  function* work(): Work<Replayed> {
+    const run = new Run(stage);
+    yield* run.start();
+    for (const [number, times] of choices) {
+      for (let time = 0; time < times; time++) {
+        if (!run.all[number]?.over && (yield* retake(run, run.all[number]))) continue;
+        const hint = "Give it the flags and the input that it was explored with.";
+        throw new ScheduleError(`The program cannot take step ${run.path.length + 1} of the schedule. ${hint}`);
+      }
+    }
+    const ended = run.failure() !== undefined || (yield* finish(run, DEFAULTS.maxSteps));
+    const error = run.halt?.kind === "error" ? run.halt.error : run.failure()?.input;
+    return { ending: ended ? endingOf(run) : null, error, blocked: blockedReport() };
+  }
+  return staged(stage, work());
+}

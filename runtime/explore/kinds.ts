@@ -1,0 +1,51 @@
+// Which objects the explorer can see all of.
+import { generatorState } from "../core/generators.js";
+import { hiddenStateOf } from "../builtins/inspect.js";
+import { isProxy } from "../memory/reads.js";
+import { exposed } from "./exposure.js";
+import { lastingNumber } from "./intrinsics.js";
+
+export type Kind =
+  "plain" | "array" | "map" | "set" | "weak" | "valued" | "regexp" | "error" | "view" | "buffer" | "opaque";
+
+const BASES = new Map<object | null, Kind>([
+  [null, "plain"],
+  [Object.prototype, "plain"],
+  [Array.prototype, "array"],
+  [Map.prototype, "map"],
+  [Set.prototype, "set"],
+  [WeakMap.prototype, "weak"],
+  [WeakSet.prototype, "weak"],
+  [RegExp.prototype, "regexp"],
+  [Error.prototype, "error"],
+  [DataView.prototype, "view"],
+  [Object.getPrototypeOf(Int8Array.prototype), "view"],
+  [ArrayBuffer.prototype, "buffer"],
+  [globalThis.SharedArrayBuffer?.prototype ?? ArrayBuffer.prototype, "buffer"],
+  ...[Date, Number, String, Boolean].map(({ prototype }): [object, Kind] => [prototype, "valued"]),
+]);
+
+/** The kind of the objects that inherit from `prototype`. */
+export function kindOfHeirs(prototype: object | null): Kind {
+  let fromHost = false;
+  for (; ; prototype = Object.getPrototypeOf(prototype) as object | null) {
+    const kind = BASES.get(prototype);
+    // The host's classes, such as Promise and URL, keep their state out of sight.
+    if (kind !== undefined) return kind === "plain" && fromHost ? "opaque" : kind;
+    fromHost ||= !exposed.classes.has(prototype!) && Object.hasOwn(prototype!, Symbol.toStringTag);
+    fromHost ||= prototype === EventTarget.prototype;
+  }
+}
+
+const { toString } = Function.prototype;
+
+export function isInspectable(fn: object): boolean {
+  return exposed.classes.has(fn) || /^[^]{0,2000}?\.ame\$ < 0/.test(toString.call(fn));
+}
+
+export function isOpaque(object: object): boolean {
+  if (lastingNumber(object) !== undefined || hiddenStateOf(object) !== undefined) return false;
+  if (isProxy(object)) return true;
+  if (typeof object === "function") return !isInspectable(object);
+  return kindOfHeirs(Object.getPrototypeOf(object)) === "opaque" && generatorState(object) === undefined;
+}

@@ -1,0 +1,288 @@
+// Notes what each transition of a run touches.
+import type { Behaviour } from "../core/calls.js";
+import type { Callable } from "../core/frames.js";
+import { isObject, r, type Site, type Via } from "../core/registers.js";
+import { AWAITING, DONE, PARKED, type Task } from "../core/task.js";
+import { host } from "../host.js";
+import { hold } from "../memory/effects.js";
+import { ALL, KEYS, OUTSIDE, type Transaction } from "../memory/transaction.js";
+import { ModuleVariable } from "../memory/variables.js";
+import { Field } from "../memory/writes.js";
+import type { Monitor } from "../monitor.js";
+import type { Attempt } from "../stepped/attempt.js";
+import { world } from "../stepped/world.js";
+import type { Actor } from "./actor.js";
+import { callHost, noteUse } from "./host-calls.js";
+import { lastingNumber } from "./intrinsics.js";
+import { hashText } from "./digest.js";
+import { Footprint, mix, type Place } from "./places.js";
+import type { Run } from "./run.js";
+import type { Recorder } from "./timeline.js";
+
+/** A transition whose loops take more turns than this is taken to be endless. */
+const MAX_TURNS = 50_000_000;
+const TURNS_UNTIMED = 0xffff;
+
+export interface Use {
+  place: Place;
+  target: object;
+  key: unknown;
+  writes: boolean;
+  protected: boolean;
+  site: Site;
+}
+
+/** What is known of one transition, or of why an actor could not make one. */
+export class Trace extends Footprint {
+  /** The program's own reads and writes, in `strong`. */
+  readonly uses: Use[] = [];
+  unprotected = false;
+  /** The first step before which a native frame kept other tasks from running, and what it did from there on. */
+  unswitched: { site: Site; footprint: Footprint } | null = null;
+}
+
+export class Observer implements Partial<Monitor> {
+  /** Set while transitions are traced. Runs that only get back to a state go without. */
+  tracing = false;
+  trace: Trace | null = null;
+  timeline: Recorder | null = null;
+  /** The transition has touched state that the explorer cannot see. */
+  hidden = false;
+  /** It has done something that a rollback does not undo. */
+  lasting = false;
+  /** Uncompiled code or the host has been called, and may remember that. */
+  tainted = false;
+  /** Objects that only hidden state may be holding on to. */
+  readonly escaped = new Set<object>();
+  /** Objects that have had a named property written. */
+  readonly altered = new Set<object>();
+  readonly weakKeys = new Map<object, Set<object>>();
+  /** For each object, a name that depends only on who made it and where. */
+  readonly names = new Map<object, number>();
+  opaqueCount = 0;
+  /** Random numbers drawn before any actor has moved. */
+  firstDraws = 0;
+  /** Objects made in this transition, which nothing before it can have touched. */
+  private readonly fresh = new Set<object>();
+  private readonly involved = new Set<Attempt>();
+  /** Attempts whose effects on hidden state wait for their end. */
+  private readonly holdingHidden = new Set<Transaction>();
+  private births = 0;
+  private turns = 0;
+  private lock: unknown = null;
+
+  constructor(readonly run: Run) {}
+
+  open(actor: Actor): void {
+    this.births = this.turns = 0;
+    this.hidden = this.lasting = false;
+    this.trace = this.tracing ? new Trace() : null;
+    if (this.trace === null) return;
+    this.lock = world.lock;
+    if (this.fresh.size !== 0) this.fresh.clear();
+    if (this.involved.size !== 0) this.involved.clear();
+    if (actor.attempt !== null && actor.attempt.phase !== "over") this.involved.add(actor.attempt);
+  }
+
+  close(actor: Actor, moved: boolean): void {
+    const { task } = actor;
+    const { places } = this.run.stage;
+    if (moved && task !== null && task.extras !== null) {
+      const awaited = task.flags & AWAITING ? (task.frame?.b ?? task) : task.extras.asyncCall?.awaited;
+      const settles = task.flags & DONE && (task.extras.promise ?? task.extras.asyncCall) !== null;
+      if (settles || (isObject(awaited) && !actor.ready)) this.touchHidden([]);
+    }
+    this.timeline?.settle();
+    if (this.trace === null) return;
+    if (task !== null && task.flags & PARKED) this.addPairs(task.waiting!.reads, this.trace.reads);
+    else if (task !== null && !moved && !actor.ready) this.depend(places.hidden);
+    if (world.mode.interleaves === "nothing") return;
+    // Whether an attempt commits, waits or takes others down depends on all that it has touched.
+    for (const { reads, writes } of this.involved) {
+      this.addPairs(reads.pairs(), this.trace.reads);
+      this.addPairs(writes.pairs(), this.trace.writes);
+    }
+    if (world.mode.interleaves === "everything") return;
+    if (this.involved.size !== 0 || world.lock !== this.lock) this.affect(places.lock);
+    else if (task === null || (!moved && actor.ready)) this.depend(places.lock);
+  }
+
+  depend(place: Place): void {
+    this.trace?.reads.add(place);
+  }
+
+  affect(place: Place): void {
+    this.trace?.writes.add(place);
+  }
+
+  /** The transition has used hidden state, and has handed it these values. */
+  touchHidden(values: unknown[]): void {
+    this.hidden = this.lasting = true;
+    this.affect(this.run.stage.places.hidden);
+    if (r.tx !== OUTSIDE) this.holdingHidden.add(r.tx);
+    for (const value of values) if (isObject(value)) this.escaped.add(value);
+  }
+
+  touchEverything(): void {
+    if (this.trace !== null) this.trace.everything = true;
+  }
+
+  enrolled(actor: Actor): void {
+    if (actor.task !== null) this.names.set(actor.task, actor.identity.hash);
+    this.affect(actor.identity.place);
+    this.timeline?.forked(actor);
+  }
+
+  printed(text: string): void {
+    this.lasting = true;
+    this.affect(this.run.stage.places.output);
+    this.timeline?.printed(text);
+  }
+
+  born(object: object): void {
+    if (this.names.has(object)) return;
+    const creator = this.run.current?.identity.hash ?? 0;
+    this.names.set(object, mix(creator, this.births++));
+    if (this.trace !== null) this.fresh.add(object);
+    if (r.task === null && this.run.current !== null) this.escaped.add(object);
+  }
+
+  start(task: Task): void {
+    this.touchHidden([]);
+    hold({
+      state: task,
+      commit: () => void (task.flags & DONE || this.run.actorOf.has(task) || this.run.enrol(task, null, task.site)),
+    });
+  }
+
+  promised(values: unknown[]): void {
+    this.touchHidden(values);
+  }
+
+  loop(): void {
+    if ((++this.turns & TURNS_UNTIMED) !== 0 || this.run.stage.live) return;
+    if (this.turns > MAX_TURNS || host.now() > this.run.stage.deadline)
+      this.run.stop({ kind: "endless", site: r.site || (r.task?.site ?? "") });
+  }
+
+  call(behaviour: Behaviour, fn: Callable, self: unknown, args: unknown[], via: Via, site: Site): unknown {
+    return callHost(this.run, behaviour, fn, self, args, via, site);
+  }
+
+  construct(behaviour: Behaviour, fn: Callable, site: Site): void {
+    noteUse(this.run, behaviour, fn, fn.prototype, [], site);
+  }
+
+  begin(task: Task | null): void {
+    const attempt = world.current!;
+    const actor = task && this.run.actorOf.get(task);
+    if (actor) {
+      actor.attempt = attempt;
+      actor.drawsBefore = actor.draws;
+    }
+    if (this.trace !== null) this.involved.add(attempt);
+    this.timeline?.note(task, "begin");
+  }
+
+  read(target: object, key: unknown): void {
+    if (this.trace !== null) this.use(this.trace, target, key, false);
+    this.timeline?.access("read", target, key);
+  }
+
+  write(target: object, key: unknown): void {
+    if (typeof key !== "number" && key !== "v" && key !== KEYS) this.noteShape(target, key);
+    if (this.trace !== null) this.use(this.trace, target, key, true);
+    this.timeline?.access("write", target, key);
+  }
+
+  initialize(target: object): void {
+    if (this.trace !== null && !this.fresh.has(target)) this.affect(this.placeOf(target, "v"));
+  }
+
+  announce(target: object, key: unknown): void {
+    if (key === "signal" && (target as Task).extras?.controller) this.touchHidden([]);
+    if (this.trace === null) return;
+    this.affect(this.placeOf(target, key));
+    const actor = key === "signal" ? this.run.actorOf.get(target as Task) : undefined;
+    if (actor) this.affect(actor.identity.place);
+  }
+
+  restore(task: Task | null, target: object, key: unknown): void {
+    this.involve(task);
+    this.timeline?.restored(task, target, key);
+  }
+
+  pause(): void {
+    this.timeline?.settle();
+  }
+
+  undo(task: Task | null): void {
+    this.timeline?.note(task, "undo");
+  }
+
+  commit(task: Task | null): void {
+    if (this.holdingHidden.size !== 0 && this.holdingHidden.delete(this.run.actorOf.get(task!)?.attempt ?? OUTSIDE))
+      this.touchHidden([]);
+    this.timeline?.note(task, "commit");
+  }
+
+  abort(task: Task | null): void {
+    const actor = this.involve(task);
+    // Like everything else, its random numbers are as they were.
+    if (actor) actor.draws = actor.drawsBefore;
+    this.timeline?.note(task, "rollback");
+  }
+
+  block(task: Task, site: Site): void {
+    this.timeline?.blocked(task, site);
+  }
+
+  unswitchable(site: Site): void {
+    if (this.trace !== null) this.trace.unswitched ??= { site, footprint: new Footprint() };
+  }
+
+  /** Another task's attempt is changed by this transition. */
+  private involve(task: Task | null): Actor | undefined {
+    const actor = task === null ? undefined : this.run.actorOf.get(task);
+    if (this.trace === null || actor === undefined || actor === this.run.current) return actor;
+    if (actor.attempt !== null) this.involved.add(actor.attempt);
+    this.affect(actor.identity.place);
+    return actor;
+  }
+
+  private noteShape(target: object, key: unknown): void {
+    if (lastingNumber(target) !== undefined) this.run.lastingWrites.note(target, key);
+    else if (!(target instanceof WeakMap || target instanceof WeakSet)) this.altered.add(target);
+    else if (isObject(key)) this.weakKeys.set(target, (this.weakKeys.get(target) ?? new Set<object>()).add(key));
+  }
+
+  private use(trace: Trace, target: object, key: unknown, writes: boolean): void {
+    if (this.fresh.has(target)) return;
+    const place = this.placeOf(target, key);
+    const side = writes ? "writes" : "reads";
+    trace[side].add(place);
+    trace.unswitched?.footprint[side].add(place);
+    if (world.mode.interleaves !== "nothing") return;
+    const inFragment = r.tx !== OUTSIDE;
+    trace.unprotected ||= !inFragment;
+    trace.uses.push({ place, target, key, writes, protected: inFragment, site: r.site });
+  }
+
+  private addPairs(pairs: unknown[], into: Set<Place>): void {
+    for (let at = 0; at < pairs.length; at += 2) {
+      if (!this.fresh.has(pairs[at] as object)) into.add(this.placeOf(pairs[at] as object, pairs[at + 1]));
+    }
+  }
+
+  private placeOf(target: object, key: unknown): Place {
+    if (key instanceof Field) key = key.name;
+    else if (isObject(key)) key = this.nameOf(key);
+    else if (typeof key === "symbol" && key !== ALL) key = key.description;
+    return this.run.stage.places.at(this.nameOf(target), key);
+  }
+
+  private nameOf(object: object): number {
+    if (object instanceof ModuleVariable) return hashText(object.name);
+    return this.names.get(object) ?? lastingNumber(object) ?? 0;
+  }
+}

@@ -1,0 +1,154 @@
+// What all the runs of one program share: its code, linked to the runtime, and the names of its actors and places.
+import { forgetCallees } from "../core/calls.js";
+import { entryTasks, failures, stuckInAwait } from "../core/exit.js";
+import type { Callable } from "../core/frames.js";
+import { newTask } from "../core/lifecycle.js";
+import { leaveTasks, schedule } from "../core/loop.js";
+import { settings } from "../core/machine.js";
+import { main, type ModuleOptions } from "../core/modules.js";
+import { r, type Site } from "../core/registers.js";
+import type { Task } from "../core/task.js";
+import * as inspect from "../entries/inspect.js";
+import * as std from "../entries/std.js";
+import * as stepped from "../entries/stepped.js";
+import { OUTSIDE } from "../memory/transaction.js";
+import { forgetExports } from "../memory/variables.js";
+import { parkedTasks, unpark } from "../memory/waiters.js";
+import { buffered } from "../modes/buffered.js";
+import { optimistic, overwrites } from "../modes/optimistic.js";
+import { strong } from "../modes/strong.js";
+import { weakRollback } from "../modes/weak-rollback.js";
+import { weak } from "../modes/weak.js";
+import { useMode } from "../stepped/machine.js";
+import { committed, midStep, turn } from "../stepped/run.js";
+import { world } from "../stepped/world.js";
+import { exposed } from "./exposure.js";
+import { addGlobals, addLasting } from "./intrinsics.js";
+import { Places } from "./places.js";
+import type { Program } from "./program.js";
+import type { Omission } from "./result.js";
+
+const MODES = { strong, weak, "weak-rollback": weakRollback, optimistic, buffered };
+
+/** What the explorer needs of the place where it runs. */
+export interface Surroundings {
+  /** Gives a module that the program imports and that is neither in its code nor the runtime. */
+  require?(specifier: string): unknown;
+  /** Where in the source an error was made. */
+  siteOf?(error: unknown): Site | undefined;
+}
+
+export type Getters = Record<string, () => unknown>;
+
+export const entry = { task: null as Task | null };
+
+/** The entry module's failure is an outcome, so it needs no promise. */
+function exploredMain(body: Callable, site: Site, options: ModuleOptions): Promise<unknown> | undefined {
+  if (!options.entry) return main(body, site, options);
+  settings.strict ||= options.strict === true;
+  const task = (entry.task = newTask(body, undefined, [], site));
+  entryTasks.add(task);
+  schedule(task);
+  return undefined;
+}
+
+const runtime = { ...stepped, main: exploredMain };
+const OWN: Record<string, unknown> = {
+  "ame-lang/runtime/inspect": inspect,
+  "ame-lang/runtime/std": std,
+  "ame-lang/std": std,
+};
+
+export class Stage {
+  readonly places = new Places();
+  readonly omissions = new Map<string, Omission>();
+  /** What the program has used that the explorer made up. */
+  readonly inputs = new Set<"clock" | "random">();
+  /** Microtasks have to run after each step. Waiting for that is slow, so programs without promises are spared it. */
+  readonly usesPromises: boolean;
+  /** The program's output and I/O are real, and it runs once. */
+  live = false;
+  /** When to give up, on the real clock. */
+  deadline = Infinity;
+  runs = 0;
+  steps = 0;
+  private readonly body: Callable;
+  private readonly lines = new Map<string, string[]>();
+  private readonly modules = new Map<string, unknown>();
+
+  constructor(
+    readonly program: Program,
+    readonly seed: number,
+    private readonly surroundings: Surroundings,
+  ) {
+    this.body = (0, eval)(program.code) as Callable;
+    this.usesPromises = /\b(?:async|await|Promise|promises|then|queueMicrotask|nextTick|fetch)\b|\bimport\(/.test(
+      program.code.replace(/^\/\/.*/gm, ""),
+    );
+    addGlobals();
+    addLasting(std, 3);
+  }
+
+  omit(kind: Omission["kind"], message: string, site?: Site): void {
+    this.omissions.set(`${message} ${site}`, site ? { kind, message, site } : { kind, message });
+  }
+
+  siteOf(error: unknown): Site | undefined {
+    return this.surroundings.siteOf?.(error);
+  }
+
+  linesOf(file: string): string[] {
+    const { sources } = this.program;
+    if (!this.lines.has(file))
+      this.lines.set(file, Object.hasOwn(sources, file) ? sources[file].split(/\r\n|[\n\r\u2028\u2029]/) : []);
+    return this.lines.get(file)!;
+  }
+
+  /** Runs the modules' top levels as far as they go without waiting. */
+  instantiate(exports: (getters: Getters) => void): unknown {
+    this.reset();
+    this.runs++;
+    return this.body(this.import, exports, this.require);
+  }
+
+  /** Leaves nothing of the last run in the runtime. */
+  reset(): void {
+    const mode = MODES[this.program.mode];
+    settings.mode = null;
+    useMode(mode);
+    Object.assign(settings, { mode: mode.name, checked: true, strict: false });
+    world.mode = mode;
+    world.running.length = world.writing.length = world.lockWaiters.length = overwrites.length = 0;
+    world.current = world.lock = turn.stuck = entry.task = null;
+    parkedTasks().forEach(unpark);
+    for (const set of [world.watchers, midStep, committed, entryTasks, failures, stuckInAwait]) {
+      if (set.size !== 0) set.clear();
+    }
+    r.tx = OUTSIDE;
+    r.aborting = r.suspending = world.quiet = turn.granted = false;
+    r.pinned = r.ame$ = 0;
+    leaveTasks();
+    forgetExports();
+    forgetCallees();
+    exposed.modules = [];
+  }
+
+  private readonly import = (specifier: string, name?: string): unknown => {
+    const module = this.require(specifier) as Record<string, unknown>;
+    if (name === undefined) return module;
+    if (name in module) return module[name];
+    if (name === "default" && !specifier.startsWith("ame-lang/")) return module;
+    throw new SyntaxError(`The module "${specifier}" has no export named "${name}"`);
+  };
+
+  private readonly require = (specifier: string): unknown => {
+    let module = this.modules.get(specifier);
+    if (module !== undefined) return module;
+    module =
+      OWN[specifier] ?? (specifier.startsWith("ame-lang/runtime/") ? runtime : this.surroundings.require?.(specifier));
+    if (module === undefined) throw new Error(`Cannot import "${specifier}" here.`);
+    addLasting(module, 3);
+    this.modules.set(specifier, module);
+    return module;
+  };
+}
