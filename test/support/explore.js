@@ -1,0 +1,24 @@
+// Explores a program in this thread, which is much quicker than through the command.
+import { link } from "../../dist/cli/explore/link.js";
+import { node } from "../../dist/cli/explore/surroundings.js";
+import { compile } from "../../dist/compiler/index.js";
+import { search } from "../../dist/runtime/explore/index.js";
+
+export function programOf(source, mode = "strong") {
+  const { code } = compile(source, { mode, filename: "main.ame", instrumentation: "inspectable", entry: true });
+  return { mode, code: link(code), sources: { "main.ame": source } };
+}
+
+export function exploreSource(source, { mode, ...options } = {}) {
+  return search(programOf(source, mode), options, node);
+}
+
+/** The outcomes as sorted lines, such as `done x=1 "hello"`. */
+export function outcomesOf({ outcomes }) {
+  return outcomes.map(lineOf).sort();
+}
+
+export function lineOf({ end, exports, output, error }) {
+  const values = Object.entries(exports).map(([name, value]) => `${name}=${JSON.stringify(value)}`);
+  return [end, ...values.sort(), ...output.map((line) => JSON.stringify(line)), ...(error ? [error] : [])].join(" ");
+}
