@@ -42,6 +42,7 @@ export const OWN_SPECIFIER = /^ame-lang(?:\/|$)/;
 
 /** The compiler picks the build of `std` for compiled code. This picks the same one for plain JavaScript beside it. */
 export function ownSpecifier(specifier: string, { mode = "strong", instrumentation }: Options): string {
+  if (specifier === "ame-lang/threads" && instrumentation === "inspectable") return "ame-lang/runtime/threads";
   const isStepped = instrumentation ? instrumentation !== "lean" : mode !== "strong";
   return isStepped && specifier === "ame-lang/std" ? "ame-lang/runtime/std" : specifier;
 }

@@ -1,12 +1,13 @@
 // The one plugin behind ame-lang/esbuild, ame-lang/rollup and ame-lang/vite.
 import { basename, dirname } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { BuildOptions, PluginBuild } from "esbuild";
-import type { UnpluginMessage, UnpluginOptions } from "unplugin";
+import type { BuildOptions, Plugin, PluginBuild } from "esbuild";
+import { createEsbuildPlugin, type UnpluginMessage, type UnpluginOptions } from "unplugin";
 import { CompileError, type Diagnostic } from "../diagnostics/diagnostic.js";
 import type { Options } from "./options.js";
 import { OWN_SPECIFIER, ownFile, ownSpecifier } from "./packages.js";
 import { Project, sourceOf } from "./project.js";
+import { embedWorkers, withPrelude, type WorkerSettings } from "./workers.js";
 
 const OWN_FILE = fileURLToPath(import.meta.url);
 /** With these, Vite asks for the file itself and not for the module in it. */
@@ -42,7 +43,18 @@ function setUpEsbuild(build: PluginBuild, options: Options, entries: Set<string>
   });
 }
 
+/** The plugin for the bundle of a worker, which starts no workers of its own. */
+function pluginForWorkers(options: Options): Plugin {
+  return createEsbuildPlugin(() => createPlugin(options, true))(undefined) as Plugin;
+}
+
 export function plugin(options: Options = {}): UnpluginOptions {
+  return createPlugin(options, false);
+}
+
+function createPlugin(options: Options, inWorker: boolean): UnpluginOptions {
+  const inSameThread = options.instrumentation === "inspectable";
+  let workerBuild: WorkerSettings["build"] = { platform: "node", sourcemap: true };
   const project = new Project(options);
   const { include = [] } = options;
   const entries = new Set<string>();
@@ -72,7 +84,16 @@ export function plugin(options: Options = {}): UnpluginOptions {
         const source = sourceOf(file, text);
         // Whoever imports an entry's exports has to wait for its top level, where the format allows that.
         const entry = entries.has(file) && !(exportsCanWait && /^\s*export\b/m.test(source));
-        const { code, map, diagnostics, dependencies } = project.compile(file, { source, entry });
+        const onInput = (input: string): void => this.addWatchFile(input);
+        const settings = (): WorkerSettings => ({
+          plugin: pluginForWorkers(options),
+          build: workerBuild,
+          inSameThread,
+          onInput,
+        });
+        const workers = inWorker ? null : await embedWorkers(file, source, settings);
+        const compiled = project.compile(file, { source: workers?.source ?? source, entry });
+        const { code, map, diagnostics, dependencies } = workers ? withPrelude(compiled, source, workers) : compiled;
         for (const dependency of dependencies) this.addWatchFile(dependency);
         if (entries.has(file)) diagnostics.push(...(await project.check([file])));
         for (const warning of diagnostics) this.warn(messageOf(warning));
@@ -91,12 +112,17 @@ export function plugin(options: Options = {}): UnpluginOptions {
         const { format, platform, bundle } = build.initialOptions;
         exportsCanWait = format ? format === "esm" : platform === "neutral";
         if (format ? format !== "esm" : bundle && platform !== "neutral") keepStrict(build.initialOptions);
-        setUpEsbuild(build, options, entries);
+        const { minify, sourcemap, external, alias, target, define } = build.initialOptions;
+        workerBuild = { platform, minify, sourcemap, external, alias, target, define };
+        if (!(inWorker && inSameThread)) setUpEsbuild(build, options, entries);
       },
     },
     rollup: { resolveId },
     vite: {
       resolveId,
+      configResolved({ build, mode }) {
+        if (!build.ssr && mode !== "test") workerBuild = { platform: "browser", minify: Boolean(build.minify) };
+      },
       // Pre-bundled and externalised packages never reach a plugin.
       config: () => ({ optimizeDeps: { exclude: ["ame-lang", ...include] }, ssr: { noExternal: include } }),
     },

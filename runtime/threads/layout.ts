@@ -16,7 +16,6 @@ const LINE = 32;
 export const STAMPS = LINE;
 export const REGIONS = LINE + 1;
 export const SHAPES_END = LINE + 2;
-export const EVENTS = LINE + 3;
 
 // Each thread's own words, from `wordsOf(thread)` on.
 /** Counts the times that the thread has been told to look at its blocked tasks. */

@@ -10,6 +10,7 @@ import { startThread, type Thread } from "./platform.js";
 import type { BundledModule } from "./pool.js";
 import { IN_HEAP, type Idle, type Order, type Reply } from "./protocol.js";
 import { handleSignals, signalAllBut, signals } from "./sleepers.js";
+import { transactions } from "./transaction.js";
 
 interface Call {
   task: Task;
@@ -53,7 +54,8 @@ export class Member {
       failed: (error) => this.crash(error),
       stopped: (why) => this.stopped(why),
     });
-    this.thread.post({ buffers, thread: this.number, name, url: module instanceof URL ? module.href : null });
+    const url = module instanceof URL ? module.href : null;
+    this.thread.post({ buffers, thread: this.number, name, url, history: transactions.history });
     members.set(this.number, this);
     watchWorkers();
     review();

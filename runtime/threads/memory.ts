@@ -6,7 +6,7 @@ import { anyoneWatches, dependOnHeap, noteSeen, signal, takeWatchers } from "./s
 import { newTransaction, type Memory, type SharedTransaction } from "./transaction.js";
 
 /** Weakly atomic: it takes no lock, so it can see a write-back half done, and no fragment counts it as a conflict. */
-const unprotected: Memory = {
+export const unprotected: Memory = {
   peek(address) {
     const value = heap[address];
     if (r.tracking && r.task !== null) {

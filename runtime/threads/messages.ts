@@ -1,7 +1,10 @@
 // Values on their way to another thread. Shared values and regions go by reference, and errors keep their properties.
-import { isObject } from "../core/registers.js";
+import { isObject, r } from "../core/registers.js";
 import { Task } from "../core/task.js";
 import { AmeError } from "../errors.js";
+import { born } from "../memory/births.js";
+import { readAll } from "../memory/reads.js";
+import { OUTSIDE } from "../memory/transaction.js";
 import { Region } from "../std/region.js";
 import { threadError } from "./errors.js";
 import { isShared, type Shared } from "./values.js";
@@ -42,6 +45,7 @@ function copy(root: unknown, convert: (value: object) => { result: object; field
   };
   const shallow = (value: object): object => {
     const converted = convert(value);
+    if (!converted && r.tx !== OUTSIDE) readAll(value);
     let result = converted?.result ?? value;
     if (converted) work.push(() => fill(result, converted.fields ?? {}));
     else if (value instanceof Map) {
@@ -57,7 +61,7 @@ function copy(root: unknown, convert: (value: object) => { result: object; field
       result = {};
       work.push(() => fill(result, value));
     }
-    return result;
+    return result === value || isShared(result) || result instanceof Region ? result : born(result);
   };
   const visit = (value: unknown): unknown => {
     if (!isObject(value)) return value;

@@ -14,6 +14,7 @@ export interface Setup {
   /** The module's name for people, and its URL unless it is bundled with the worker. */
   name: string;
   url: string | null;
+  history: SharedArrayBuffer | null;
 }
 
 export type Order =

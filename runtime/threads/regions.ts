@@ -6,8 +6,8 @@ import { hold } from "../memory/effects.js";
 import { Region, share, type SharedState, type State } from "../std/region.js";
 import { newStamp, REGION_TABLE, regionLimit } from "./allocator.js";
 import { threadError } from "./errors.js";
-import { control, heap, openHeap, REGIONS } from "./layout.js";
-import { atomically, load, memory } from "./memory.js";
+import { control, openHeap, REGIONS } from "./layout.js";
+import { atomically, load, memory, unprotected } from "./memory.js";
 
 /** Any higher number is a task. */
 const STATES: State[] = ["protected", "unprotected", "read-only"];
@@ -42,7 +42,7 @@ export function numberOf(region: Region): number {
   openHeap();
   const number = Atomics.add(control, REGIONS, 1) + 1;
   if (number >= regionLimit()) throw threadError("shared-table-full", [], `${regionLimit() - 1} regions`);
-  heap[REGION_TABLE + number] = encode(region.state);
+  unprotected.store(REGION_TABLE + number, encode(region.state));
   regions.set(number, region);
   share(region, new StateInHeap(number));
   // Tasks that wait for it have to start waiting on the heap.

@@ -41,7 +41,7 @@ function isOutput(effect: Effect | Task | null): boolean {
 export class SharedTransaction implements Memory, Participant {
   readonly reads = new ReadLog();
   readonly writes = new WriteSet();
-  private readonly savepoints = new Savepoints(this.writes);
+  protected readonly savepoints = new Savepoints(this.writes);
   /** Null for the runtime's own transactions in unprotected code. */
   private fragment: Transaction | null = null;
   private task: Task | null = null;
@@ -218,10 +218,13 @@ export class SharedTransaction implements Memory, Participant {
   }
 }
 
+/** A recording of the history puts its own kind here, and the buffer that workers are to record in. */
+export const transactions = { Kind: SharedTransaction, history: null as SharedArrayBuffer | null };
+
 let spare: SharedTransaction | null = null;
 
 export function newTransaction(): SharedTransaction {
-  const result = spare ?? new SharedTransaction();
+  const result = spare ?? new transactions.Kind();
   spare = null;
   return result;
 }

@@ -1,3 +1,6 @@
 import { serve } from "./worker.js";
 
-serve((url) => import(url!));
+serve(async ({ url, history }) => {
+  if (history !== null) (await import("./history.js")).recordInto(history);
+  return import(url!);
+});

@@ -98,7 +98,7 @@ function setUpBrowser(): void {
 }
 
 /** Runs the tasks that the main thread sends, with the exports that `load` gives. */
-export function serve(load: (url: string | null) => Promise<Exports>): void {
+export function serve(load: (setup: Setup) => Promise<Exports>): void {
   let name: string;
   let loaded: Promise<{ exports: Exports } | { error: unknown }> | null = null;
 
@@ -120,7 +120,7 @@ export function serve(load: (url: string | null) => Promise<Exports>): void {
     if (port) setUpNode();
     else setUpBrowser();
     listen();
-    loaded = load(message.url).then(
+    loaded = load(message).then(
       (exports) => ({ exports }),
       (error: unknown) => ({ error }),
     );
