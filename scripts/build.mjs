@@ -2,6 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import { posix } from "node:path";
 import { build } from "esbuild";
 
 const sources = ["compiler", "runtime", "cli"].flatMap((folder) =>
@@ -36,4 +37,14 @@ for (const [name, instrumentation, entry] of [
 if (process.argv.includes("--types")) {
   const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
   execFileSync(process.execPath, [tsc, "--emitDeclarationOnly"], { stdio: "inherit" });
+} else {
+  // Every task's type comes from the standard library, so a project that uses this build needs at least those.
+  const { transpileDeclaration } = createRequire(import.meta.url)("typescript");
+  const needed = new Set(["runtime/std/index"]);
+  for (const name of needed) {
+    if (!sources.includes(`${name}.ts`)) continue;
+    const { outputText } = transpileDeclaration(readFileSync(`${name}.ts`, "utf8"), {});
+    writeFileSync(`dist/${name}.d.ts`, outputText.replace(/^import ".*\n/gm, ""));
+    for (const [, path] of outputText.matchAll(/from "(\..*)\.js"/g)) needed.add(posix.join(name, "..", path));
+  }
 }

@@ -30,7 +30,9 @@ function ownTypes(specifier: string): string | undefined {
   const { exports } = JSON.parse(ts.sys.readFile(join(PACKAGE, "package.json"))!);
   const entry = exports[specifier.replace("ame-lang", ".")];
   const declared: string | undefined = entry?.types;
-  const candidates = declared ? [declared, declared.replace("dist/", "").replace(".d.ts", ".ts")] : [];
+  const candidates = declared
+    ? [declared, ...[".ts", ".ame"].map((it) => declared.replace("dist/", "").replace(".d.ts", it))]
+    : [];
   return candidates.map((path) => join(PACKAGE, path)).find(existsSync);
 }
 

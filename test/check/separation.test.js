@@ -79,6 +79,7 @@ test.each([
   "let x = 0; export function bump() { x++; } unprotected { x++; }",
   "const o = { n: 0 }; o.n++; const copy = JSON.parse(JSON.stringify(o)); unprotected { copy.n++; }",
   "let x = 0; setTimeout(() => { atomic { x++; } }); x++; console.log(x);",
+  `${STD} const channel = new Channel(); async { channel.take(); } setTimeout(() => channel.put(1));`,
   `${STD} const r = region(), o = r.add({ n: 0 }); async { o.n++; } unprotected { r.unprotect(); o.n++; }`,
   'import { createServer } from "node:http"; let n = 0; createServer(async (request, response) => { const copy = ++n; unprotected { response.end(`${request.url} ${copy}`); } }).listen(0);',
   "function grow(node) { return { next: node, more() { return grow(this).more(); } }; } let f = grow; for (;;) f = f.bind(null); f().more();",

@@ -1,4 +1,5 @@
 // Spreads each effect from the functions that have it in their own text to their callers, once over each call.
+import type { Module } from "../graph/modules.js";
 import type { Body, Event } from "./bodies.js";
 import type { Call, CallGraph } from "./calls.js";
 import { type Conduct, conductOf, TASK } from "./outside.js";
@@ -84,6 +85,11 @@ export function inferFacts(graph: CallGraph, values: Values): Facts {
   };
 }
 
+/** An included JavaScript library is full of `.value`, and has no tasks of its own. */
+function mayBeFuture({ kind, subject }: Event, { filename }: Module): boolean {
+  return kind === "value" && subject?.type !== "ThisExpression" && !/\.[cm]?js$/.test(filename);
+}
+
 /** The opposite of a guarantee: only functions without this fact certainly never yield or block. */
 export function inferSuspension(graph: CallGraph): Fact {
   const isCertain = ({ target }: Call): boolean =>
@@ -93,7 +99,8 @@ export function inferSuspension(graph: CallGraph): Fact {
   // A constructor is a native frame, and an async function or a generator returns at once.
   return new Fact(
     graph,
-    (event) => isYield(event) || event.kind === "block" || event.kind === "implicit",
+    (event, { module }) =>
+      isYield(event) || event.kind === "block" || event.kind === "implicit" || mayBeFuture(event, module),
     (call) => call.event.kind === "call" && !isCertain(call),
     (call, callee) => call.event.kind === "call" && !callee.deferred,
   );

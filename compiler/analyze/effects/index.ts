@@ -19,8 +19,8 @@ export interface Effects {
   /** The files read through the host. */
   dependencies: string[];
   /**
-   * False only if the function has no yield, wait or `for…of`, and calls only `Math` and immutable bindings of which
-   * the same holds. What runs beneath a native frame (constructors, getters, conversions) and `task.value` do not count.
+   * False only if the function has no yield, wait, `.value` or `for…of`, and calls only `Math` and immutable bindings of which
+   * the same holds. What runs beneath a native frame (constructors, getters, conversions) does not count.
    */
   maySuspend(functionNode: t.Node): boolean;
   /** False only if the callee is certainly a compiled function, here or imported, whose call cannot suspend. */

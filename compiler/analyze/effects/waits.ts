@@ -14,6 +14,7 @@ interface World {
   /** Properties that may hold any function. `*` stands for all. */
   open: Set<string>;
   usesStd: boolean;
+  usesThreads: boolean;
   hasTasks: boolean;
 }
 
@@ -99,7 +100,8 @@ export function topLevelWaits(root: Module, values: Values): boolean {
       if (target) return;
       if (CALLS_BACK.has(key)) callsBack();
       waits ||= !world().complete || (key === "join" && args.length === 0 && world().hasTasks);
-      waits ||= world().usesStd && !(key in Array.prototype) && !(key in Map.prototype) && !(key in String.prototype);
+      waits ||= world().usesStd && /^(put|take|acquire)$/.test(key);
+      waits ||= world().usesThreads;
     }
   }
 
@@ -135,6 +137,7 @@ function survey(root: Module, values: Values): World {
     methods: new Map(),
     open: new Set(),
     usesStd: false,
+    usesThreads: false,
     hasTasks: false,
   };
   for (const module of world.modules) {
@@ -142,6 +145,7 @@ function survey(root: Module, values: Values): World {
     for (const body of all.values()) if (body.method !== undefined) append(world.methods, body.method, body);
     for (const key of [...assigned, ...initialised, ...(patched.length > 0 ? ["*"] : [])]) world.open.add(key);
     world.usesStd ||= module.sources.some((source) => source.startsWith("ame-lang/"));
+    world.usesThreads ||= module.sources.includes("ame-lang/threads");
     world.hasTasks ||= forks || world.usesStd;
   }
   return world;

@@ -189,6 +189,13 @@ function later(at: At, callback: Value, args: Arguments): Value {
 
 const CONSTRUCTORS: [RegExp, Model][] = [
   [
+    /^ame-lang\/std:(Channel|Semaphore)$/,
+    (at) => {
+      at.world.allocate("container", at).isAtomic = true;
+      return made(at, "container");
+    },
+  ],
+  [
     /^(Weak)?Map$/,
     (at, args) => {
       const entries = iterate(at, first(args));
@@ -199,7 +206,7 @@ const CONSTRUCTORS: [RegExp, Model][] = [
   [/^(Weak)?Set$/, (at, args) => made(at, "container", iterate(at, first(args)))],
   [/^WeakRef$/, (at, args) => made(at, "container", first(args))],
   [
-    /^(Date|RegExp|URLSearchParams|ame-lang\/std:(Channel|Semaphore))$/,
+    /^(Date|RegExp|URLSearchParams)$/,
     (at, args) => {
       readDeep(at, allOf(at, args));
       return made(at, "container");

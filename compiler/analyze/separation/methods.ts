@@ -72,7 +72,9 @@ export function callMethod(at: At, receivers: Value, key: string, args: Argument
     // A collection's elements are not its methods.
     const own = isCollection(receiver) && MODELS.has(key) ? world.field(receiver, `#:own ${key}`) : methods;
     call(runs, own, self, args, result);
-    if (isCollection(receiver)) callCollectionMethod(runs, receiver, key, args, result, initial);
+    const isAtomic = receiver.isAtomic && runs.side !== "neither" && /^(put|take|acquire|release)$/.test(key);
+    const where: At = isAtomic ? { ...runs, side: "protected" } : runs;
+    if (isCollection(receiver)) callCollectionMethod(where, receiver, key, args, result, initial);
     else if (kind === "iterator") callIteratorMethod(runs, receiver, key, args, result);
     else if (kind === "promise") callPromiseMethod(runs, receiver, key, args, result);
     else if (kind === "region" && key === "add") {

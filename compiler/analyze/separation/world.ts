@@ -109,6 +109,8 @@ export class Thing {
   /** A closure that may run in another task than its creator's. */
   travels = false;
   inRegion = false;
+  /** A channel or a semaphore, whose operations are `atomic` blocks. */
+  isAtomic = false;
   /** Where uncompiled code got hold of it. */
   leak: At | undefined;
 
