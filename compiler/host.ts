@@ -1,7 +1,7 @@
 // All that the compiler knows of the file system. A browser build puts host.browser.ts in its place.
-import { readFileSync, realpathSync, statSync } from "node:fs";
-import { createRequire } from "node:module";
-import { isAbsolute, relative, resolve, sep } from "node:path";
+import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { createRequire, isBuiltin } from "node:module";
+import { isAbsolute, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { CompileError, diagnostic } from "./diagnostics/diagnostic.js";
 import type { Host } from "./options.js";
@@ -33,21 +33,35 @@ export function readSource(filename: string): string {
   }
 }
 
-function locate(specifier: string, importer: string): string {
-  if (!/^(?:\.{0,2}\/|file:)/.test(specifier)) return createRequire(importer).resolve(specifier);
-  return realpathSync(fileURLToPath(new URL(specifier, pathToFileURL(importer))));
+/** Node 20 resolves from another file only as `require` would, which may pick another build of a package. */
+function locateInPackage(specifier: string, importer: string): string {
+  const require = createRequire(importer);
+  const name = /^(?:@[^/]+\/)?[^/]+/.exec(specifier)![0];
+  const folder = require.resolve
+    .paths(name)
+    ?.map((path) => join(path, name))
+    .find(existsSync);
+  const manifest = folder && JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
+  if (!manifest?.exports) return require.resolve(specifier);
+  const { exports } = createRequire(import.meta.url)("resolve.exports") as typeof import("resolve.exports");
+  return join(folder!, exports({ ...manifest, name }, specifier)![0]);
+}
+
+/** The file that an `import` names, if there is one. Whoever loads the module reports that there is none. */
+export function locate(specifier: string, importer: string): string | undefined {
+  if (isBuiltin(specifier) || /^ame-lang(?:\/|$)/.test(specifier)) return undefined;
+  try {
+    if (!/^(?:\.{0,2}\/|file:)/.test(specifier)) return realpathSync(locateInPackage(specifier, resolve(importer)));
+    return realpathSync(fileURLToPath(new URL(specifier, pathToFileURL(importer))));
+  } catch {
+    return undefined;
+  }
 }
 
 export const diskHost: Host = {
   resolve(specifier, importer) {
-    if (specifier.startsWith("node:") || /^ame-lang(?:\/|$)/.test(specifier)) return undefined;
-    try {
-      const file = locate(specifier, resolve(importer));
-      return file.endsWith(".ame") ? file : undefined;
-    } catch {
-      // Whoever loads the module reports that it is missing.
-      return undefined;
-    }
+    const file = locate(specifier, importer);
+    return file?.endsWith(".ame") ? file : undefined;
   },
   read: readSource,
 };

@@ -3,7 +3,7 @@ import { analyzeVariables } from "./analyze/variables/index.js";
 import { generate, traverse } from "./babel.js";
 import { CompileError, diagnostic, type Diagnostic } from "./diagnostics/diagnostic.js";
 import { diskHost, displayPath } from "./host.js";
-import type { CompileOptions } from "./options.js";
+import { instrumentationOf, type CompileOptions } from "./options.js";
 import { eraseTypes, parse } from "./parse/index.js";
 import { MAX_DEPTH } from "./parse/validate.js";
 import { File } from "./transform/file.js";
@@ -43,7 +43,7 @@ export function compile(source: string, options: CompileOptions = {}): CompileRe
   if (typeof source !== "string") throw new TypeError("The source must be a string.");
   checkChoice("mode", mode, MODE_NAMES);
   checkChoice("onAtomicYield", onAtomicYield, ["error", "warn", "block"]);
-  const instrumentation = options.instrumentation ?? (mode === "strong" && !options.checked ? "lean" : "stepped");
+  const instrumentation = instrumentationOf(options);
   const name = displayPath(filename, options.root);
   try {
     const { ast, diagnostics } = parse(source, { filename: name, sourceType });

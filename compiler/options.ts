@@ -34,3 +34,12 @@ export interface CompileOptions {
   /** @internal The default reads imports from the disk. */
   host?: Host;
 }
+
+/** @internal */
+export function instrumentationOf({
+  instrumentation,
+  mode = "strong",
+  checked,
+}: CompileOptions): NonNullable<CompileOptions["instrumentation"]> {
+  return instrumentation ?? (mode === "strong" && !checked ? "lean" : "stepped");
+}

@@ -2,7 +2,7 @@
 import { basename } from "node:path";
 import type { BuildOptions, Format } from "esbuild";
 
-const builtin = (name: string): string => `process.getBuiltinModule?.("${name}")`;
+const builtin = (name: string): string => `globalThis.process.getBuiltinModule?.("${name}")`;
 
 export function nodePrelude(outfile: string, format: Format, hasLinkedMap: boolean): BuildOptions {
   const isModule = format === "esm";
@@ -16,7 +16,7 @@ export function nodePrelude(outfile: string, format: Format, hasLinkedMap: boole
     // Node looks for a file's map as it loads the file, which is before this runs. It looks again for evaluated code.
     const comments = `"//# sourceURL=" + ${url} + ${JSON.stringify(`\n//# sourceMappingURL=${encodeURIComponent(basename(outfile))}.map`)}`;
     lines.push(
-      `try { process.setSourceMapsEnabled(true); (0, eval)(${comments.replaceAll("//# ", '//#" + " ')}); } catch {}`,
+      `try { globalThis.process.setSourceMapsEnabled(true); (0, eval)(${comments.replaceAll("//# ", '//#" + " ')}); } catch {}`,
     );
   }
   return { banner: { js: lines.join("\n") }, define: isModule ? {} : { "import.meta.url": url } };

@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
+import { instrumentationOf } from "../options.js";
 import type { Options } from "./options.js";
 
 interface Manifest {
@@ -41,9 +42,10 @@ export function isIncluded(file: string, include: string[] = []): boolean {
 export const OWN_SPECIFIER = /^ame-lang(?:\/|$)/;
 
 /** The compiler picks the build of `std` for compiled code. This picks the same one for plain JavaScript beside it. */
-export function ownSpecifier(specifier: string, { mode = "strong", instrumentation }: Options): string {
+export function ownSpecifier(specifier: string, options: Options): string {
+  const instrumentation = instrumentationOf(options);
   if (specifier === "ame-lang/threads" && instrumentation === "inspectable") return "ame-lang/runtime/threads";
-  const isStepped = instrumentation ? instrumentation !== "lean" : mode !== "strong";
+  const isStepped = instrumentation !== "lean";
   return isStepped && specifier === "ame-lang/std" ? "ame-lang/runtime/std" : specifier;
 }
 

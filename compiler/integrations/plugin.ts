@@ -1,9 +1,11 @@
 // The one plugin behind ame-lang/esbuild, ame-lang/rollup and ame-lang/vite.
+import { existsSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { BuildOptions, Plugin, PluginBuild } from "esbuild";
 import { createEsbuildPlugin, type UnpluginMessage, type UnpluginOptions } from "unplugin";
 import { CompileError, type Diagnostic } from "../diagnostics/diagnostic.js";
+import { readSource } from "../host.js";
 import type { Options } from "./options.js";
 import { OWN_SPECIFIER, ownFile, ownSpecifier } from "./packages.js";
 import { Project, sourceOf } from "./project.js";
@@ -122,6 +124,10 @@ function createPlugin(options: Options, inWorker: boolean): UnpluginOptions {
       resolveId,
       configResolved({ build, mode }) {
         if (!build.ssr && mode !== "test") workerBuild = { platform: "browser", minify: Boolean(build.minify) };
+      },
+      // Vite's bundler refuses a file that is not UTF-8 before any transform sees it.
+      load(id) {
+        return this.environment.mode === "build" && id.endsWith(".ame") && existsSync(id) ? readSource(id) : null;
       },
       // Pre-bundled and externalised packages never reach a plugin.
       config: () => ({ optimizeDeps: { exclude: ["ame-lang", ...include] }, ssr: { noExternal: include } }),

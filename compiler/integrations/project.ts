@@ -1,9 +1,6 @@
 // What every integration shares: which files are compiled, and how.
-import { realpathSync } from "node:fs";
-import { createRequire } from "node:module";
-import { dirname, resolve } from "node:path";
 import { CompileError, type Diagnostic } from "../diagnostics/diagnostic.js";
-import { diskHost, readSource } from "../host.js";
+import { locate, readSource } from "../host.js";
 import { compile } from "../index.js";
 import type { Host } from "../options.js";
 import { checkOptions, type Options } from "./options.js";
@@ -21,8 +18,10 @@ export interface FileOptions {
 
 export class Project {
   private readonly host: Host = {
-    resolve: (specifier, importer) =>
-      diskHost.resolve(specifier, importer) ?? this.resolveIncluded(specifier, importer),
+    resolve: (specifier, importer) => {
+      const file = locate(specifier, importer);
+      return file && this.compiles(file) ? file : undefined;
+    },
     read: readSource,
   };
 
@@ -57,24 +56,13 @@ export class Project {
     const warning = separationWarning(entries, this.host);
     return warning ? [warning] : [];
   }
-
-  private resolveIncluded(specifier: string, importer: string): string | undefined {
-    if (!this.options.include?.length) return undefined;
-    try {
-      const file = specifier.startsWith(".")
-        ? realpathSync(resolve(dirname(importer), specifier))
-        : createRequire(resolve(importer)).resolve(specifier);
-      return this.compiles(file) ? file : undefined;
-    } catch {
-      return undefined;
-    }
-  }
 }
 
 /** The code with its map in a comment, naming the source as `source`. */
 export function withInlineMap({ code, map }: Compiled, source: string): string {
   const json = JSON.stringify({ ...map, sources: [source] });
-  return `${code}\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(json).toString("base64")}\n`;
+  const url = `data:application/json;base64,${Buffer.from(json).toString("base64")}`;
+  return `${code}\n//# sourceMappingURL=${url}\n`;
 }
 
 /** Other tools read every file as UTF-8. If that has damaged the text, the file is read again. */

@@ -2,6 +2,7 @@ import type * as t from "@babel/types";
 import { constructOf } from "../ast.js";
 import { assignment, update } from "./assignments.js";
 import * as b from "./build.js";
+import { isBundlerForm } from "./bundler-forms.js";
 import { call, chain, construct, fork, link, linkedProperty, taggedTemplate } from "./calls.js";
 import { lowerClass } from "./classes.js";
 import { pause, wait } from "./constructs.js";
@@ -38,6 +39,7 @@ export function expression(e: Emitter, node: b.Expr, name?: string | b.Expr): b.
 
 function lower(e: Emitter, node: b.Expr, name?: string | b.Expr): b.Expr {
   const { file } = e;
+  if (isBundlerForm(e, node)) return node;
   switch (node.type) {
     case "StringLiteral":
     case "NumericLiteral":
