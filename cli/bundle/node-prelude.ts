@@ -14,10 +14,10 @@ export function nodePrelude(outfile: string, format: Format, hasLinkedMap: boole
   ];
   if (hasLinkedMap) {
     // Node looks for a file's map as it loads the file, which is before this runs. It looks again for evaluated code.
-    const comments = `"//# sourceURL=" + ${url} + ${JSON.stringify(`\n//# sourceMappingURL=${encodeURIComponent(basename(outfile))}.map`)}`;
-    lines.push(
-      `try { globalThis.process.setSourceMapsEnabled(true); (0, eval)(${comments.replaceAll("//# ", '//#" + " ')}); } catch {}`,
-    );
+    // The comments are written in parts, or tools would take them for the bundle's own.
+    const map = JSON.stringify(`sourceMappingURL=${encodeURIComponent(basename(outfile))}.map`);
+    const comments = `"//# " + "sourceURL=" + ${url} + "\\n//# " + ${map}`;
+    lines.push(`try { globalThis.process.setSourceMapsEnabled(true); (0, eval)(${comments}); } catch {}`);
   }
   return { banner: { js: lines.join("\n") }, define: isModule ? {} : { "import.meta.url": url } };
 }

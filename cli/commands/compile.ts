@@ -5,7 +5,7 @@ import { CompileError, diagnostic } from "../../compiler/diagnostics/diagnostic.
 import { displayPath } from "../../compiler/host.js";
 import type { Options } from "../../compiler/integrations/options.js";
 import { placeOfImport, printDiagnostics } from "../../compiler/integrations/print.js";
-import { Project, withInlineMap, type Compiled } from "../../compiler/integrations/project.js";
+import { mapComment, Project, withInlineMap, type Compiled } from "../../compiler/integrations/project.js";
 import { pointAtCompiledFiles } from "../compile/specifiers.js";
 import { EXIT } from "../exit-codes.js";
 import { CommandError } from "../failure.js";
@@ -78,7 +78,7 @@ async function compileFiles(paths: string[], flags: Flags, watched: Set<string>)
         : `${compiled.code}\n`;
     if (target && sourceMap === "linked") {
       outputs.set(`${target}.map`, JSON.stringify({ ...compiled.map, file: basename(target), sources: [source] }));
-      code += `//# sourceMappingURL=${asUrl(basename(target))}.map\n`;
+      code += mapComment(`${asUrl(basename(target))}.map`);
     }
     if (target) outputs.set(target, code);
     else if (!flags.declaration) process.stdout.write(code);

@@ -61,8 +61,12 @@ export class Project {
 /** The code with its map in a comment, naming the source as `source`. */
 export function withInlineMap({ code, map }: Compiled, source: string): string {
   const json = JSON.stringify({ ...map, sources: [source] });
-  const url = `data:application/json;base64,${Buffer.from(json).toString("base64")}`;
-  return `${code}\n//# sourceMappingURL=${url}\n`;
+  return `${code}\n${mapComment(`data:application/json;base64,${Buffer.from(json).toString("base64")}`)}`;
+}
+
+/** In two parts, or tools that scan this file would take it for a comment of its own. */
+export function mapComment(url: string): string {
+  return ["//#", `sourceMappingURL=${url}\n`].join(" ");
 }
 
 /** Other tools read every file as UTF-8. If that has damaged the text, the file is read again. */

@@ -38,3 +38,16 @@ test("compiling a program for optimistic warns once if it is not separated", asy
     expect([status, stderr.match(/\[[\w-]+\]/g)]).toEqual([0, ["[not-separated]"]]);
   }
 });
+
+test.each([
+  [
+    "separation-unknown",
+    { "main.ame": "let x = 0;\nasync { x++; }\nunprotected { await import(process.argv[2]); }" },
+    "--no-types",
+  ],
+  ["type-error", { "main.ame": "const n: number = 'text';" }],
+  ["bad-tsconfig", { "main.ame": "", "tsconfig.json": '{ "compilerOptions": { "stricter": true } }' }],
+])("ame check reports %s", async (code, files, ...flags) => {
+  const { stdout } = await folderWith(files).ame("check", "main.ame", "--json", ...flags);
+  expect(JSON.parse(stdout).diagnostics).toMatchObject([{ code }]);
+});
