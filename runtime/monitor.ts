@@ -2,6 +2,7 @@ import type { Behaviour } from "./core/calls.js";
 import type { Callable } from "./core/frames.js";
 import type { Site, Via } from "./core/registers.js";
 import type { Task } from "./core/task.js";
+import type { Mark } from "./memory/transaction.js";
 
 /**
  * Watches a stepped run, for the explorer and for histories. The task is `r.task` (null in a callback), the step's site
@@ -22,7 +23,7 @@ export interface Monitor {
   /** Compiled code stops running, or a nested transaction is about to be undone. */
   pause(): void;
   /** A nested transaction was undone. */
-  undo(task: Task | null): void;
+  undo(task: Task | null, mark: Mark): void;
   tryCommit(task: Task | null): void;
   commit(task: Task | null): void;
   abort(task: Task | null): void;

@@ -16,7 +16,7 @@ function run(file: string, flags: Flags): void {
   process.stdout.write(flags.json ? `${JSON.stringify(result)}\n` : renderAudit(result, { file, ...terminalStyle() }));
   const verdicts = [result.strictlySerializable, result.tms, result.opaque];
   if (verdicts.includes(false)) process.exitCode = EXIT.failed;
-  else if (verdicts.includes("unknown")) process.exitCode = EXIT.incomplete;
+  else if (verdicts.includes("unknown") || result.truncated) process.exitCode = EXIT.incomplete;
 }
 
 export function define(command: Command): void {

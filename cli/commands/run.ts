@@ -28,12 +28,13 @@ async function run(file: string, args: string[], flags: Flags, command: Command)
     if (command.getOptionValueSource("mode") === "default") options.mode = undefined;
     return (await import("../explore/replay.js")).replayFile(entry, flags.schedule, options);
   }
-  if (flags.seed !== undefined) options.instrumentation = "stepped";
+  if (flags.seed !== undefined || flags.history !== undefined) options.instrumentation = "stepped";
 
   warnAboutIncludes(entry, options);
   await installLoader({ options, entry, fileList: flags.fileList });
   passLoaderToWorkers(options);
   if (flags.seed !== undefined) (await import("../../runtime/stepped/schedulers.js")).useSeed(flags.seed);
+  if (flags.history !== undefined) (await import("../history/record.js")).recordHistory(flags.history);
   process.argv = [process.execPath, entry, ...args];
   reportUncaughtErrors();
   // Not awaited: a failure here is the program's, and Node would count a top level that never ends as this command's.

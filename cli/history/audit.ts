@@ -18,6 +18,8 @@ export interface Evidence {
 
 export interface Audit extends Record<Condition, boolean | "unknown"> {
   evidence: Record<Condition, Evidence>;
+  /** The verdicts are about only the start of a run. */
+  truncated: boolean;
   counts: { events: number; transactions: number; committed: number; aborted: number };
 }
 
@@ -58,6 +60,7 @@ export function audit(json: unknown, options: AuditOptions = {}): Audit {
       opaque: evidenceOf(opaque, history),
       tms: evidenceOf(tms, history),
     },
+    truncated: history.truncated === true,
     counts: { events, transactions: transactions.length, committed, aborted },
   };
 }

@@ -8,6 +8,8 @@ export interface History {
   initial: Record<string, unknown>;
   /** In real-time order. */
   events: HistoryEvent[];
+  /** The run went on after the last event. */
+  truncated?: boolean;
 }
 
 export interface HistoryEvent {
@@ -48,7 +50,7 @@ export function checkShape(json: unknown): History {
   if (!Array.isArray(events)) throw new MalformedHistory('The history has no "events" array.', shape);
   if (!isRecord(initial)) throw new MalformedHistory('"initial" is not an object.', shape);
   events.forEach(checkEvent);
-  return { version, initial, events };
+  return { version, initial, events, truncated: json.truncated === true };
 }
 
 function checkEvent(event: unknown, index: number): void {

@@ -18,7 +18,11 @@ export function renderAudit(audit: Audit, options: Style & { file: string }): st
     const ink = verdict === "unknown" ? "yellow" : verdict ? "green" : "red";
     return `${pad(title, 21)}  ${paint(options, ink, answer)}  ${printable(explain(audit.evidence[condition]))}`;
   });
-  return paragraphs([`${printable(options.file)}: ${size} (${committed} committed, ${aborted} aborted)`], lines);
+  return paragraphs(
+    [`${printable(options.file)}: ${size} (${committed} committed, ${aborted} aborted)`],
+    lines,
+    audit.truncated ? [paint(options, "yellow", "INCOMPLETE: the recording stopped before the run did.")] : [],
+  );
 }
 
 function explain({ order, unjustified }: Evidence): string {

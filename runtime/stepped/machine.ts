@@ -117,7 +117,7 @@ function undoNow(via: Via, mark: Mark): unknown {
   }
   if (attempt.phase === "over") abort(CONFLICT);
   quietly(() => undoTo(attempt, mark));
-  monitor?.undo?.(attempt.task);
+  monitor?.undo?.(attempt.task, mark);
   return undefined;
 }
 

@@ -113,10 +113,15 @@ function advance(task: Task): boolean {
   return attempt.reason === BLOCK ? block(task, attempt) : commit(task, attempt);
 }
 
+/** For a monitor: the site of the step before which each task was switched out. */
+const nextSites = new WeakMap<Task, string>();
+
 function runCode(task: Task, frame: Frame | null): unknown {
   // A task that was switched out is right before its step, which uses the grant up.
   if (frame !== null) turn.granted = false;
+  if (frame !== null && monitor) r.site = nextSites.get(task) ?? r.site;
   const result = frame ? resume(frame, undefined, false) : resume(task.frame!, task.input, (task.flags & THROWS) !== 0);
+  if (monitor) nextSites.set(task, r.site);
   monitor?.pause?.();
   r.tx = OUTSIDE;
   return result;

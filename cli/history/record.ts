@@ -1,0 +1,73 @@
+// ame run --history
+import { resolve } from "node:path";
+import { printError } from "../../compiler/integrations/print.js";
+import { useMonitor } from "../../runtime/monitor.js";
+import { reportFailure } from "../failure.js";
+import { writeOutputs } from "../output.js";
+import { HISTORY_VERSION, type History, type HistoryEvent } from "./format.js";
+import { Recorder, type Entry, type Place } from "./recorder.js";
+import { Names } from "./values.js";
+
+/** Keeps the recording within a default heap, and the file within what `ame audit` can read. */
+const MAX_EVENTS = 2_000_000;
+
+/** Records the stepped program that is about to run, and writes `file` however the process ends. */
+export function recordHistory(file: string): void {
+  const path = resolve(file);
+  let truncated = false;
+  const recorder = new Recorder(MAX_EVENTS, () => {
+    truncated = true;
+    useMonitor(null);
+  });
+  useMonitor(recorder);
+
+  process.on("exit", () => {
+    useMonitor(null);
+    recorder.pause();
+    try {
+      writeOutputs(new Map([[path, serialize({ ...toHistory(recorder.entries), truncated })]]));
+    } catch (error) {
+      process.exitCode = reportFailure(error);
+    }
+    if (truncated)
+      printError(`warning: ${file} has only the start of this run: a recording ends at ${MAX_EVENTS} events.`);
+  });
+  for (const signal of ["SIGINT", "SIGTERM"] as const) {
+    process.on(signal, () => {
+      // Unless the program handles it, the signal would end the process with no exit event.
+      if (process.listenerCount(signal) === 1) process.exit(signal === "SIGINT" ? 130 : 143);
+    });
+  }
+}
+
+/** Leaves out the locations that are never written, and the unprotected code that used no other. */
+function toHistory(entries: Entry[]): History {
+  const written = new Set<Place | undefined>();
+  for (const { op, place, dropped } of entries) if (op === "write" && !dropped && place!.recorded) written.add(place);
+  const isKept = ({ place, dropped }: Entry): boolean => !dropped && written.has(place);
+  const busy = new Set(entries.filter(isKept).map(({ tx }) => tx));
+
+  const names = new Names();
+  const locations = new Map<Place, string>();
+  const initial: History["initial"] = Object.create(null);
+  const events: HistoryEvent[] = [];
+  for (const entry of entries) {
+    const { tx, op, place, value, site } = entry;
+    if (!place) {
+      if (!tx.unprotected || busy.has(tx)) events.push({ tx: tx.name, op });
+    } else if (isKept(entry)) {
+      if (!locations.has(place)) {
+        locations.set(place, names.location(place.target, place.key));
+        initial[locations.get(place)!] = names.value(place.initial);
+      }
+      events.push({ tx: tx.name, op, location: locations.get(place), value: names.value(value), site });
+    }
+  }
+  return { version: HISTORY_VERSION, initial, events };
+}
+
+/** An event a line. */
+function serialize({ version, truncated, initial, events }: History): string {
+  const head = JSON.stringify({ version, truncated: truncated || undefined, initial }).slice(0, -1);
+  return `${head},\n"events":[\n${events.map((event) => JSON.stringify(event)).join(",\n")}\n]}\n`;
+}

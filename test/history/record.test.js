@@ -1,0 +1,54 @@
+import { describe, expect, it } from "vitest";
+import { audit } from "../../cli/history/audit.js";
+import { folderWith } from "../support/cli.js";
+import { PROGRAMS, ZOMBIES } from "./programs.js";
+
+async function record(source, ...flags) {
+  const folder = folderWith({ "main.ame": source });
+  const { status } = await folder.ame("run", "main.ame", "--history", "out/history.json", ...flags);
+  return { status, history: JSON.parse(folder.read("out/history.json")) };
+}
+
+describe.each(Object.entries(PROGRAMS))("a separated program: %s", (_, source) => {
+  it.each(["strong", "buffered"])("has an opaque history in %s", async (mode) => {
+    const { status, history } = await record(source, "--mode", mode, "--seed", "1");
+    expect(status).toBe(0);
+    expect(history.events.filter(({ op }) => op === "write").length).toBeGreaterThan(20);
+    expect(audit(history).evidence.opaque).toHaveProperty("order");
+  });
+});
+
+it("shows an optimistic zombie as serializable but not opaque, and names the line of its read", async () => {
+  const { history } = await record(ZOMBIES, "--mode", "optimistic", "--seed", "1");
+  const result = audit(history);
+  expect(result).toMatchObject({ strictlySerializable: true, opaque: false });
+  const reads = history.events.filter(({ op, location }) => op === "read" && location === "u");
+  expect(new Set(reads.map(({ site }) => site))).toEqual(new Set(["main.ame:3:51", "main.ame:4:55"]));
+  expect(result.evidence.opaque.unjustified).toMatchObject({ op: "read", site: expect.stringMatching(/^main.ame:4:/) });
+});
+
+it("records what was read and written, without what an alternative undid", async () => {
+  const { history } = await record(`
+    let x = 1, y = 0;
+    async { atomic { y = x; blockUntil(false); } orElse { x += 1; } }`);
+  expect(history).toMatchObject({ version: 1, initial: { x: 1 } });
+  const last = history.events.filter(({ tx }) => tx === history.events.find(({ op }) => op === "write").tx);
+  expect(last.map(({ op, location, value }) => [op, location, value].join(" ").trim())).toEqual([
+    "begin",
+    "read x 1",
+    "write x 2",
+    "tryCommit",
+    "commit",
+  ]);
+});
+
+it.each([
+  ["throws", "throw new Error('no');", 1],
+  ["blocks for ever", "blockUntil(x < 0);", 3],
+  ["exits", "process.exit(7);", 7],
+])("writes the history of a program that %s", async (_, ending, code) => {
+  const { status, history } = await record(`let x = 0; async { x++; }\nyield; blockUntil(x); ${ending}`);
+  expect(status).toBe(code);
+  expect(history.events).toContainEqual(expect.objectContaining({ op: "write", location: "x", value: 1 }));
+  expect(audit(history).opaque).toBe(true);
+});
