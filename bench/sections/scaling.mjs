@@ -1,0 +1,25 @@
+import { bundle, figure, median, node, ROUNDS, table } from "../support.mjs";
+
+const JOBS = [
+  ["Writes to six locations, in one fragment", "writes", 1e7, 1e8],
+  ["Short-lived objects, in one `atomic` block", "objects", 1e6, 1e7],
+  ["A committed `push` and `pop`, by entries", "push", 1e3, 1e6],
+  ["A committed `Map.set`, by entries", "set", 1e3, 1e6],
+  ["A committed `Map.delete` and `set`, by entries", "delete", 1e3, 1e6],
+  ["A `yield`, by depth", "depth", 3, 3000],
+  ["Blocking and waking", "waits", 1e5, 1e6],
+  ["Tasks that have finished", "finished", 1e5, 1e6],
+  ["Tasks that stay blocked", "blocked", 2e4, 2e5],
+];
+
+const file = bundle("programs/scaling.ame");
+function measure(job, size) {
+  const run = () => node("--max-old-space-size=256", "--expose-gc", file, job, size);
+  const runs = Array.from({ length: Math.min(ROUNDS, 3) }, run);
+  return [size, median(runs.map(({ ns }) => ns)), median(runs.map(({ heap }) => heap)) / 1e6];
+}
+
+const rows = JOBS.map(([label, job, small, large]) => [label, ...measure(job, small), ...measure(job, large)]);
+table("Costs at two sizes, in `strong`, under a 256 MB heap.", ["Job", "Size", "ns", "Heap MB", "Size", "ns", "Heap MB"], rows);
+const [, few, , fewHeap, many, , manyHeap] = rows.at(-1);
+console.log(`\nA blocked task, with the object that it waits on: ${figure(((manyHeap - fewHeap) * 1e6) / (many - few))} bytes`);

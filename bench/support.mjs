@@ -1,0 +1,60 @@
+import { execFileSync } from "node:child_process";
+import { mkdirSync } from "node:fs";
+import { basename } from "node:path";
+import { fileURLToPath } from "node:url";
+
+export const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
+export const CLI = path("../dist/cli/main.js");
+export const BUILD = path("build");
+export const ROUNDS = Number(process.env.ROUNDS ?? 5);
+
+mkdirSync(BUILD, { recursive: true });
+
+/** Bundles a program, and gives the bundle's path. */
+export function bundle(file, ...flags) {
+  const outfile = `${BUILD}/${[basename(file, ".ame"), ...flags].join("").replace(/\W+/g, "-")}.mjs`;
+  execFileSync(process.execPath, [CLI, "bundle", path(file), "--outfile", outfile, ...flags], { stdio: "pipe" });
+  return outfile;
+}
+
+/** Runs a command that prints one JSON object. */
+export function json(command, ...args) {
+  return JSON.parse(execFileSync(command, args.map(String), { encoding: "utf8", maxBuffer: 1 << 26 }));
+}
+
+export const node = (...args) => json(process.execPath, ...args);
+
+export function median(values) {
+  return [...values].sort((a, b) => a - b)[values.length >> 1];
+}
+
+/** Runs the contestants in turn, round after round, and gives the median `ms` of each. Their `check`s must agree. */
+export function race(contestants, rounds = ROUNDS) {
+  const entries = Object.entries(contestants).filter(([, run]) => run);
+  const times = entries.map(() => []);
+  let expected;
+  for (let round = 0; round < rounds; round++) {
+    entries.forEach(([name, run], index) => {
+      const { ms, check } = run();
+      if ((expected ??= check) !== check) throw new Error(`${name} computed ${check}, where another got ${expected}`);
+      times[index].push(ms);
+    });
+  }
+  return Object.fromEntries(entries.map(([name], index) => [name, median(times[index])]));
+}
+
+export function timed(action) {
+  const start = performance.now();
+  action();
+  return { ms: performance.now() - start };
+}
+
+export function figure(value) {
+  if (typeof value !== "number") return value ?? "";
+  return Number.isNaN(value) ? "" : Number(value.toPrecision(3)).toLocaleString("en", { maximumFractionDigits: 2 });
+}
+
+export function table(title, header, rows) {
+  const line = (cells) => `| ${cells.map(figure).join(" | ")} |`;
+  console.log(`\n${title}\n\n${[header, header.map(() => "---"), ...rows].map(line).join("\n")}`);
+}
