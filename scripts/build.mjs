@@ -4,6 +4,7 @@ import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "
 import { createRequire } from "node:module";
 import { posix } from "node:path";
 import { build } from "esbuild";
+import { bundleLoader } from "./bundle-loader.mjs";
 
 const sources = ["compiler", "runtime", "cli"].flatMap((folder) =>
   readdirSync(folder, { recursive: true }).map((file) => `${folder}/${file}`),
@@ -17,6 +18,7 @@ await build({
   format: "esm",
   target: "es2022",
 });
+await bundleLoader();
 
 // The standard library is written in the dialect, so the compiler that was just built compiles it.
 const { compile } = await import("../dist/compiler/index.js");

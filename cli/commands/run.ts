@@ -4,6 +4,7 @@ import { Option, type Command } from "commander";
 import { readSource } from "../../compiler/host.js";
 import { installLoader } from "../../compiler/integrations/loader/install.js";
 import type { Options } from "../../compiler/integrations/options.js";
+import { instrumentationOf } from "../../compiler/options.js";
 import { addCompileOptions, compileOptions, includeOption, wholeNumber } from "../options.js";
 import { warnAboutIncludes } from "../includes.js";
 import { reportUncaughtErrors } from "../run/uncaught.js";
@@ -31,6 +32,8 @@ async function run(file: string, args: string[], flags: Flags, command: Command)
   if (flags.seed !== undefined || flags.history !== undefined) options.instrumentation = "stepped";
 
   warnAboutIncludes(entry, options);
+  // Once the loader is installed, each of the runtime's files would cost two round trips to its thread.
+  await import(`../../runtime/entries/${instrumentationOf(options) === "lean" ? "strong" : "stepped"}.js`);
   await installLoader({ options, entry, fileList: flags.fileList });
   passLoaderToWorkers(options);
   if (flags.seed !== undefined) (await import("../../runtime/stepped/schedulers.js")).useSeed(flags.seed);
