@@ -7,10 +7,11 @@ import { read, readAll } from "../memory/reads.js";
 import { ALL, type Slot } from "../memory/transaction.js";
 import { prepare } from "../memory/writes.js";
 import { isCovered } from "./coverage.js";
-import { ABSENT, disturb, edits, finishSort, removal, type Table } from "./order.js";
+import { ABSENT, capture, disturb, finishSort, orderOf, removal, type Table } from "./order.js";
 import { done, EntryWalk } from "./walks.js";
 
 type Anything = Map<unknown, unknown> & Set<unknown>;
+type Entry = [key: unknown, value: unknown, rank: number | undefined];
 export type CollectionName = "Map" | "Set" | "WeakMap" | "WeakSet";
 
 /** One of the four classes. It goes through the original methods, whatever a subclass makes of them. */
@@ -33,36 +34,56 @@ function define(name: CollectionName): Collection {
     get: (target, key) => (has.call(target, key) ? valueOf(target, key) : ABSENT),
     put: (target, key, value) => (set ?? add).call(target, key, value),
     drop: (target, key) => drop.call(target, key),
-    size: (target) => size!.call(target),
+    live: true,
     orders: new WeakMap(),
   };
-  const logRemoval = removal(table, false);
+  const logRemoval = removal(table);
 
-  function swap(target: object, key: unknown, state: unknown): unknown {
-    const current = table.get(target, key);
-    if (state !== ABSENT) {
-      if (current === ABSENT) disturb(target);
-      table.put(target, key, state);
-    } else if (drop.call(target, key)) {
-      table.orders.get(target)?.ranks.delete(key);
-      edits.removals++;
-    }
-    return current;
+  const value: Slot = {
+    swap(target: object, key: unknown, state: unknown) {
+      const current = table.get(target, key);
+      if (state === ABSENT) drop.call(target, key);
+      else table.put(target, key, state);
+      return current;
+    },
+    whole: true,
+    structural: false,
+  };
+
+  function restore(target: object, [key, value, rank]: Entry): void {
+    table.put(target, key, value);
+    if (rank !== undefined) orderOf(table, target).ranks.set(key, rank);
   }
-  const value: Slot = { swap, whole: true, structural: false };
-  const added: Slot = { swap, whole: false, structural: false };
 
-  function takeContents(target: object): [unknown, unknown][] {
+  const added: Slot = {
+    swap(target: object, key: unknown, state: Entry | null) {
+      const ranks = table.orders.get(target)?.ranks;
+      const current = has.call(target, key) ? [key, valueOf(target, key), ranks?.get(key)] : null;
+      if (state !== null) restore(target, state);
+      else if (drop.call(target, key)) ranks?.delete(key);
+      disturb(target);
+      return current;
+    },
+    whole: false,
+    structural: false,
+  };
+
+  function takeContents(target: object): Entry[] {
     finishSort(target);
-    table.orders.delete(target);
-    edits.removals++;
-    return Array.from(table.keys(target), (key) => [key, valueOf(target, key)]);
+    const order = orderOf(table, target);
+    return Array.from(table.keys(target), (key) => [key, valueOf(target, key), order.rankOf(key)]);
   }
+
+  function empty(target: object): void {
+    clear.call(target);
+    table.orders.get(target)?.ranks.clear();
+  }
+
   const contents: Slot = {
-    swap(target: object, _: unknown, state: [unknown, unknown][]) {
+    swap(target: object, _: unknown, state: Entry[]) {
       const current = takeContents(target);
-      clear.call(target);
-      for (const [key, value] of state) table.put(target, key, value);
+      empty(target);
+      for (const entry of state) restore(target, entry);
       disturb(target);
       return current;
     },
@@ -77,11 +98,11 @@ function define(name: CollectionName): Collection {
     const present = has.call(target, key);
     if (present ? !deleting && !get : deleting) return;
     if (target === r.newest || (size && r.tx.rare !== null && isCovered(target, 0, size.call(target), logContents))) {
-      if (deleting) edits.removals++;
+      if (deleting && size) capture(table, target, key);
     } else if (!size || (present && !deleting)) change(value, target, key, present ? valueOf(target, key) : ABSENT);
     else {
       if (deleting) logRemoval(target, key);
-      else change(added, target, key, ABSENT);
+      else change(added, target, key, null);
       touch(target, "size");
     }
   }
@@ -111,10 +132,10 @@ function define(name: CollectionName): Collection {
       delete: writer(true),
       getOrInsert: inserter(false),
       getOrInsertComputed: inserter(true),
-      clear(fn, target) {
+      clear(_, target) {
         if (r.tracking) prepare(readAll(target as object), ALL);
         if (size!.call(target) !== 0) logContents(target as object);
-        return fn.call(target);
+        empty(target as object);
       },
       // The callback may undo a delete, which a native iteration would not survive.
       forEach(fn, target, [callback, self], _, site) {

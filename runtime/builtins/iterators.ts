@@ -11,7 +11,7 @@ export function iteratorMaker(owner: string, part: string): Behaviour {
   return {
     call(fn, self) {
       const native = fn.call(self) as Iterator<unknown>;
-      const walk = table ? new EntryWalk(table, self as object, part) : new IndexWalk(Object(self) as object, part);
+      const walk = table ? new EntryWalk(table, self as object, part) : new IndexWalk(Object(self) as object, part, 0);
       // The program may replace `next`, even for every such iterator.
       walk.native = { next: nativeNext(owner).bind(native) };
       walks.set(native, walk);

@@ -4,10 +4,15 @@ import { isObject } from "../core/registers.js";
 import { peek } from "../memory/describe.js";
 
 const LANGUAGE =
-  /^(Object|Function|Array|String|Number|Boolean|Symbol|BigInt|Math|JSON|Reflect|Proxy|Promise|Date|RegExp|(Weak)?(Map|Set)|WeakRef|Iterator|Atomics|Intl|Temporal|DataView|(Shared)?ArrayBuffer|\w+\d(Clamped)?Array|\w*Error|is(NaN|Finite)|parse(Int|Float)|(en|de)codeURI\w*|(un)?escape|eval)$/;
+  /^(Object|Function|Array|String|Number|Boolean|Symbol|BigInt|Math|JSON|Reflect|Proxy|Promise|Date|RegExp|(Weak)?(Map|Set)|WeakRef|FinalizationRegistry|\w*DisposableStack|WebAssembly|Iterator|Atomics|Intl|Temporal|DataView|(Shared)?ArrayBuffer|\w+\d(Clamped)?Array|\w*Error|is(NaN|Finite)|parse(Int|Float)|(en|de)codeURI\w*|(un)?escape|eval)$/;
 /** Node makes these when they are first used, which can take long, so they are looked at only once they are met. */
 const HOST =
   /^(URL(SearchParams)?|Text(En|De)coder|Performance|Crypto|SubtleCrypto|Buffer|Blob|Headers|Request|Response|FormData|Abort\w+|DOMException|\w*Event(Target)?|WebSocket|Message\w+|BroadcastChannel|\w+Stream\w*|structuredClone|atob|btoa|fetch|queueMicrotask|(set|clear)(Timeout|Interval|Immediate))$/;
+
+/** Newer engines have these. */
+interface Helpers {
+  from(iterator: object): { map(fn: unknown): object };
+}
 
 const names = new WeakMap<object, string>();
 const scanned = new WeakSet<object>();
@@ -35,13 +40,16 @@ function scanLanguage(): void {
   // Array comes first, as the owner of what it shares with others.
   scan(Array, "Array", 1);
   for (const name of Object.getOwnPropertyNames(globals)) {
-    if (LANGUAGE.test(name)) scan(peek(globals, name), name, /Intl|Temporal/.test(name) ? 2 : 1);
+    if (LANGUAGE.test(name)) scan(peek(globals, name), name, /Intl|Temporal|WebA/.test(name) ? 2 : 1);
   }
   scan(getPrototypeOf(Int8Array), "TypedArray", 1);
-  const generator = getPrototypeOf(function* () {}).prototype as object;
-  const asyncGenerator = getPrototypeOf(async function* () {}).prototype as object;
+  const kinds = [function* () {}, async function* () {}, async () => {}].map(getPrototypeOf);
+  for (const kind of kinds) scan(kind.constructor, "Function", 0);
+  const [generator, asyncGenerator] = kinds.map((kind) => kind.prototype as object);
   const iterators = [[].keys(), new Map().keys(), new Set().keys(), ""[Symbol.iterator](), "".matchAll(/./g)];
   for (const iterator of iterators) scan(getPrototypeOf(iterator), "BuiltInIterator", 1, "#");
+  const wrapper = (globals.Iterator as Helpers | undefined)?.from({});
+  for (const helper of wrapper ? [wrapper, wrapper.map(Object)] : []) scan(getPrototypeOf(helper), "Helper", 1, "#");
   scan(generator, "Generator", 1, "#");
   scan(getPrototypeOf(generator), "Iterator", 1, "#");
   scan(asyncGenerator, "AsyncGenerator", 1, "#");

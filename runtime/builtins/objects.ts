@@ -26,6 +26,7 @@ const properties: Table = {
   get: (target, key) => describe(target, key as string) ?? ABSENT,
   put: (target, key, descriptor) => Reflect.defineProperty(target, key as string, descriptor as object),
   drop: (target, key) => Object.isExtensible(target) && Reflect.deleteProperty(target, key as string),
+  live: false,
   orders: new WeakMap(),
 };
 let logRemoval: (target: object, key: unknown) => void;
@@ -56,7 +57,7 @@ export function remove(target: unknown, key: unknown, site: Site = r.site): unkn
   forgetSeen();
   if (!Object.isExtensible(target)) unrestorable(target, site);
   if (isIndex(name)) change(ADDED, target, name, descriptor);
-  else (logRemoval ??= removal(properties, true))(target, name);
+  else (logRemoval ??= removal(properties))(target, name);
   if (additions.note === null && properties.orders.has(target)) additions.note = rankAddition;
   return name;
 }

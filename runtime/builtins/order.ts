@@ -1,5 +1,5 @@
-// Undoing a delete has to put the key back in its place, yet a delete must not search for that place. So a large
-// collection gets a rank for each key, once, and an undo sorts by it.
+// Undoing a delete has to put the key back in its place, yet a delete must not search for that place. So the keys of a
+// collection are ranked, each once, and an undo sorts by rank. Until its first delete, an entry's rank is its index.
 import { change, undoing } from "../memory/log.js";
 import type { Slot } from "../memory/transaction.js";
 
@@ -13,8 +13,8 @@ export interface Table {
   get(target: object, key: unknown): unknown;
   put(target: object, key: unknown, value: unknown): void;
   drop(target: object, key: unknown): void;
-  /** Missing for properties, which have no live iterator either. */
-  size?(target: object): number;
+  /** Its iterators go on to the keys that are added later. */
+  readonly live: boolean;
   readonly orders: WeakMap<object, Order>;
 }
 
@@ -36,7 +36,7 @@ export class Order {
   }
 }
 
-/** Up to this size, copying the keys is cheaper than keeping ranks. */
+/** Up to this many properties, copying the keys is cheaper than keeping ranks. */
 const SMALL = 16;
 
 interface Removed {
@@ -46,9 +46,7 @@ interface Removed {
 }
 
 export const edits = {
-  /** Counts the entries that have left any collection. */
-  removals: 0,
-  /** Counts the times that entries were put back, which sends a native iterator over them again. */
+  /** Counts the undos that added or removed entries, after which a native iterator is at the wrong place. */
   disturbances: 0,
   disturbedAt: new WeakMap<object, number>(),
 };
@@ -57,24 +55,26 @@ export function disturb(target: object): void {
   edits.disturbedAt.set(target, ++edits.disturbances);
 }
 
-/** Called for a key that is present, and about to go. */
-function capture(table: Table, target: object, key: unknown): Removed {
-  const value = table.get(target, key);
+export function orderOf(table: Table, target: object): Order {
   let order = table.orders.get(target);
-  let rank = order?.rankOf(key);
-  edits.removals++;
-  if (rank === undefined) {
-    const feed = table.keys(target);
-    const keys = (table.size?.(target) ?? 0) > SMALL ? null : [...feed];
+  if (order === undefined) table.orders.set(target, (order = new Order(table.keys(target))));
+  return order;
+}
+
+/** Called for a key that is present, and about to go. */
+export function capture(table: Table, target: object, key: unknown): Removed {
+  const value = table.get(target, key);
+  if (!table.live && !table.orders.get(target)?.ranks.has(key)) {
+    const keys = [...table.keys(target)];
     table.orders.delete(target);
-    if (keys !== null && keys.length <= SMALL) return { value, order: keys, rank: 0 };
-    table.orders.set(target, (order = new Order(keys?.values() ?? feed)));
-    // Properties are all ranked now, since those that are added later are appended.
-    if (keys !== null) order.rankOf(ABSENT);
-    rank = order.rankOf(key)!;
+    if (keys.length <= SMALL) return { value, order: keys, rank: 0 };
+    // Properties are all ranked now, and those that come later are appended.
+    orderOf(table, target).rankOf(ABSENT);
   }
-  order!.ranks.delete(key);
-  return { value, order: order!, rank };
+  const order = orderOf(table, target);
+  const rank = order.rankOf(key)!;
+  order.ranks.delete(key);
+  return { value, order, rank };
 }
 
 function sort(table: Table, target: object, order: Order | unknown[]): void {
@@ -115,7 +115,8 @@ function putBack(table: Table, target: object, key: unknown, { value, order, ran
 }
 
 /** Gives the barrier that comes before a key that is present is deleted. */
-export function removal(table: Table, structural: boolean): (target: object, key: unknown) => void {
+export function removal(table: Table): (target: object, key: unknown) => void {
+  const structural = !table.live;
   const spell = (key: unknown): unknown => (structural && typeof key === "number" ? String(key) : key);
   const slot: Slot = {
     swap(target: object, location: unknown, state: Removed | typeof ABSENT) {

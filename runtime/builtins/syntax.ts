@@ -69,12 +69,7 @@ function open(source: unknown, method: unknown, site: Site): Cursor {
   const walk = walks.get(iterator);
   if (walk instanceof Walk && ["", "Map", "Set"].some((owner) => next === nativeNext(owner))) return walk;
   const unknown = typeof next === "function" && behaviourOf(next as Callable, iterator).beyond !== undefined;
-  return new Protocol(iterator, next, unknown && !isHelper(iterator) ? tapeOf(iterator) : null);
-}
-
-/** An iterator helper pulls from a source that may itself roll back, so a replay would repeat values. */
-function isHelper(iterator: object): boolean {
-  return (iterator as Record<symbol, unknown>)[Symbol.toStringTag] === "Iterator Helper";
+  return new Protocol(iterator, next, unknown ? tapeOf(iterator) : null);
 }
 
 /** Starts a `for…in`. */

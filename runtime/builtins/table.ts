@@ -91,7 +91,10 @@ function language(): Rule[] {
     [/^(RegExp#@|String#)replace/, (name) => matcher(name[0] === "S", SECOND_CALLBACK)],
     [/^(RegExp#@|String#)(split|matchAll)|^Uint8Array\.from|^(Typed)?Array\.of|^(Array|RegExp|\w*Error)$/, CREATES],
     [/^(Date#|RegExp#(toString|@search)|Error#toString|Object#(isPrototypeOf|toLocaleString))/, READS_SELF],
-    [/^(RegExp#compile|AsyncGenerator#|(Shared)?ArrayBuffer#(resize|grow|transfer))/, changesForGood],
+    [
+      /^(RegExp#compile|AsyncGenerator#|Helper#|FinalizationRegistry#|\w*DisposableStack#|(Shared)?ArrayBuffer#(resize|grow|transfer))/,
+      changesForGood,
+    ],
     [/^(Function#\w+|Reflect\.\w+)/, (name) => FORWARDERS[name] && { call: FORWARDERS[name] }],
     [/^Object\.assign/, () => ASSIGN],
     [/^Object\.create/, () => CREATE],
@@ -124,7 +127,8 @@ function language(): Rule[] {
     [/^Atomics\.(load|store|add|sub|and|x?or|\w*xchange)/, atomicOperation],
     [/^WeakRef#/, () => unpredictable(builtin(READS_SELF))],
     [/^(Math\.random|Date\.now|Temporal\.Now)/, () => ({ ...builtin(0), step: true })],
-    [/^eval$/, library],
+    [/^eval$|^WebAssembly/, library],
+    [/^(FinalizationRegistry|\w*DisposableStack)$/, CREATES],
     // Primitives, and the objects of Temporal, never change.
     [
       /^(Math|String|Number|Boolean|Symbol|BigInt|Date|Temporal|Error|JSON|RegExp)\.|^(String|Number|Boolean|Symbol|BigInt)#/,

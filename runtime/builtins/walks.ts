@@ -5,84 +5,92 @@ import { callingUncompiled, hold, irrevocable } from "../memory/effects.js";
 import { isProxy, read, readAll } from "../memory/reads.js";
 import { cell, writeVariable, type Cell } from "../memory/variables.js";
 import type { Collection } from "./collections.js";
-import { edits } from "./order.js";
+import { ABSENT, edits, type Order } from "./order.js";
 
 export const done = Symbol("done");
-const FINISHED = -1;
-/** How often an iteration over a collection considers forgetting the keys that have left it. */
-const FORGET_EVERY = 1024;
+const FINISHED = "finished";
 
 export function move(position: Cell, to: unknown): void {
   writeVariable(position);
   position.v = to;
 }
 
-export abstract class Walk {
-  readonly position = cell(0, "iterator");
+export abstract class Walk<Position = unknown> {
+  readonly position: Cell;
   /** The iterator object that the program holds. It is the one to ask until a rollback leaves it behind. */
   native: Iterator<unknown> | null = null;
-  /** The position that the native iterators are at. */
-  protected reached = 0;
 
   constructor(
     readonly source: object,
     /** "keys", "values" or "entries". */
     readonly part: string,
-  ) {}
+    /** The position after the latest step, whether or not that was undone. */
+    protected reached: Position | typeof FINISHED,
+  ) {
+    this.position = cell(reached, "iterator");
+  }
 
   /** The next value, or `done`. */
   next(): unknown {
-    const { position } = this;
-    const at = (this.native === null ? position : read(position, "v")).v as number;
+    const at = read(this.position, "v").v;
     if (at === FINISHED) return done;
     if (at !== this.reached) this.native = null;
-    let value = this.valueAt(at);
+    let value = this.valueAt(at as Position);
     if (this.native !== null) {
       const result = this.native.next();
       value = result.done ? done : result.value;
     }
-    if (value === done) move(position, (this.reached = FINISHED));
+    if (value === done) move(this.position, (this.reached = FINISHED));
     return value;
   }
 
+  protected moveTo(to: Position): Position {
+    move(this.position, to);
+    return (this.reached = to);
+  }
+
   /** It also moves the position on. */
-  protected abstract valueAt(at: number): unknown;
+  protected abstract valueAt(at: Position): unknown;
 }
 
 /** Over an array, a typed array or anything else with a length. */
-export class IndexWalk extends Walk {
+export class IndexWalk extends Walk<number> {
   protected valueAt(at: number): unknown {
     const { native, part } = this;
     const source = read(read(this.source, "length"), at) as unknown[];
     if (native === null && !(at < Math.trunc(source.length))) return done;
-    move(this.position, at + 1);
-    this.reached = at + 1;
+    this.moveTo(at + 1);
     return native !== null || part === "keys" ? at : part === "values" ? source[at] : [at, source[at]];
   }
 }
 
 /** A `for…in`, which skips the keys that are deleted while it runs. */
-export class KeyWalk extends Walk {
+export class KeyWalk extends Walk<number> {
   private readonly names: string[] = [];
 
   constructor(source: object) {
-    super(source, "keys");
+    super(source, "keys", 0);
     for (const name in source) this.names.push(name);
   }
 
   protected valueAt(at: number): unknown {
     const { names, source } = this;
     while (at < names.length && !isProxy(source) && !(names[at] in source)) at++;
-    move(this.position, at + 1);
+    this.moveTo(at + 1);
     return names[at] ?? done;
   }
 }
 
-/** Over a Map or a Set. It remembers the keys that it has met, to find its place again. */
-export class EntryWalk extends Walk {
-  private visited: unknown[] = [];
+/** An entry that an iteration has met. */
+interface Visit {
+  readonly key?: unknown;
+  readonly rank: number;
+  following: Visit | null;
+}
+
+/** Over a Map or a Set. Its position is the latest visit, so those that no rollback can reach are garbage. */
+export class EntryWalk extends Walk<Visit> {
   private feed: Iterator<unknown>;
-  private removals = edits.removals;
   private disturbances = edits.disturbances;
 
   constructor(
@@ -90,56 +98,44 @@ export class EntryWalk extends Walk {
     source: object,
     part: string,
   ) {
-    super(source, part);
+    super(source, part, { rank: -1, following: null });
     this.feed = table.keys(source);
   }
 
-  /** Starts a new feed, after the keys that were visited and are still in place. Gives those keys. */
-  private seek(at: number): unknown[] {
-    const { visited, table, source } = this;
-    const passed = [];
+  /** Starts a new feed, after the entries up to `at`. */
+  private seek(at: Visit, order: Order | undefined): void {
+    const { table, source } = this;
     let index = 0;
     this.feed = table.keys(source);
     for (const key of table.keys(source)) {
-      while (index < at && !Object.is(visited[index], key)) index++;
-      if (index++ >= at) break;
-      passed.push(this.feed.next().value);
+      if ((order?.rankOf(key) ?? index++) > at.rank) break;
+      this.feed.next();
     }
-    visited.length = this.reached = at;
-    this.native = null;
-    this.removals = edits.removals;
-    return passed;
+    at.following = this.native = null;
   }
 
-  protected valueAt(at: number): unknown {
-    const { table, part, position } = this;
+  protected valueAt(at: Visit): unknown {
+    const { table, part, disturbances } = this;
     const source = readAll(this.source);
-    const disturbed = this.disturbances !== edits.disturbances && edits.disturbedAt.get(source)! > this.disturbances;
+    const order = table.orders.get(source);
     this.disturbances = edits.disturbances;
-    // After a rollback the same keys come again, unless one of them may have gone.
-    if (disturbed || this.reached === FINISHED || (at < this.reached && this.removals !== edits.removals))
-      this.seek(at);
-    if (at === this.reached) {
-      const step = this.feed.next();
-      if (step.done) return done;
-      this.visited[this.reached++] = step.value;
+    const disturbed = disturbances !== edits.disturbances && edits.disturbedAt.get(source)! > disturbances;
+    if (disturbed || this.reached === FINISHED) this.seek(at, order);
+    // After a rollback the same entries come again, but for those that have been deleted since.
+    while (order && at.following && !isIntact(at.following, table, source, order)) at = at.following;
+    if (at.following === null) {
+      const { done: ended, value: key } = this.feed.next();
+      if (ended) return done;
+      at.following = { key, rank: order?.rankOf(key) ?? at.rank + 1, following: null };
     }
-    const key = this.visited[at];
-    move(position, at + 1);
-    if (at % FORGET_EVERY === FORGET_EVERY - 1 && at > 2 * table.size!(source) && !r.stepped) {
-      hold({ commit: () => this.forget() });
-    }
+    const { key } = this.moveTo(at.following);
     if (part === "keys" || this.native !== null) return key;
     return part === "values" ? table.valueOf(source, key) : [key, table.valueOf(source, key)];
   }
+}
 
-  /** Keeps an endless loop over a work list in constant memory. No rollback can go back before a commit. */
-  private forget(): void {
-    const { position } = this;
-    if (position.v === FINISHED) return;
-    this.visited = this.seek(position.v as number);
-    position.v = this.reached = this.visited.length;
-  }
+function isIntact({ key, rank }: Visit, table: Collection, source: object, order: Order): boolean {
+  return table.get(source, key) !== ABSENT && order.rankOf(key) === rank;
 }
 
 /** One result of an uncompiled iterator. */
