@@ -20,11 +20,13 @@ export function isCovered<T extends object>(
   copyFrom: (target: T, from: number) => void,
 ): boolean {
   const state = r.tx.rare;
-  if (!state?.growing || size === 0) return false;
+  if (!state?.growing) return false;
   const accounts = (state.accounts ??= new Map());
   let account = accounts.get(target);
   if (account?.epoch !== r.epoch) {
-    if (accounts.size >= ACCOUNTS) accounts.clear();
+    // Most empty collections are new, and get only a few changes.
+if (size === 0) return false;
+if (accounts.size >= ACCOUNTS) accounts.clear();
     accounts.set(target, (account = { epoch: r.epoch, entries: 0, from: Infinity }));
   }
   if (start < account.from) {

@@ -6,7 +6,7 @@ import { ameError } from "../errors.js";
 import { hold } from "../memory/effects.js";
 import { OUTSIDE, rare } from "../memory/transaction.js";
 import { monitor } from "../monitor.js";
-import { builtin, withCallback } from "./kinds.js";
+import { builtin, CONSUMES, withCallback } from "./kinds.js";
 
 const { then } = Promise.prototype;
 const ignore = (): void => {};
@@ -21,6 +21,7 @@ class Fate {
   promise: unknown;
 
   constructor() {
+    if (this.tx !== OUTSIDE) rare(this.tx).promises = true;
     hold(this);
   }
 
@@ -104,7 +105,8 @@ export function promiseMaker(method: string, flags: number): Behaviour {
     step: true,
     call(fn, self, args, via, site) {
       const fate = new Fate();
-      const result = native.call(fn, self, args, via, site) as Record<string, Callable>;
+      const held = flags === CONSUMES && self === Promise && r.tx.rare?.settles;
+      const result = native.call(fn, held ? HeldPromise : self, args, via, site) as Record<string, Callable>;
       if (method === "withResolvers") {
         result.resolve = settler(result.resolve, fate);
         result.reject = settler(result.reject, fate);
@@ -130,6 +132,16 @@ function holdThen(promise: unknown, callbacks: unknown[]): Promise<unknown> {
   });
 }
 
+/** Stands in for Promise in `all` and its kin, so that their subscriptions are held. */
+function HeldPromise(executor: Callable): Promise<unknown> {
+  return new Promise(executor);
+}
+HeldPromise.resolve = (value: unknown) => standIn(Promise.resolve(value));
+
+function standIn(promise: unknown): { then: Callable; constructor: unknown } {
+  return { constructor: Promise, then: (...callbacks) => holdThen(promise, callbacks) };
+}
+
 function subscribe(fn: Callable, self: unknown, args: unknown[], site: Site, callbacks: number): unknown {
   for (let at = 0; at < callbacks; at++) args = withCallback(args, at, site);
   if (r.tx === OUTSIDE) return Reflect.apply(fn, self, args);
@@ -138,8 +150,7 @@ function subscribe(fn: Callable, self: unknown, args: unknown[], site: Site, cal
       return hold({ commit: () => void Reflect.apply(fn, self, args) });
     if (self instanceof Promise && self.constructor === Promise && self.then === then) {
       // `catch` and `finally` are defined by `then`, so they can be given a stand-in.
-      const standIn = { constructor: Promise, then: (...given: unknown[]) => holdThen(self, given) };
-      return Reflect.apply(fn === then ? standIn.then : fn, standIn, args);
+      return fn === then ? holdThen(self, args) : Reflect.apply(fn, standIn(self), args);
     }
   }
   const fate = new Fate();

@@ -95,6 +95,8 @@ export class Rare {
   accounts: Map<object, { epoch: number; entries: number; from: number }> | null = null;
   /** It holds the settling of a promise. */
   settles = false;
+  /** It has made a promise, whose rejection would count as unhandled if the event loop came before its handler. */
+  promises = false;
 }
 
 export function rare(tx: Transaction): Rare {

@@ -130,7 +130,10 @@ const steppedMachine: Machine = {
   prepare,
   read,
   undo: (mark, via) => undo(via, mark),
-  mayRest: () => world.lock === null || world.lock === turn.stuck || world.mode.interleaves === "everything",
+  mayRest: () =>
+    world.mode.interleaves === "everything"
+      ? !world.running.some((attempt) => attempt.rare?.promises)
+      : world.lock === null || world.lock === turn.stuck,
 
   write(slot, target, key, state) {
     if (world.quiet) return;

@@ -131,7 +131,7 @@ describe("what cannot be undone", () => {
     "path.posix.join('a', 'b')",
     "assert.equal(1, 1)",
     "assert(true)",
-    "format('%o', old)",
+    "format(old)",
     "types.isMap(old)",
     "stats.isFile()",
     "new URL('a', 'file:///').toString()",

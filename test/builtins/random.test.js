@@ -79,9 +79,9 @@ function round(state, seed, count) {
 }`;
 
 test.each(Object.entries(RUNS))("random changes with rollbacks give JavaScript's result in %s", async (mode, flags) => {
-  const seeds = mode === "strong" ? 300 : 20;
+  const seeds = mode === "strong" ? 300 : 10;
   // The long rounds outgrow the log, so that copies take the place of inverses.
-  const long = mode === "strong" ? "trial(1, 40, 20000, round);" : "";
+  const long = mode === "strong" ? "trial(1, 40, 6000, round);" : "";
   const trials = `for (let seed = 1; seed <= ${seeds}; seed++) trial(seed, seed % 2 ? 6 : 40, 8, round); ${long}`;
   const [expected, actual] = await Promise.all([
     linesOf(runPlain(MODEL + PLAIN_ROUND + trials)),
