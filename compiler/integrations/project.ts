@@ -17,7 +17,7 @@ export interface FileOptions {
 }
 
 export class Project {
-  private readonly host: Host = {
+  readonly host: Host = {
     resolve: (specifier, importer) => {
       const file = locate(specifier, importer);
       return file && this.compiles(file) ? file : undefined;
