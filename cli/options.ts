@@ -17,12 +17,16 @@ export function atomicYieldOption(): Option {
   return new Option("--on-atomic-yield <response>", "what a yield under atomic does").choices(ATOMIC_YIELD_RESPONSES);
 }
 
+export function strictOption(): Option {
+  return new Option("--strict", "fail when a rollback cannot undo a call into uncompiled code");
+}
+
 /** All but `--include`, which only a command that loads packages can honour. */
 export function addCompileOptions(command: Command): Command {
   return command
     .addOption(modeOption())
     .addOption(atomicYieldOption())
-    .option("--strict", "fail when a rollback cannot undo a call into uncompiled code")
+    .addOption(strictOption())
     .option("--checked", "fail when unprotected code breaks the region discipline");
 }
 

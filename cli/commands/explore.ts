@@ -21,7 +21,7 @@ async function explore(file: string, args: string[], flags: Flags): Promise<void
   const result = await searchFile(file, flags, { args, onProgress: line.show, onWarnings: printDiagnostics }).finally(
     line.clear,
   );
-  const subject = { file, replayFlags: replayFlags(flags) };
+  const subject = { file, replayFlags: replayFlags(flags), args };
   const timelines = flags.timelines ? "all" : undefined;
   process.stdout.write(
     flags.json

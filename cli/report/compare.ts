@@ -1,11 +1,18 @@
 // The text that `ame compare` prints.
 import type { Comparison, ExploreResult } from "../explore/result.js";
 import { conflictParagraphs } from "./explore.js";
-import { isAnomalous, MARKS, tabulate, type Mark, type Row, type Table } from "./table.js";
+import { isAnomalous, isFailure, MARKS, tabulate, type Mark, type Row, type Table } from "./table.js";
 import { DEFAULT_WIDTH, fill, indent, pad, paint, paragraphs, printable, widthOf } from "./text.js";
 import type { Ink, Style } from "./text.js";
 import { renderTimeline } from "./timeline.js";
-import { convergenceRows, failureLines, omissionLines, replayCommand, type Subject } from "./wording.js";
+import {
+  assumptionLines,
+  convergenceRows,
+  failureLines,
+  omissionLines,
+  replayCommand,
+  type Subject,
+} from "./wording.js";
 
 export interface ComparisonOptions extends Style, Subject {
   /** Shows how each anomaly comes about. */
@@ -20,7 +27,7 @@ const INKS: Record<Mark, Ink> = {
   absent: "dim",
   unknown: "yellow",
 };
-const VERDICT_INKS = { anomalous: "red", incomplete: "yellow", same: "green" } as const;
+const VERDICT_INKS = { anomalous: "red", incomplete: "yellow", failing: "yellow", same: "green" } as const;
 const MIN_OUTCOME_WIDTH = 20;
 
 export function renderComparison(comparison: Comparison, options: ComparisonOptions): string {
@@ -36,6 +43,7 @@ export function renderComparison(comparison: Comparison, options: ComparisonOpti
     ...table.rows.map((row, index) => replayLines(row, index, options)),
     ...modes.flatMap((result) => conflictParagraphs(result, options)),
     ...modes.map((result) => caveatLines(result, options)),
+    assumptionLines(modes),
     [paint(options, VERDICT_INKS[table.verdict.kind], table.verdict.text)],
   );
 }
@@ -89,7 +97,7 @@ function gridLines(modes: ExploreResult[], { rows }: Table, style: Style): strin
 /** For an anomaly, how to see it in each mode that has it. For a failure that `strong` has too, once. */
 function replayLines({ cells }: Row, index: number, options: ComparisonOptions): string[] {
   const anomalies = cells.filter(isAnomalous);
-  const failure = cells.find(({ mark, outcome }) => mark === "found" && outcome!.end !== "done");
+  const failure = cells.find(isFailure);
   const shown = anomalies.length > 0 ? anomalies : failure ? [failure] : [];
   if (shown.length === 0) return [];
   const lines = shown.flatMap(({ result, outcome }) => {

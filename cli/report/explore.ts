@@ -4,6 +4,7 @@ import { lineFinder } from "./steps.js";
 import { clip, count, DEFAULT_WIDTH, fill, indent, paint, paragraphs, printable, type Style } from "./text.js";
 import { renderTimeline } from "./timeline.js";
 import {
+  assumptionLines,
   conflictGroups,
   describeAccess,
   describeConvergence,
@@ -52,6 +53,7 @@ export function renderExploration(result: ExploreResult, options: ExplorationOpt
     [
       paint(options, convergence.livelock ? "red" : undefined, describeConvergence(result)),
       ...indent(convergence.livelock ? replay(convergence.livelock) : [], 5),
+      ...assumptionLines([result]),
     ],
     result.complete
       ? []

@@ -5,7 +5,7 @@ import { html, Markup } from "./html/markup.js";
 import { REPORT_STYLE } from "./html/style.js";
 import { MAX_EVENTS, timelineHtml } from "./html/timeline.js";
 import { layOut, splitLines } from "./steps.js";
-import { isAnomalous, MARKS, tabulate } from "./table.js";
+import { isAnomalous, isFailure, MARKS, tabulate } from "./table.js";
 import { count } from "./text.js";
 import { failureLines, outcomeParts, replayCommand, type Subject } from "./wording.js";
 
@@ -33,7 +33,7 @@ export function renderHtml(comparison: Comparison, subject: Subject): string {
       const badge = mark !== "found" && html`<b class="${mark}">${MARKS[mark].label}</b>`;
       const parts = outcomeParts(outcome).join(" ");
       const title = html`Outcome ${row + 1} in <b>${result.mode}</b> ${badge} <code>${parts}</code>`;
-      const notable = isAnomalous(cell) || (mark === "found" && outcome.end !== "done");
+      const notable = isAnomalous(cell) || isFailure(cell);
       return { id: `run-${row}-${column}`, title, result, witness: outcome, notes: failureLines(outcome), notable };
     }),
   );

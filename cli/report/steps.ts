@@ -34,7 +34,9 @@ export interface Layout {
 const ENDS_FRAGMENT = new Set<EventKind>(["commit", "rollback", "end"]);
 
 /** Of more than `limit` events, keeps the first few and the last. */
-export function layOut({ tasks, events }: Timeline, sources: Record<string, string>, limit: number): Layout {
+export function layOut(timeline: Timeline, sources: Record<string, string>, limit: number): Layout {
+  const { tasks } = timeline;
+  const events = withoutNoise(timeline.events);
   const omitted = Math.max(0, events.length - limit);
   const gapAt = omitted ? limit >> 2 : -1;
   const isKept = (index: number): boolean => index < gapAt || index >= gapAt + omitted;
@@ -59,6 +61,16 @@ export function layOut({ tasks, events }: Timeline, sources: Record<string, stri
   });
   const files = new Set(steps.flatMap(({ source }) => source?.file ?? []));
   return { lanes, steps, omitted, gapAt, severalFiles: files.size > 1 };
+}
+
+/** Drops empty fragments, and a top level that only starts the other tasks. */
+function withoutNoise(all: TimelineEvent[]): TimelineEvent[] {
+  const isEmptyFragment = (at: number): boolean =>
+    all[at]?.kind === "begin" && all[at + 1]?.kind === "commit" && all[at].task === all[at + 1].task;
+  const events = all.filter((_, at) => !isEmptyFragment(at) && !isEmptyFragment(at - 1));
+  const start = events.findIndex(({ task, kind }) => kind !== "fork" || task !== events[0].task);
+  const onlyForks = start > 0 && events[start].kind === "end" && events[start].task === events[0].task;
+  return onlyForks ? events.slice(start + 1) : events;
 }
 
 function describe({ kind, location, value, detail }: TimelineEvent): string {

@@ -1,4 +1,5 @@
 // The comparison as data: outcomes down, modes across.
+import type { ModeName } from "../../runtime/mode-names.js";
 import type { Comparison, ExploreResult, Outcome } from "../explore/result.js";
 import { count } from "./text.js";
 import { outcomeParts } from "./wording.js";
@@ -33,10 +34,28 @@ export interface Table {
   rows: Row[];
   /** The marks that are used. */
   legend: Mark[];
-  verdict: { kind: "anomalous" | "incomplete" | "same"; text: string };
+  verdict: { kind: "anomalous" | "incomplete" | "failing" | "same"; text: string };
 }
 
 export const isAnomalous = ({ mark }: Cell): boolean => mark === "anomaly" || mark === "suspect";
+
+/** A run that ends badly in `strong` too. */
+export const isFailure = ({ mark, outcome }: Cell): boolean => mark === "found" && outcome!.end !== "done";
+
+/** Stands in for a search that gave no result. */
+export function unexplored(mode: ModeName, message: string): ExploreResult {
+  return {
+    mode,
+    complete: false,
+    outcomes: [],
+    violations: [],
+    races: [],
+    convergence: { may: "unknown", should: "unknown" },
+    omissions: [{ kind: "time", message }],
+    counts: { runs: 0, states: 0, steps: 0, milliseconds: 0 },
+    sources: {},
+  };
+}
 
 export function tabulate({ modes }: Comparison): Table {
   const strong = modes.find(({ mode }) => mode === "strong");
@@ -112,5 +131,13 @@ function verdictOf(modes: ExploreResult[], rows: Row[]): Table["verdict"] {
     return { kind: sure ? "anomalous" : "incomplete", text: `${what}, in ${names(where)}. ${caveat}`.trim() };
   }
   if (caveat) return { kind: "incomplete", text: caveat };
+  const failing = rows.filter(({ cells }) => cells.some(isFailure)).length;
+  if (failing > 0)
+    return {
+      kind: "failing",
+      text: `No anomalies, but ${count(failing, "outcome")} in which the program blocks or fails.`,
+    };
+  const circling = modes.filter(({ convergence }) => convergence.livelock);
+  if (circling.length > 0) return { kind: "failing", text: `No anomalies, but a livelock in ${names(circling)}.` };
   return { kind: "same", text: "No anomalies, and every search was complete." };
 }

@@ -9,11 +9,18 @@ export interface Subject {
   file: string;
   /** Other flags that it was compiled with. */
   replayFlags?: string[];
+  /** The program's own arguments. */
+  args?: string[];
 }
 
-export function replayCommand({ file, replayFlags = [] }: Subject, mode: ModeName, schedule: string): string {
+export function replayCommand(
+  { file, replayFlags = [], args = [] }: Subject,
+  mode: ModeName,
+  schedule: string,
+): string {
   const path = file.startsWith("-") ? `./${file}` : file;
-  return ["ame", "run", path, "--mode", mode, ...replayFlags, "--schedule", schedule].map(shellQuote).join(" ");
+  const words = ["ame", "run", path, "--mode", mode, ...replayFlags, "--schedule", schedule];
+  return (args.length > 0 ? [...words, "--", ...args] : words).map(shellQuote).join(" ");
 }
 
 function shellQuote(word: string): string {
@@ -88,6 +95,11 @@ export function convergenceRows(modes: ExploreResult[]): string[][] {
 export function describeSearch({ complete, counts }: ExploreResult): string {
   const effort = `${count(counts.states, "state")}, ${count(counts.runs, "run")}`;
   return `${complete ? "complete" : "INCOMPLETE"} search, ${effort}`;
+}
+
+/** What the explorer made up, such as the time. */
+export function assumptionLines(results: ExploreResult[]): string[] {
+  return [...new Set(results.flatMap(({ assumptions = [] }) => assumptions))].map(printable);
 }
 
 export function omissionLines({ omissions }: ExploreResult): string[] {

@@ -2,7 +2,14 @@
 import type { ExploreResult } from "../../explore/result.js";
 import { lineFinder } from "../steps.js";
 import { MARKS, type Cell, type Table } from "../table.js";
-import { conflictGroups, convergenceRows, describeAccess, describeSearch, omissionLines } from "../wording.js";
+import {
+  assumptionLines,
+  conflictGroups,
+  convergenceRows,
+  describeAccess,
+  describeSearch,
+  omissionLines,
+} from "../wording.js";
 import { html, type Markup } from "./markup.js";
 
 /** Wraps the label of a cell that has an outcome, to lead to its timeline. */
@@ -67,7 +74,7 @@ export function findingsHtml(modes: ExploreResult[]): Markup {
         html`<h2>Left out in ${result.mode}</h2>
           ${listHtml(omissionLines(result))}`,
     );
-  return html`${omissions}${modes.map(conflictsHtml)}`;
+  return html`${listHtml(assumptionLines(modes))}${omissions}${modes.map(conflictsHtml)}`;
 }
 
 export function listHtml(lines: string[]): Markup {

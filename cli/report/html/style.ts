@@ -40,7 +40,7 @@ table { border-collapse: collapse; }
 .verdict { padding: 0.6rem 0.9rem; border-radius: 6px; font-weight: 600; }
 .verdict.same { color: var(--good); background: var(--good-wash); }
 .verdict.anomalous { color: var(--bad); background: var(--bad-wash); }
-.verdict.incomplete { color: var(--warn); background: var(--warn-wash); }
+.verdict.incomplete, .verdict.failing { color: var(--warn); background: var(--warn-wash); }
 
 .outcomes { width: 100%; font-size: 14px; }
 .outcomes th, .outcomes td { padding: 0.35rem 0.5rem; border-bottom: 1px solid var(--line); text-align: center; }
