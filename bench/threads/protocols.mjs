@@ -43,7 +43,8 @@ function tl2({ clock, data, locks }, addresses, values, reads, writes) {
     }
     if (writes === 0) return true;
     let held = 0;
-    while (held < writes && Atomics.compareExchange(locks, addresses[held], versions[held], 1) === versions[held]) held++;
+    while (held < writes && Atomics.compareExchange(locks, addresses[held], versions[held], 1) === versions[held])
+      held++;
     const end = Atomics.add(clock, 0, 2) + 2;
     let valid = held === writes;
     for (let at = writes; valid && end !== start + 2 && at < reads; at++) {
@@ -63,11 +64,14 @@ if (isMainThread) {
   const shared = (Type, length) => new Type(new SharedArrayBuffer(length * Type.BYTES_PER_ELEMENT));
   const memory = { clock: shared(Int32Array, 32), data: shared(Float64Array, SIZE), locks: shared(Int32Array, SIZE) };
   const count = Math.floor(ACCESSES / (reads + 10) / threads);
-  const start = (_, seed) => new Worker(new URL(import.meta.url), { workerData: { protocol, memory, reads, writes, count, seed, threads } });
+  const start = (_, seed) =>
+    new Worker(new URL(import.meta.url), { workerData: { protocol, memory, reads, writes, count, seed, threads } });
   const ended = (worker) => new Promise((resolve) => worker.once("message", resolve));
   const times = await Promise.all(Array.from({ length: threads }, start).map(ended));
   const size = memory.data.reduce((sum, value) => sum + value);
-  console.log(JSON.stringify({ ns: (Math.max(...times) * 1e6) / count / threads, size, expected: count * threads * writes }));
+  console.log(
+    JSON.stringify({ ns: (Math.max(...times) * 1e6) / count / threads, size, expected: count * threads * writes }),
+  );
 } else {
   const { protocol, memory, reads, writes, count, seed, threads } = workerData;
   const addresses = new Int32Array(reads);

@@ -7,7 +7,10 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 
-const { values, positionals } = parseArgs({ options: { rounds: { type: "string", default: "5" } }, allowPositionals: true });
+const { values, positionals } = parseArgs({
+  options: { rounds: { type: "string", default: "5" } },
+  allowPositionals: true,
+});
 const here = (file) => fileURLToPath(new URL(file, import.meta.url));
 const scratch = mkdtempSync(join(tmpdir(), "ame-bench-"));
 process.on("exit", () => rmSync(scratch, { recursive: true }));
@@ -40,7 +43,9 @@ function measure(commands) {
       samples[at].push(result);
     }
   }
-  return samples.map((all) => Object.fromEntries(Object.keys(all[0]).map((key) => [key, median(all.map((it) => it[key]))])));
+  return samples.map((all) =>
+    Object.fromEntries(Object.keys(all[0]).map((key) => [key, median(all.map((it) => it[key]))])),
+  );
 }
 
 const row = (cells) => console.log(`| ${cells.join(" | ")} |`);
@@ -59,8 +64,12 @@ function compare(name, variants, operations, ghcOperations = operations) {
   program ??= bundle("measure.ame");
   if (ghc === undefined) ghc = compileHaskell();
   const onBoth = (command) => [1, 2].map(command);
-  const ours = variants.flatMap((variant) => onBoth((threads) => [process.execPath, program, name, variant, threads, operations]));
-  const theirs = ["-A1m", "-A64m"].flatMap((area) => onBoth((threads) => [ghc, name, threads, ghcOperations, "+RTS", `-N${threads}`, area]));
+  const ours = variants.flatMap((variant) =>
+    onBoth((threads) => [process.execPath, program, name, variant, threads, operations]),
+  );
+  const theirs = ["-A1m", "-A64m"].flatMap((area) =>
+    onBoth((threads) => [ghc, name, threads, ghcOperations, "+RTS", `-N${threads}`, area]),
+  );
   const results = measure(ghc ? [...ours, ...theirs] : ours);
   results.forEach((result, at) => (result.ns = (result.ms * 1e6) / (at < ours.length ? operations : ghcOperations)));
   const alone = results.filter((_, at) => at % 2 === 0 && (at < ours.length || ghcOperations === operations));
@@ -74,8 +83,18 @@ const onOneAndTwo = (names) => names.flatMap((name) => [`${name}, 1`, `${name}, 
 
 const tables = {
   bank() {
-    head("Transfers, in nanoseconds each, by number of threads", ["Turns of the loop", ...onOneAndTwo(["Fragments", "Mutex", "GHC"]), "2 against 1", "2 against the mutex"]);
-    for (const [turns, operations] of [[0, 2e6], [500, 8e5], [2000, 3e5], [10_000, 8e4]]) {
+    head("Transfers, in nanoseconds each, by number of threads", [
+      "Turns of the loop",
+      ...onOneAndTwo(["Fragments", "Mutex", "GHC"]),
+      "2 against 1",
+      "2 against the mutex",
+    ]);
+    for (const [turns, operations] of [
+      [0, 2e6],
+      [500, 8e5],
+      [2000, 3e5],
+      [10_000, 8e4],
+    ]) {
       const times = compare(`bank-${turns}`, ["fragments", "mutex"], operations).map((result) => result?.ns);
       const ratios = [times[0], times[3]].map((other) => `${(other / times[1]).toFixed(2)}×`);
       row([figure(turns), ...times.map(figure), ...ratios]);
@@ -83,22 +102,42 @@ const tables = {
   },
 
   structures() {
-    head("Operations, in nanoseconds each, by number of threads", ["Workload", ...onOneAndTwo(["Fragments", "Regions", "Mutex", "GHC"])]);
-    const workloads = [["Shared int", "int", 2e6], ["Linked list", "list", 6000, 400], ["Binary tree", "tree", 4e5], ["Hash table", "hash", 4e5]];
+    head("Operations, in nanoseconds each, by number of threads", [
+      "Workload",
+      ...onOneAndTwo(["Fragments", "Regions", "Mutex", "GHC"]),
+    ]);
+    const workloads = [
+      ["Shared int", "int", 2e6],
+      ["Linked list", "list", 6000, 400],
+      ["Binary tree", "tree", 4e5],
+      ["Hash table", "hash", 4e5],
+    ];
     const builds = [];
     for (const [title, name, ...operations] of workloads) {
       const results = compare(name, ["fragments", "regions", "mutex"], ...operations);
       row([title, ...results.map((result) => figure(result?.ns))]);
-      if (name === "list" || name === "tree") builds.push([title, ...[0, 2, 6].map((at) => figure(results[at]?.build))]);
+      if (name === "list" || name === "tree")
+        builds.push([title, ...[0, 2, 6].map((at) => figure(results[at]?.build))]);
     }
-    head("Building 2,500 elements, in milliseconds", ["Workload", "One fragment", "Unprotected region", "GHC, one transaction"]);
+    head("Building 2,500 elements, in milliseconds", [
+      "Workload",
+      "One fragment",
+      "Unprotected region",
+      "GHC, one transaction",
+    ]);
     builds.forEach(row);
   },
 
   protocols() {
     head("Bare protocols, in nanoseconds a transaction", ["Reads, writes", ...onOneAndTwo(["NOrec", "TL2"])]);
-    for (const size of [[2, 2], [30, 0], [30, 2], [1000, 2]]) {
-      const command = (protocol) => [1, 2].map((threads) => [process.execPath, here("protocols.mjs"), protocol, ...size, threads]);
+    for (const size of [
+      [2, 2],
+      [30, 0],
+      [30, 2],
+      [1000, 2],
+    ]) {
+      const command = (protocol) =>
+        [1, 2].map((threads) => [process.execPath, here("protocols.mjs"), protocol, ...size, threads]);
       row([size.join(", "), ...measure(["norec", "tl2"].flatMap(command)).map(({ ns }) => figure(ns))]);
     }
   },
@@ -107,7 +146,12 @@ const tables = {
     head("The hash table in one thread, in milliseconds", ["Mode", "Rehash in a fragment", "Rehash unprotected"]);
     for (const mode of ["strong", "optimistic", "buffered"]) {
       const file = bundle("table.ame", mode);
-      row([`\`${mode}\``, ...measure(["fragments", "regions"].map((variant) => [process.execPath, file, variant, 100_000])).map(({ ms }) => figure(ms))]);
+      row([
+        `\`${mode}\``,
+        ...measure(["fragments", "regions"].map((variant) => [process.execPath, file, variant, 100_000])).map(
+          ({ ms }) => figure(ms),
+        ),
+      ]);
     }
   },
 };

@@ -8,6 +8,7 @@ import { displayPath, readSource } from "../../compiler/host.js";
 import type { Options } from "../../compiler/integrations/options.js";
 import { OWN_SPECIFIER } from "../../compiler/integrations/packages.js";
 import { Project, withInlineMap } from "../../compiler/integrations/project.js";
+import { embedWorkers, withPrelude, type WorkerSettings } from "../../compiler/integrations/workers.js";
 import type { Program } from "../../runtime/explore/program.js";
 import { bundle } from "../bundle/build.js";
 import { link } from "./link.js";
@@ -34,7 +35,7 @@ export async function load(file: string, given: Options): Promise<Loaded> {
   const project = new Project(options);
   const sources: [string, string][] = [];
   const warnings: Diagnostic[] = [];
-  const plugin: Plugin = {
+  const plugin = (inWorker: boolean): Plugin => ({
     name: "ame-explore",
     setup(build) {
       build.onResolve({ filter: OWN_SPECIFIER }, ({ path }) => ({ path, external: true }));
@@ -42,7 +43,9 @@ export async function load(file: string, given: Options): Promise<Loaded> {
         let contents = readSource(path);
         if (project.compiles(path)) {
           sources.push([displayPath(path), contents]);
-          const compiled = project.compile(path, { source: contents, entry: path === entry });
+          const workers = inWorker ? null : await embedWorkers(path, contents, workerSettings);
+          let compiled = project.compile(path, { source: workers?.source ?? contents, entry: path === entry });
+          if (workers) compiled = withPrelude(compiled, contents, workers);
           warnings.push(...compiled.diagnostics);
           contents = withInlineMap(compiled, path);
         }
@@ -52,7 +55,13 @@ export async function load(file: string, given: Options): Promise<Loaded> {
         return { contents, loader: "js" };
       });
     },
-  };
+  });
+  const workerSettings = (): WorkerSettings => ({
+    plugin: plugin(true),
+    build: { platform: "node" },
+    inSameThread: true,
+    onInput() {},
+  });
   const outfile = `${entry}.explored.js`;
   const { files } = await bundle(entry, options, {
     format: "esm",
@@ -61,7 +70,7 @@ export async function load(file: string, given: Options): Promise<Loaded> {
     sourcemap: "inline",
     sourcesContent: false,
     define: metaOf(entry),
-    plugins: [plugin],
+    plugins: [plugin(false)],
   });
   const code = `${link(files[0].text)}\n//# sourceURL=${pathToFileURL(outfile).href}`;
   // Files are loaded in whatever order they are read.

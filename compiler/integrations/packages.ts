@@ -44,7 +44,6 @@ export const OWN_SPECIFIER = /^ame-lang(?:\/|$)/;
 /** The compiler picks the build of `std` for compiled code. This picks the same one for plain JavaScript beside it. */
 export function ownSpecifier(specifier: string, options: Options): string {
   const instrumentation = instrumentationOf(options);
-  if (specifier === "ame-lang/threads" && instrumentation === "inspectable") return "ame-lang/runtime/threads";
   const isStepped = instrumentation !== "lean";
   return isStepped && specifier === "ame-lang/std" ? "ame-lang/runtime/std" : specifier;
 }

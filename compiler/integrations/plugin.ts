@@ -55,7 +55,6 @@ export function plugin(options: Options = {}): UnpluginOptions {
 }
 
 function createPlugin(options: Options, inWorker: boolean): UnpluginOptions {
-  const inSameThread = options.instrumentation === "inspectable";
   let workerBuild: WorkerSettings["build"] = { platform: "node", sourcemap: true };
   const project = new Project(options);
   const { include = [] } = options;
@@ -90,7 +89,6 @@ function createPlugin(options: Options, inWorker: boolean): UnpluginOptions {
         const settings = (): WorkerSettings => ({
           plugin: pluginForWorkers(options),
           build: workerBuild,
-          inSameThread,
           onInput,
         });
         const workers = inWorker ? null : await embedWorkers(file, source, settings);
@@ -116,7 +114,7 @@ function createPlugin(options: Options, inWorker: boolean): UnpluginOptions {
         if (format ? format !== "esm" : bundle && platform !== "neutral") keepStrict(build.initialOptions);
         const { minify, sourcemap, external, alias, target, define } = build.initialOptions;
         workerBuild = { platform, minify, sourcemap, external, alias, target, define };
-        if (!(inWorker && inSameThread)) setUpEsbuild(build, options, entries);
+        setUpEsbuild(build, options, entries);
       },
     },
     rollup: { resolveId },

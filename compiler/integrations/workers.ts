@@ -15,7 +15,7 @@ export interface WorkerSettings {
   plugin: Plugin;
   build: Pick<BuildOptions, "platform" | "minify" | "sourcemap" | "external" | "define" | "alias" | "target">;
   /** The explorer runs the workers' modules in its own thread, and on its own runtime. */
-  inSameThread: boolean;
+  inSameThread?: boolean;
   onInput(file: string): void;
 }
 
@@ -54,8 +54,7 @@ function buildOptions(file: string, { build, inSameThread }: WorkerSettings): Bu
   const path = JSON.stringify(`./${basename(file)}`);
   const stdin = (contents: string): BuildOptions["stdin"] => ({ contents, resolveDir: dirname(file) });
   if (inSameThread) {
-    const external = [...(build.external ?? []), "ame-lang/*"];
-    return { ...build, stdin: stdin(`export * from ${path};`), format: "cjs", external, sourcemap: false };
+    return { ...build, stdin: stdin(`export * from ${path};`), format: "cjs", sourcemap: false };
   }
   return {
     ...build,
@@ -111,6 +110,8 @@ export async function embedWorkers(
     const value = await bundleWorker(module, settings).catch(
       (error: { errors?: { detail?: never; text: string }[] }) => {
         if (!error.errors) throw error;
+        const thrown = error.errors.find(({ detail }) => (detail as unknown) instanceof Error);
+        if (thrown) throw thrown.detail;
         const reason = (text: string): string => `in ${path}: ${text.replace(/\.$/, "")}`;
         throw new CompileError(
           error.errors.map(({ detail, text }) => detail ?? diagnostic("bundling-failed", place, reason(text))),

@@ -13,6 +13,8 @@ export const exposed = {
   captured: [] as unknown[],
   /** By class, and by its prototype. */
   classes: new WeakMap<object, ClassExposure>(),
+  /** All that one of the runtime's own proxies or closures depends on. */
+  states: new WeakMap<object, unknown[]>(),
   /** The modules of the current run. Null outside an exploration. */
   modules: null as (() => unknown[])[] | null,
 };

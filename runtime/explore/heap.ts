@@ -111,6 +111,8 @@ export class HeapDigest extends Digest {
   }
 
   private contents(object: object): void {
+    const state = exposed.states.get(object);
+    if (state !== undefined) return this.values(state);
     if (typeof object === "function") return this.function(object);
     if (object instanceof ModuleVariable) return this.exposure(() => [object.v]);
     // Places are known by these names, so states that differ in them cannot stand in for each other.

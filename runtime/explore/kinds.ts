@@ -45,6 +45,7 @@ export function isInspectable(fn: object): boolean {
 
 export function isOpaque(object: object): boolean {
   if (lastingNumber(object) !== undefined || hiddenStateOf(object) !== undefined) return false;
+  if (exposed.states.has(object)) return false;
   if (isProxy(object)) return true;
   if (typeof object === "function") return !isInspectable(object);
   return kindOfHeirs(Object.getPrototypeOf(object)) === "opaque" && generatorState(object) === undefined;

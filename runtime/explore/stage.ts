@@ -22,6 +22,7 @@ import { weak } from "../modes/weak.js";
 import { useMode } from "../stepped/machine.js";
 import { committed, midStep, turn } from "../stepped/run.js";
 import { world } from "../stepped/world.js";
+import * as threads from "../threads/explored.js";
 import { exposed } from "./exposure.js";
 import { addGlobals, addLasting } from "./intrinsics.js";
 import { Places } from "./places.js";
@@ -57,6 +58,7 @@ const OWN: Record<string, unknown> = {
   "ame-lang/runtime/inspect": inspect,
   "ame-lang/runtime/std": std,
   "ame-lang/std": std,
+  "ame-lang/threads": threads,
 };
 
 export class Stage {

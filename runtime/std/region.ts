@@ -6,6 +6,7 @@ import { scheduler } from "../core/loop.js";
 import { machine, settings } from "../core/machine.js";
 import { isObject, r, type Site } from "../core/registers.js";
 import { errorFrom } from "../errors.js";
+import { born } from "../memory/births.js";
 import { change, newEpoch } from "../memory/log.js";
 import { guard } from "../memory/reads.js";
 import { ALL, OUTSIDE, type Slot } from "../memory/transaction.js";
@@ -121,6 +122,7 @@ export class Region {
 
   /** @internal */
   constructor(readonly site: Site) {
+    if (!methodsDefined) defineMethods();
     if (r.stepped || settings.checked) guardAlways();
   }
 
@@ -182,13 +184,23 @@ export function share(region: Region, shared: SharedState): void {
   if (region.used) guardAlways();
 }
 
-const ONE_STEP: Behaviour = { call: (fn, self, args) => Reflect.apply(fn, self, args), step: true };
+const ONE_STEP: Behaviour = {
+  call: (fn, self, args) => Reflect.apply(fn, self, args),
+  direct: "untracked",
+  step: true,
+};
+let methodsDefined = false;
+
+/** Not at the top level, so that a bundle without regions can leave this module out. */
+function defineMethods(): void {
+  methodsDefined = true;
+  const { add, protect, unprotect, readOnly, taskLocal } = Region.prototype;
+  for (const method of [add, protect, unprotect, readOnly, taskLocal]) defineBehaviour(method, ONE_STEP);
+}
 
 function defineRegion(): () => Region {
   const region = (): Region => new Region("region()");
-  defineBehaviour(region, { call: (_, __, ___, ____, site) => new Region(site) });
-  const { add, protect, unprotect, readOnly, taskLocal } = Region.prototype;
-  for (const method of [add, protect, unprotect, readOnly, taskLocal]) defineBehaviour(method, ONE_STEP);
+  defineBehaviour(region, { call: (_, __, ___, ____, site) => born(new Region(site)) });
   return region;
 }
 

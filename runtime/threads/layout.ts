@@ -87,10 +87,14 @@ export function openHeap(): Buffers {
   return made;
 }
 
-export function setHeapSize(bytes: number): void {
+export function checkHeapSize(bytes: number): void {
   if (!(bytes >= SMALLEST_HEAP && bytes <= LARGEST_HEAP)) {
     throw new RangeError(`The shared heap must have ${SMALLEST_HEAP} to ${LARGEST_HEAP} bytes, not ${String(bytes)}.`);
   }
+}
+
+export function setHeapSize(bytes: number): void {
+  checkHeapSize(bytes);
   const rounded = Math.ceil(bytes / 1024) * 1024;
   if (buffers !== null && rounded !== heapBytes) throw threadError("heap-in-use", []);
   heapBytes = rounded;

@@ -43,7 +43,11 @@ export interface Crew {
 }
 
 /** Each entry point fills this in. */
-export const crews = { hire: null! as (module: URL | BundledModule, threads: number, site: Site) => Crew, cores: 1 };
+export const crews = {
+  hire: null! as (module: URL | BundledModule, threads: number, site: Site) => Crew,
+  cores: 1,
+  onFunction: null as ((fn: Callable, crew: Crew) => void) | null,
+};
 
 const CREW = Symbol("crew");
 
@@ -67,6 +71,7 @@ function standIn(crew: Crew, name: string, poolSite: Site): Callable {
         ? crew.run(via, name, args, site)
         : fork(fn, undefined, args, site),
   });
+  crews.onFunction?.(fn, crew);
   return fn;
 }
 

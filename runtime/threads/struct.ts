@@ -17,9 +17,12 @@ export interface Struct<F extends Fields> {
   (initial?: { [Name in keyof F]?: ValueOf<F[Name]> }): SharedRecord<F>;
 }
 
-const shapes = new Map<string, RecordShape>();
+export const shapes = {
+  byText: new Map<string, RecordShape>(),
+  onDefine: null as ((shape: RecordShape) => void) | null,
+};
 
-function create(shape: RecordShape, kinds: Kind[], initial: unknown = {}): Shared {
+function create(shape: RecordShape, initial: unknown = {}): Shared {
   if (!isObject(initial)) throw new TypeError(`A record's initial fields must be an object, not ${String(initial)}.`);
   // Nothing is allocated until every value is known to fit.
   const contents = [];
@@ -27,7 +30,7 @@ function create(shape: RecordShape, kinds: Kind[], initial: unknown = {}): Share
     const index = shape.names.indexOf(name);
     if (index < 0) throw new TypeError(`The struct has no field ${name}. Its fields are ${shape.names.join(", ")}.`);
     const value = (initial as Record<string, unknown>)[name];
-    if (value !== undefined) contents[index] = toContent(kinds[index], value);
+    if (value !== undefined) contents[index] = toContent(shape.kinds[index], value);
   }
   const record = storage.create(shape);
   for (let index = 0; index < contents.length; index++) {
@@ -46,10 +49,10 @@ function define(text: string): RecordShape {
     if (new.target && new.target !== Struct) {
       throw new TypeError("A struct cannot be extended, since other threads would not know the subclass.");
     }
-    return create(shape, kinds, initial);
+    return create(shape, initial);
   }
   const prototype = Struct.prototype as object;
-  const shape: RecordShape = { kind: null, length: names.length, names, text, prototype };
+  const shape: RecordShape = { kind: null, length: names.length, names, kinds, text, prototype };
   defineBehaviour(Struct, {
     call: (_, __, [initial]) => Struct(initial),
     construct: (fn, args) => Reflect.construct(fn, args) as object,
@@ -70,12 +73,13 @@ function define(text: string): RecordShape {
       },
     });
   }
+  shapes.onDefine?.(shape);
   return shape;
 }
 
 export function recordShape(text: string): RecordShape {
-  if (!shapes.has(text)) shapes.set(text, define(text));
-  return shapes.get(text)!;
+  if (!shapes.byText.has(text)) shapes.byText.set(text, define(text));
+  return shapes.byText.get(text)!;
 }
 
 /** Declares records that all threads can use, such as `struct({ key: "i32", next: "ref" })`. */

@@ -15,6 +15,7 @@ export interface RecordShape {
   readonly kind: null;
   readonly length: number;
   readonly names: string[];
+  readonly kinds: Kind[];
   /** The declaration as JSON. Two that are alike are one shape, in every thread. */
   readonly text: string;
   readonly prototype: object;
