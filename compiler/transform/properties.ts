@@ -121,7 +121,7 @@ export function deleteProperty(e: Emitter, property: Property): b.Expr {
   if (object.type === "Super") return b.unary("delete", access(property, key));
   e.step(object, node);
   const name = typeof key === "string" ? b.string(key) : (key as b.Expr);
-  return e.pin(b.unary("delete", access(property, e.file.call("remove", object, name))));
+  return e.pin(b.unary("delete", access(property, e.file.call("remove", object, name, e.file.site(node)))));
 }
 
 /** Reads all of an object's own state, as a spread or a conversion does. */

@@ -25,7 +25,7 @@ export function asyncShell(file: File, body: b.Expr, site: b.Expr): b.Stmt[] {
 }
 
 /**
- *   async function* g(a) { A }   →   async function* g($a, ...{ $start = $.bindParameters(() => { A }) }) {
+ *   async function* g(a) { A }   →   async function* g($a, ...{ $start = $.bindAsyncParameters(() => { A }) }) {
  *                                      return yield* $.asyncGenerator($start, site);
  *                                    }
  *
@@ -37,7 +37,7 @@ export const asyncGeneratorShell = {
     const value: t.AssignmentPattern = {
       type: "AssignmentPattern",
       left: start,
-      right: file.call("bindParameters", body),
+      right: file.call("bindAsyncParameters", body),
     };
     return { type: "RestElement", argument: { type: "ObjectPattern", properties: [b.property(start, value)] } };
   },

@@ -3,9 +3,9 @@ import type { Behaviour } from "../core/calls.js";
 import type { Callable } from "../core/frames.js";
 import { isObject, r } from "../core/registers.js";
 import { born } from "../memory/births.js";
-import { change, touch } from "../memory/log.js";
+import { change, touch, TOUCH } from "../memory/log.js";
 import { isProxy, read, readAll } from "../memory/reads.js";
-import { ALL, type Slot } from "../memory/transaction.js";
+import { ALL, ENTRY, type Slot } from "../memory/transaction.js";
 import { prepare } from "../memory/writes.js";
 import { isCovered } from "./coverage.js";
 import { withCallback } from "./kinds.js";
@@ -71,7 +71,7 @@ export function relative(index: unknown, length: number, missing: number): numbe
  */
 export function replaced(method: string, args: unknown[], length: number): [number, number] | null {
   const [first, second, third] = args;
-  if (method === "pop") return [Math.max(0, length - 1), length];
+
   if (method === "shift") return [0, Math.min(1, length)];
   if (method === "unshift") return [0, 0];
   if (method === "sort" || method === "reverse") return [0, length];
@@ -99,27 +99,52 @@ function logEnd(array: unknown[], start: number, count: number, state: Range | n
   if (count !== 0) touch(array, count === 1 ? start : ALL);
 }
 
+/** A push right after another is undone by the same entry. */
+function extendsLastPush(array: unknown[]): boolean {
+  const { log, length, mark } = r.tx;
+  const at = length - 2 * ENTRY;
+  if (r.stepped || at < (mark === null ? 0 : mark.length) || log[at + 1] !== array) return false;
+  if (log[at] !== RANGE || typeof log[at + 3] !== "number" || log[at + ENTRY] !== TOUCH) return false;
+  if (log[at + ENTRY + 1] !== array) return false;
+  log[at + ENTRY + 2] = ALL;
+  return true;
+}
+
+const { push, pop } = Array.prototype;
+
 export const PUSH: Behaviour = {
   step: true,
   call(fn, array, args) {
     if (!isRealArray(array)) return applyLogged(fn, array, args);
     if (r.tracking) prepare(read(array, "length"), "length");
-    if (array !== r.newest) logEnd(array, array.length, args.length, array.length);
-    return args.length === 1 ? fn.call(array, args[0]) : Reflect.apply(fn, array, args);
+    if (array !== r.newest && !extendsLastPush(array)) logEnd(array, array.length, args.length, array.length);
+    return args.length === 1 ? push.call(array, args[0]) : Reflect.apply(fn, array, args);
+  },
+};
+
+export const POP: Behaviour = {
+  step: true,
+  call(fn, array, args) {
+    if (!isRealArray(array)) return applyLogged(fn, array, args);
+    const start = array.length - 1;
+    if (r.tracking) prepare(read(read(array, "length"), start), "length");
+    if (array !== r.newest && start >= 0) {
+      logEnd(array, start, 1, start in array ? { start, kept: 0, items: [array[start]] } : rangeOf(array, start, 0));
+    }
+    return pop.call(array);
   },
 };
 
 function mutate(method: string, fn: Callable, array: unknown, args: unknown[]): unknown {
   // A sealed array can make a method fail half way.
-  const plain = isRealArray(array) && (method === "pop" || Object.isExtensible(array));
+  const plain = isRealArray(array) && Object.isExtensible(array);
   const range = plain && replaced(method, args, array.length);
   if (!range) return applyLogged(fn, array, args);
   const [start, end] = range;
   const { length } = array;
-  if (r.tracking) prepare(method === "pop" ? read(read(array, "length"), start) : readAll(array), "length");
+  if (r.tracking) prepare(readAll(array), ALL);
   if (array === r.newest || (length === 0 && args.length === 0)) return Reflect.apply(fn, array, args);
-  if (method === "pop") logEnd(array, start, 1, rangeOf(array, start, 0));
-  else if (!isCovered(array, start, length, logTail))
+  if (!isCovered(array, start, length, logTail))
     change(RANGE, array, ALL, rangeOf(array, start, length - Math.max(start, end)));
   return Reflect.apply(fn, array, args);
 }

@@ -95,11 +95,12 @@ function define(name: CollectionName): Collection {
   /** The barrier before an entry is set or deleted. */
   function write(target: object, key: unknown, deleting: boolean): void {
     if (r.tracking) prepare(read(target, key), key);
-    const present = has.call(target, key);
+    const old = get?.call(target, key);
+    const present = old !== undefined || has.call(target, key);
     if (present ? !deleting && !get : deleting) return;
     if (target === r.newest || (size && r.tx.rare !== null && isCovered(target, 0, size.call(target), logContents))) {
       if (deleting && size) capture(table, target, key);
-    } else if (!size || (present && !deleting)) change(value, target, key, present ? valueOf(target, key) : ABSENT);
+    } else if (!size || (present && !deleting)) change(value, target, key, present ? old : ABSENT);
     else {
       if (deleting) logRemoval(target, key);
       else change(added, target, key, null);

@@ -25,8 +25,8 @@ export function isCovered<T extends object>(
   let account = accounts.get(target);
   if (account?.epoch !== r.epoch) {
     // Most empty collections are new, and get only a few changes.
-if (size === 0) return false;
-if (accounts.size >= ACCOUNTS) accounts.clear();
+    if (size === 0) return false;
+    if (accounts.size >= ACCOUNTS) accounts.clear();
     accounts.set(target, (account = { epoch: r.epoch, entries: 0, from: Infinity }));
   }
   if (start < account.from) {

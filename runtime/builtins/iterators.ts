@@ -1,8 +1,10 @@
 // The built-in iterators stay the native objects, each with a walk or a tape beside it.
 import type { Behaviour } from "../core/calls.js";
-import { isObject } from "../core/registers.js";
-import { born } from "../memory/births.js";
+import { asyncGenerators } from "../core/async-iteration.js";
+import { isObject, r } from "../core/registers.js";
+import { born, isNew } from "../memory/births.js";
 import { collection } from "./collections.js";
+import { unrestorable } from "./objects.js";
 import { done, EntryWalk, IndexWalk, tapeOf, Walk, walks } from "./walks.js";
 
 /** `keys`, `values` or `entries` of one of the built-in classes. */
@@ -47,3 +49,23 @@ export function iteratorMethod(method: string, library: boolean): Behaviour {
     },
   };
 }
+
+const requested = new WeakSet<object>();
+
+/** An async generator's body runs at once, and cannot be taken back. That is harmless only if the generator is new. */
+export const REQUEST: Behaviour = {
+  step: true,
+  call(fn, generator, args, _, site) {
+    if (!isObject(generator)) return Reflect.apply(fn, generator, args);
+    const mayBeNew = !requested.has(generator) && r.tx.rare?.promises;
+    requested.add(generator);
+    if (!mayBeNew) unrestorable(generator, site);
+    asyncGenerators.started = null;
+    const result = Reflect.apply(fn, generator, args);
+    const start = asyncGenerators.started as object | null;
+    asyncGenerators.started = null;
+    if (start !== null && isNew(start)) born(generator);
+    else if (mayBeNew) unrestorable(generator, site);
+    return result;
+  },
+};

@@ -15,6 +15,8 @@ import { ABSENT, removal, type Table } from "./order.js";
 
 const { apply, getOwnPropertyDescriptor: describe, ownKeys } = Reflect;
 
+const { propertyIsEnumerable } = Object.prototype;
+
 const isIndex = (key: unknown): boolean => typeof key === "number" && key >>> 0 === key && key !== 2 ** 32 - 1;
 
 const properties: Table = {
@@ -197,10 +199,18 @@ export const CREATE: Behaviour = {
 
 export const ASSIGN: Behaviour = {
   step: true,
-  call(fn, _, [target, ...sources]) {
-    const assign = function (this: unknown): unknown {
-      return fn(this, ...sources.map(readAll));
-    };
-    return applyLogged(assign, target, []);
+  call(fn, self, args) {
+    const [target, ...sources] = args as Record<PropertyKey, unknown>[];
+    sources.forEach(readAll);
+    if (!isLogged(target)) return apply(fn, self, args);
+    for (const source of sources) {
+      for (const key of ownKeys(Object(source) as object)) {
+        if (!propertyIsEnumerable.call(source, key)) continue;
+        const value = source[key];
+        write(target, key, value);
+        target[key] = value;
+      }
+    }
+    return target;
   },
 };

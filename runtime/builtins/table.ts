@@ -3,11 +3,11 @@ import { defineBehaviour, type Behaviour } from "../core/calls.js";
 import { isObject } from "../core/registers.js";
 import { callingUncompiled, irrevocable } from "../memory/effects.js";
 import { born } from "../memory/births.js";
-import { arrayMutator, PUSH } from "./arrays.js";
+import { arrayMutator, POP, PUSH } from "./arrays.js";
 import { atomicOperation, DATE_SETTER, matcher, viewMutator } from "./bytes.js";
 import { collection, LOOKUP, type CollectionName } from "./collections.js";
 import { FORWARDERS } from "./functions.js";
-import { iteratorMaker, iteratorMethod } from "./iterators.js";
+import { iteratorMaker, iteratorMethod, REQUEST } from "./iterators.js";
 import { builtin, CALLBACK, CONSUMES, CONSUMES_SELF, CREATES, CREATES_DEEP, DEEP, PAIRS } from "./kinds.js";
 import { READS_ARGUMENTS, READS_KEYS, READS_SELF, SECOND_CALLBACK } from "./kinds.js";
 import { ASSIGN, BARRIERS, CREATE, isReadBarrier, PROXY, unrestorable, withBarrier } from "./objects.js";
@@ -62,7 +62,8 @@ function language(): Rule[] {
   const reads = READS_SELF | READS_ARGUMENTS;
   return [
     [/^Array#push/, () => PUSH],
-    [/^Array#(pop|(?:un)?shift|splice|sort|reverse|fill|copyWithin)$/, arrayMutator],
+    [/^Array#pop/, () => POP],
+    [/^Array#((?:un)?shift|splice|sort|reverse|fill|copyWithin)$/, arrayMutator],
     [/^TypedArray#(set|sort|reverse|fill|copyWithin)$/, viewMutator],
     [/^(?:DataView|Uint8Array)#(set.+)/, (method) => viewMutator(method.startsWith("setFrom") ? "" : method)],
     [/^(?:Typed)?(Array|Map|Set)#(keys|values|entries)$/, iteratorMaker],
@@ -92,7 +93,7 @@ function language(): Rule[] {
     [/^(RegExp#@|String#)(split|matchAll)|^Uint8Array\.from|^(Typed)?Array\.of|^(Array|RegExp|\w*Error)$/, CREATES],
     [/^(Date#|RegExp#(toString|@search)|Error#toString|Object#(isPrototypeOf|toLocaleString))/, READS_SELF],
     [
-      /^(RegExp#compile|AsyncGenerator#|Helper#|FinalizationRegistry#|\w*DisposableStack#|(Shared)?ArrayBuffer#(resize|grow|transfer))/,
+      /^(RegExp#compile|Helper#|FinalizationRegistry#|\w*DisposableStack#|(Shared)?ArrayBuffer#(resize|grow|transfer))/,
       changesForGood,
     ],
     [/^(Function#\w+|Reflect\.\w+)/, (name) => FORWARDERS[name] && { call: FORWARDERS[name] }],
@@ -114,6 +115,7 @@ function language(): Rule[] {
     [/^Intl\.(Number|DateTime)Format$/, formatter],
     [/^(String(\.raw)?|Number|Date|Intl\..*)$/, READS_ARGUMENTS | DEEP],
     [/^(Shared)?ArrayBuffer#slice/, READS_SELF | CREATES],
+    [/^AsyncGenerator#/, () => REQUEST],
     [/^Proxy/, () => PROXY],
     [/^Promise$/, () => PROMISE],
     [/^Promise#(then|catch|finally)/, (method) => subscriber(method === "then" ? 2 : 1)],
@@ -186,13 +188,16 @@ function hostRules(): Rule[] {
   ];
 }
 
+/** A string that has been a key compares by identity, which is several times faster. */
+const interned = (text: string): string => Object.keys({ [text]: 0 })[0];
+
 let rules: Rule[] | undefined;
 
 /** Undefined for a name that no rule knows. */
 export function lookUp(name: string): Behaviour | undefined {
   for (const [pattern, rule] of (rules ??= [...language(), ...hostRules()])) {
     const match = pattern.exec(name);
-    const behaviour = match && (typeof rule === "number" ? builtin(rule) : rule(...match.slice(1)));
+    const behaviour = match && (typeof rule === "number" ? builtin(rule) : rule(...match.slice(1).map(interned)));
     if (behaviour) return behaviour;
   }
   return undefined;

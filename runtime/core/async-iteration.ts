@@ -1,17 +1,30 @@
 // Async generators and `for await`.
+import { born } from "../memory/births.js";
+import { OUTSIDE, rare } from "../memory/transaction.js";
 import { startAsync } from "./async-functions.js";
 import { call } from "./calls.js";
-import { Frame, name, save } from "./frames.js";
-import { checkResult, Completion, type Delegate } from "./generators.js";
-import { isObject, type Site } from "./registers.js";
+import { Frame, name, save, type Callable } from "./frames.js";
+import { bindParameters, checkResult, Completion, type Delegate } from "./generators.js";
+import { isObject, r, type Site } from "./registers.js";
 import { Task } from "./task.js";
 
 /** Stands for the operand of a `return()` call, which a native generator cannot get at. */
 const GIVEN = Symbol();
 
+/** No code sees an async generator being made, so its age is that of its first frame, told when its body starts. */
+export const asyncGenerators = { started: null as Frame | null };
+
+/** Evaluates an async generator's parameters. */
+export function bindAsyncParameters(body: Callable): Frame {
+  const start = born(bindParameters(body));
+  if (r.tx !== OUTSIDE) rare(r.tx).promises = true;
+  return start;
+}
+
 /** Drives a compiled body. Each stretch from one of its yields to the next is an async function's task. */
 export async function* asyncGenerator(frame: Frame, site: Site, received?: unknown): AsyncGenerator<unknown, unknown> {
   const body = frame.fn!;
+  if (asyncGenerators.started === null && r.tx.rare?.promises) asyncGenerators.started = frame;
   for (;;) {
     const task = new Task(
       save(name(new Frame(frame.at, null), body, undefined), frame.a, frame.b, frame.c, frame.d),

@@ -1,6 +1,6 @@
 // Everything that compiled code may call. Each mode's entry re-exports this.
 export { async } from "../core/async-functions.js";
-export { asyncGenerator, iterateAsync, request } from "../core/async-iteration.js";
+export { asyncGenerator, bindAsyncParameters, iterateAsync, request } from "../core/async-iteration.js";
 export { call, construct, constructed, constructorResult, enter, enterNew } from "../core/calls.js";
 export {
   atomic,
@@ -16,7 +16,6 @@ export {
 } from "../core/control.js";
 export { frame, resumed, save } from "../core/frames.js";
 export {
-  bindParameters,
   checkResult,
   delegate,
   delegated,
