@@ -48,6 +48,8 @@ export class Observer implements Partial<Monitor> {
   timeline: Recorder | null = null;
   /** The transition has touched state that the explorer cannot see. */
   hidden = false;
+  /** The run may have promises, so microtasks have to run after each transition, which is slow. */
+  promising = false;
   /** It has done something that a rollback does not undo. */
   lasting = false;
   /** Uncompiled code or the host has been called, and may remember that. */
@@ -117,7 +119,7 @@ export class Observer implements Partial<Monitor> {
 
   /** The transition has used hidden state, and has handed it these values. */
   touchHidden(values: unknown[]): void {
-    this.hidden = this.lasting = true;
+    this.hidden = this.lasting = this.promising = true;
     this.affect(this.run.stage.places.hidden);
     if (r.tx !== OUTSIDE) this.holdingHidden.add(r.tx);
     for (const value of values) if (isObject(value)) this.escaped.add(value);
@@ -200,11 +202,12 @@ export class Observer implements Partial<Monitor> {
   }
 
   announce(target: object, key: unknown): void {
-    if (key === "signal" && (target as Task).extras?.controller) this.touchHidden([]);
-    if (this.trace === null) return;
-    this.affect(this.placeOf(target, key));
-    const actor = key === "signal" ? this.run.actorOf.get(target as Task) : undefined;
-    if (actor) this.affect(actor.identity.place);
+    if (this.trace !== null) this.affect(this.placeOf(target, key));
+    const cancelled = key === "signal" ? this.run.actorOf.get(target as Task) : undefined;
+    if (cancelled === undefined) return;
+    if (cancelled.task!.extras!.controller !== null) this.touchHidden([]);
+    this.affect(cancelled.identity.place);
+    this.run.cancelled(cancelled);
   }
 
   restore(task: Task | null, target: object, key: unknown): void {

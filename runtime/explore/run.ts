@@ -1,10 +1,10 @@
 // One run of a program, taken a transition at a time.
 import { entryTasks, failures, stuckInAwait } from "../core/exit.js";
-import { abandonAwait } from "../core/lifecycle.js";
+import { abandonAwait, throwCancellation } from "../core/lifecycle.js";
 import { leaveTasks, useScheduler, type Scheduler } from "../core/loop.js";
 import { machine } from "../core/machine.js";
 import { abort, CONFLICT, isObject, r, type Site } from "../core/registers.js";
-import { AWAITING, DONE, IN_ATOMIC, OBSERVED, PARKED, UNPROTECTED, UNREFERENCED, type Task } from "../core/task.js";
+import { AWAITING, CANCEL_PENDING, DONE, IN_ATOMIC, OBSERVED, PARKED, UNPROTECTED, UNREFERENCED, type Task } from "../core/task.js";
 import { host } from "../host.js";
 import { unpark } from "../memory/waiters.js";
 import { useMonitor } from "../monitor.js";
@@ -65,11 +65,14 @@ export class Run implements Scheduler {
     useMonitor(this.observer);
     try {
       const result = this.stage.instantiate((getters) => (this.exports = getters));
-      if (result instanceof Promise) result.catch((error) => this.fail(error));
+      if (result instanceof Promise) {
+        this.observer.promising = true;
+        result.catch((error) => this.fail(error));
+      }
     } catch (error) {
       this.fail(error);
     }
-    if (this.stage.usesPromises) yield this.microtasks();
+    if (this.stage.usesPromises || this.observer.promising) yield this.microtasks();
     this.sweep();
   }
 
@@ -98,7 +101,8 @@ export class Run implements Scheduler {
     if (moved) {
       this.stage.steps++;
       this.path.push(actor);
-      if (this.stage.usesPromises && machine.mayRest()) yield this.microtasks();
+      this.observer.promising ||= actor.task !== null && (actor.task.flags & AWAITING) !== 0;
+ if (this.observer.promising && machine.mayRest()) yield this.microtasks();
       this.sweep();
     }
     this.observer.close(actor, moved);
@@ -158,6 +162,13 @@ export class Run implements Scheduler {
     actor.over = true;
     this.pending.splice(this.pending.indexOf(actor), 1);
     this.observer.affect(actor.identity.place);
+  }
+
+  /** A parked task takes a cancellation at once. A ready one has to as well, or the two would not be alike. */
+  cancelled(actor: Actor): void {
+    const task = actor.task!;
+    if (world.mode.interleaves !== "nothing" || actor === this.current || !actor.ready) return;
+    if ((task.flags & (CANCEL_PENDING | UNPROTECTED | IN_ATOMIC)) === CANCEL_PENDING) throwCancellation(task);
   }
 
   print(text: string): void {

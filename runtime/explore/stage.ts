@@ -66,7 +66,7 @@ export class Stage {
   readonly omissions = new Map<string, Omission>();
   /** What the program has used that the explorer made up. */
   readonly inputs = new Set<"clock" | "random">();
-  /** Microtasks have to run after each step. Waiting for that is slow, so programs without promises are spared it. */
+  /** Uncompiled code in the program may make promises as it loads. */
   readonly usesPromises: boolean;
   /** The program's output and I/O are real, and it runs once. */
   live = false;
@@ -84,9 +84,7 @@ export class Stage {
     private readonly surroundings: Surroundings,
   ) {
     this.body = (0, eval)(program.code) as Callable;
-    this.usesPromises = /\b(?:async|await|Promise|promises|then|queueMicrotask|nextTick|fetch)\b|\bimport\(/.test(
-      program.code.replace(/^\/\/.*/gm, ""),
-    );
+    this.usesPromises = /\basync\s*(?:function|\*|\w*\s*(?:\(|=>))|\b(?:Promise|queueMicrotask|nextTick)[.(]|\.then\(/.test(program.code);
     addGlobals();
     addLasting(std, 3);
   }
