@@ -1,0 +1,57 @@
+// Steps through the timeline of one outcome.
+import { listHtml } from "../cli/report/html/comparison.js";
+import { html } from "../cli/report/html/markup.js";
+import { MAX_EVENTS, timelineHtml } from "../cli/report/html/timeline.js";
+import { layOut, type SourceLine, type Step } from "../cli/report/steps.js";
+import type { Cell } from "../cli/report/table.js";
+import { failureLines, outcomeParts } from "../cli/report/wording.js";
+import { element, onPick, show } from "./dom.js";
+
+export class Stepper {
+  private steps: Step[] = [];
+  private readonly slider = element<HTMLInputElement>("position");
+
+  constructor(private readonly onStep: (line: SourceLine | undefined) => void) {
+    this.slider.addEventListener("input", () => this.goTo(this.slider.valueAsNumber));
+    element("back").addEventListener("click", () => this.goTo(this.slider.valueAsNumber - 1));
+    element("forward").addEventListener("click", () => this.goTo(this.slider.valueAsNumber + 1));
+    onPick("timeline", "[data-step]", ({ step }) => this.goTo(Number(step) + 1));
+  }
+
+  open({ outcome, result }: Cell, row: number): void {
+    const layout = layOut(outcome!.timeline ?? { tasks: [], events: [] }, result.sources, MAX_EVENTS);
+    this.steps = layout.steps;
+    this.slider.max = String(this.steps.length);
+    show("run-title", html`Outcome ${row + 1} in ${result.mode} <code>${outcomeParts(outcome!).join(" ")}</code>`);
+    show("run-notes", listHtml(failureLines(outcome!)));
+    show("timeline", timelineHtml(layout));
+    element("stepper").hidden = false;
+    this.goTo(0);
+  }
+
+  close(): void {
+    element("stepper").hidden = true;
+    this.onStep(undefined);
+  }
+
+  /** Position 0 is before the first step, and shows the whole run. */
+  private goTo(wanted: number): void {
+    const position = Math.max(0, Math.min(wanted, this.steps.length));
+    const step: Step | undefined = this.steps[position - 1];
+    this.slider.valueAsNumber = position;
+    this.slider.ariaValueText = step ? `Step ${position}: ${step.text}` : "Before the first step";
+    element("step-count").textContent = `step ${position} of ${this.steps.length}`;
+    element("timeline").querySelector("[aria-current]")?.removeAttribute("aria-current");
+    const row = element("timeline").querySelector(`[data-step="${position - 1}"]`);
+    row?.setAttribute("aria-current", "step");
+    row?.scrollIntoView({ block: "nearest" });
+
+    const latest = new Map<string, string>();
+    for (const { event } of this.steps.slice(0, position)) {
+      if (event.kind !== "call" && event.location && event.value !== undefined) latest.set(event.location, event.value);
+    }
+    const values = [...latest].slice(-12).map(([location, value]) => html`<code>${location} = ${value}</code> `);
+    show("memory", step ? html`Last read or written: ${values}` : html`Step through the run, or pick a row.`);
+    this.onStep(step?.source);
+  }
+}

@@ -1,0 +1,41 @@
+// Compiles and explores, away from the page's thread.
+import { link } from "../cli/explore/link.js";
+import { compile, CompileError } from "../compiler/index.js";
+import { failRun, search } from "../runtime/explore/index.js";
+import { FILENAME, type Answers, type Reply, type Request } from "./protocol.js";
+
+const MAX_SECONDS = 10;
+
+const JOBS: { [Job in keyof Answers]: (request: Request) => Promise<Answers[Job]> } = {
+  async compile({ source, mode }) {
+    try {
+      const { code, diagnostics } = compile(source, { filename: FILENAME, mode });
+      return { code, diagnostics };
+    } catch (error) {
+      if (error instanceof CompileError) return { diagnostics: error.diagnostics };
+      throw error;
+    }
+  },
+
+  async explore({ source, mode }) {
+    const { code } = compile(source, { filename: FILENAME, mode, instrumentation: "inspectable", entry: true });
+    return search({ mode, code: link(code), sources: { [FILENAME]: source } }, { maxSeconds: MAX_SECONDS });
+  },
+};
+
+addEventListener("message", async ({ data, ports: [port] }: MessageEvent<Request>) => {
+  const reply: Reply = await JOBS[data.job](data).then(
+    (answer) => ({ answer }),
+    (error: Error) => ({ failure: error.message }),
+  );
+  port.postMessage(reply);
+});
+
+addEventListener("unhandledrejection", (event) => {
+  event.preventDefault();
+  failRun(event.reason);
+});
+addEventListener("error", (event) => {
+  event.preventDefault();
+  failRun(event.error);
+});
