@@ -5,6 +5,7 @@ import { createRequire } from "node:module";
 import { posix } from "node:path";
 import { build } from "esbuild";
 import { bundleLoader } from "./bundle-loader.mjs";
+import { inlineConstants } from "./inline-constants.mjs";
 
 const sources = ["compiler", "runtime", "cli"].flatMap((folder) =>
   readdirSync(folder, { recursive: true }).map((file) => `${folder}/${file}`),
@@ -19,6 +20,9 @@ await build({
   target: "es2022",
 });
 await bundleLoader();
+
+const isHot = (file) => /^runtime\/(core|memory|builtins|stepped|modes)\/.*\.ts$/.test(file);
+inlineConstants(sources.filter(isHot).map((file) => `dist/${file.replace(/ts$/, "js")}`));
 
 // The standard library is written in the dialect, so the compiler that was just built compiles it.
 const { compile } = await import("../dist/compiler/index.js");

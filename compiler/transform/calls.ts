@@ -200,6 +200,7 @@ export function fork(e: Emitter, node: t.UnaryExpression): b.Expr {
   }
   return chain(e, called, (end) => {
     const [{ fn, self }, args] = calleeAndArguments(e, called, end);
-    return b.at(file.call("fork", fn, self, listOf(args), file.site(node), b.string(textOf(called.callee))), node);
+    const operation = node.extra?.unused && !file.stepped ? "spawn" : "fork";
+    return b.at(file.call(operation, fn, self, listOf(args), file.site(node), b.string(textOf(called.callee))), node);
   });
 }

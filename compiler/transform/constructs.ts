@@ -9,7 +9,9 @@ import { block } from "./statements.js";
 import { localFor } from "./variables.js";
 
 export function pause(e: Emitter, node: t.Node): b.Expr {
-  e.pointStatement(b.at(e.file.call("pause", e.via, e.file.site(node)), node));
+  // A generator's frame is its state, which the log may hold.
+  const keepsFrames = e.file.stepped || (e.unit.node as t.Function).generator;
+  e.pointStatement(b.at(e.file.call("pause", e.via, e.file.site(node)), node), keepsFrames ? undefined : "yield");
   return b.UNDEFINED;
 }
 
@@ -29,7 +31,7 @@ export function blockUntil(e: Emitter, node: Call): b.Expr {
     return isPlain ? expression(e, first as b.Expr) : b.member(b.array(elements(e, node.arguments)), b.number(0));
   });
   e.inCondition = inCondition;
-  const blocks = e.collect(() => e.pointStatement(b.at(file.call("block", e.via, file.site(node)), node)));
+  const blocks = e.collect(() => e.pointStatement(b.at(file.call("block", e.via, file.site(node)), node), "block"));
   if (before.length === 0) e.emit(b.loop(b.not(condition), null, blocks));
   else
     breakable(e, [], (done) =>

@@ -145,8 +145,8 @@ export class Emitter {
   }
 
   /** The same, for a call whose result is not needed. */
-  pointStatement(call: b.Expr): void {
-    this.discard(this.point(call));
+  pointStatement(call: b.Expr, kind?: Point["kind"]): void {
+    this.discard(this.suspendable ? this.addPoint({ operation: call, kind }) : call);
   }
 
   addPoint(point: Omit<Point, "type" | "result">): t.Identifier {

@@ -13,6 +13,8 @@ export interface Point {
   result: t.Identifier;
   callee?: b.Expr;
   self?: b.Expr;
+  /** A `yield` may reuse the frame that it was resumed from, and a block needs none. */
+  kind?: "yield" | "block";
   produces?: "value" | "delegated";
   /** Set by `measure`. */
   position?: number;

@@ -53,20 +53,29 @@ export class Resumer {
   body(statements: b.Stmt[]): b.Stmt[] {
     const body = this.list(statements);
     if (!this.sharesExit) return body;
-    return [b.labeled(this.file.id("out"), b.block([...body, b.returns(null)])), this.save(this.frame)];
+    return [
+      b.labeled(this.file.id("out"), b.block([...body, b.returns(null)])),
+      this.save(this.frame, undefined, this.frame),
+    ];
   }
 
-  private save(frame: b.Expr, position?: number): b.Stmt {
+  /** With `unless`, there is no frame to save if that is null, as it is when the fragment blocks. */
+  private save(frame: b.Expr, position?: number, unless?: b.Expr): b.Stmt {
     const isLive = (group: Local[]): boolean => position === undefined || group.some((it) => it.isLiveAt(position));
     const values = this.slots.map((group) => (isLive(group) ? group[0].node : b.UNDEFINED));
     if (values.length > 4) values.push(b.array(values.splice(3)));
     while (values[values.length - 1] === b.UNDEFINED) values.pop();
-    return b.returns(values.length === 0 ? frame : this.file.call("save", frame, ...values));
+    const saved = this.slots.length === 0 ? frame : this.file.call("save", frame, ...values);
+    return b.returns(unless ? b.logical("&&", unless, saved) : saved);
   }
 
   private leave(frame: b.Expr, point: Point): b.Stmt[] {
-    if (!this.sharesExit) return [this.save(frame, point.position)];
-    return [b.statement(b.assign(this.frame, frame)), b.breaks(this.file.id("out"))];
+    const unless = point.callee || point.kind === "block" ? point.result : undefined;
+    if (!this.sharesExit) return [this.save(frame, point.position, unless)];
+    return [
+      b.statement(b.assign(this.frame, unless ? b.logical("&&", unless, frame) : frame)),
+      b.breaks(this.file.id("out")),
+    ];
   }
 
   private point(point: Point, cases: t.SwitchCase[]): void {
@@ -80,9 +89,9 @@ export class Resumer {
     } else {
       const target = callee ? (self && self !== b.UNDEFINED ? [callee, self] : [callee]) : [];
       before.push(b.at(b.statement(b.assign(result, operation)), point));
-      before.push(
-        b.when(file.register("suspending"), this.leave(file.call("frame", number, result, ...target), point)),
-      );
+      const frame =
+        point.kind === "yield" ? file.call("reuse", number, this.frame) : file.call("frame", number, result, ...target);
+      before.push(b.when(file.register("suspending"), this.leave(frame, point)));
     }
     const resumed = b.at(file.call("resumed"), point);
     const isUsed = localOf(result)!.last > point.position!;

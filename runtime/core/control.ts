@@ -45,7 +45,7 @@ export function wait(awaited: unknown, via: Via, site: Site): Frame {
 }
 
 /** A `blockUntil` whose condition is false. Only unprotected code comes back here, to evaluate it again. */
-export function block(via: Via, site: Site): null {
+export function block(via: Via, site: Site): Frame | null {
   if (r.aborting) throw SIGNAL;
   const tx = r.tx;
   let catcher = tx.mark;
@@ -60,7 +60,7 @@ export function block(via: Via, site: Site): null {
     if (tx.rare.droppedTime >= since) throw logLimit(site);
   }
   r.site = site;
-  if (tx === OUTSIDE) return suspend(WAIT);
+  if (tx === OUTSIDE) return continuation(suspend(WAIT), resumed);
   return via === 0 || catcher !== null ? abort(BLOCK) : suspend(BLOCK);
 }
 

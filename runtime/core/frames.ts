@@ -3,8 +3,8 @@ import { r, RESUME, RETURN, THROW } from "./registers.js";
 export type Callable = (this: unknown, ...args: unknown[]) => unknown;
 
 /**
- * A suspended call: where it was, and its live locals. A finished chain is never changed, so resuming the chain that a
- * fragment started from rolls its stack and locals back.
+ * A suspended call: where it was, and its live locals. The chain that a fragment started from is not changed
+ * until the fragment commits, so resuming it again rolls the stack and the locals back.
  */
 export class Frame {
   /** Filled in by the caller, because a function cannot name itself. */
@@ -17,7 +17,7 @@ export class Frame {
   d: unknown = undefined;
 
   constructor(
-    readonly at: number,
+    public at: number,
     /** The caller. While the stack unwinds it is the callee, until `chain` turns the links round. */
     public link: Frame | null,
   ) {}
@@ -30,6 +30,13 @@ export function frame(at: number, callee: Frame | null, fn?: Callable, self?: un
     callee.self = self;
   }
   return new Frame(at, callee);
+}
+
+/** The frame of a function at a `yield`. When that is sure to commit, the frame it was resumed from is spent. */
+export function reuse(at: number, spent: Frame | undefined): Frame {
+  if (spent === undefined || r.tx.rare !== null || r.stepped) return new Frame(at, null);
+  spent.at = at;
+  return spent;
 }
 
 export function save(frame: Frame, a?: unknown, b?: unknown, c?: unknown, d?: unknown): Frame {
@@ -88,8 +95,9 @@ export function enterCompiled(fn: Callable, self: unknown, args: ArrayLike<unkno
   return result;
 }
 
-export function name(frame: Frame, fn: Callable, self: unknown): Frame {
-  if (frame.fn === null) {
+/** A fragment that blocks needs no frames, and unwinds with null. */
+export function name<F extends Frame | null>(frame: F, fn: Callable, self: unknown): F {
+  if (frame !== null && frame.fn === null) {
     frame.fn = fn;
     frame.self = self;
   }
@@ -107,37 +115,47 @@ export function chain(outermost: Frame | null, rest: Frame | null): Frame | null
   return rest;
 }
 
+/** Resumes one frame, which finds `r.value` and `r.thrown`. Gives what it returned, or threw if `r.thrown` is set. */
+export function invoke(frame: Frame): unknown {
+  r.frame = frame;
+  r.ame$ = RESUME + 1;
+  try {
+    return frame.fn!.call(frame.self);
+  } catch (error) {
+    r.ame$ = 0;
+    r.suspending = false;
+    r.thrown = true;
+    return error;
+  }
+}
+
+/** Goes on down the chain from a frame that `invoke` ran. */
+export function descend(frame: Frame, value: unknown): unknown {
+  for (;;) {
+    if (r.aborting) {
+      r.aborting = r.suspending = r.thrown = false;
+      return null;
+    }
+    if (r.suspending) {
+      r.suspending = false;
+      return value === frame ? frame : chain(name(value as Frame | null, frame.fn!, frame.self), frame.link);
+    }
+    if (frame.link === null) {
+      r.reason = r.thrown ? THROW : RETURN;
+      r.thrown = false;
+      return value;
+    }
+    r.value = value;
+    value = invoke((frame = frame.link));
+  }
+}
+
 /**
  * Resumes a chain, innermost frame first, so that the cost does not depend on its depth. Sets `r.reason`, and gives the
  * new chain, or what the outermost function returned or threw.
  */
 export function resume(frame: Frame, value: unknown, thrown: boolean): unknown {
-  for (;;) {
-    r.frame = frame;
-    r.value = value;
-    r.thrown = thrown;
-    r.ame$ = RESUME + 1;
-    try {
-      value = frame.fn!.call(frame.self);
-      thrown = false;
-    } catch (error) {
-      r.ame$ = 0;
-      r.suspending = false;
-      value = error;
-      thrown = true;
-    }
-    if (r.aborting) {
-      r.aborting = r.suspending = false;
-      return null;
-    }
-    if (r.suspending) {
-      r.suspending = false;
-      return chain(value === null ? null : name(value as Frame, frame.fn!, frame.self), frame.link);
-    }
-    if (frame.link === null) {
-      r.reason = thrown ? THROW : RETURN;
-      return value;
-    }
-    frame = frame.link;
-  }
+  r.value = value;
+  r.thrown = thrown;
+  return descend(frame, invoke(frame));
 }

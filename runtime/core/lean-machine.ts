@@ -3,13 +3,15 @@ import { FIRST_COMPACTION, makeRoom } from "../memory/compaction.js";
 import { firstFork, releaseEffects } from "../memory/effects.js";
 import { append, newEpoch, rollBack, undoTo } from "../memory/log.js";
 import { guard } from "../memory/reads.js";
-import { ENTRY, KEYS, OUTSIDE, Transaction, type Slot } from "../memory/transaction.js";
-import { variableBehind } from "../memory/variables.js";
+import { seen } from "../memory/seen.js";
+import { ENTRY, KEYS, OUTSIDE, Transaction, writeMask, type Slot } from "../memory/transaction.js";
+import { seeThroughNamespaces } from "../memory/variables.js";
 import { park, releaseWoken, waiters, wake } from "../memory/waiters.js";
-import { resume } from "./frames.js";
+import { descend, invoke, resume } from "./frames.js";
 import { proceed, throwCancellation } from "./lifecycle.js";
 import { schedule } from "./loop.js";
 import { useMachine } from "./machine.js";
+import { dequeue, enqueue } from "./queue.js";
 import { BLOCK, r, WAIT } from "./registers.js";
 import { CANCEL_PENDING, IN_ATOMIC, THROWS, UNPROTECTED, Waiting, type Task } from "./task.js";
 
@@ -17,6 +19,8 @@ import { CANCEL_PENDING, IN_ATOMIC, THROWS, UNPROTECTED, Waiting, type Task } fr
 const CREDIT = 8;
 /** Tracking on that guess is given up after this many reads. */
 const GUESS_LIMIT = 512;
+
+const UNUSUAL = CANCEL_PENDING | UNPROTECTED | IN_ATOMIC | THROWS;
 
 /** One fragment runs at a time, so they all use one log. */
 const shared = new Transaction();
@@ -26,26 +30,28 @@ const tracked = {
   into: null as Waiting | null,
   /** The length at which the list is given up or thinned out. */
   limit: 0,
+  fromCondition: false,
 };
 
 function begin(tx: Transaction): void {
-  tx.length = tx.births = 0;
+  tx.length = tx.births = tx.mask = 0;
   tx.limit = tx.compactAt = FIRST_COMPACTION;
   tx.mark = tx.rare = null;
   r.tx = tx;
   guard.pending?.();
 }
 
+function publish({ log, length }: Transaction): void {
+  for (let at = 0; at < length; at += ENTRY) {
+    wake(log[at + 1] as object, log[at + 2]);
+    if ((log[at] as Slot).structural) wake(log[at + 1] as object, KEYS);
+  }
+  releaseWoken();
+}
+
 function commit(tx: Transaction): void {
   r.tx = OUTSIDE;
-  if (waiters.count !== 0 && tx.length !== 0) {
-    const { log, length } = tx;
-    for (let at = 0; at < length; at += ENTRY) {
-      wake(log[at + 1] as object, log[at + 2]);
-      if ((log[at] as Slot).structural) wake(log[at + 1] as object, KEYS);
-    }
-    releaseWoken();
-  }
+  if ((tx.mask & waiters.mask) !== 0) publish(tx);
   if (tx.effects !== null) releaseEffects(tx);
 }
 
@@ -56,30 +62,78 @@ function track(waiting: Waiting | null, limit: number): void {
   r.tracking = waiting !== null || guard.check !== null;
 }
 
+function startTracking({ waiting }: Task): void {
+  if (waiting !== null && waiting.credit-- > 0) track(waiting, GUESS_LIMIT);
+  else track(null, 0);
+}
+
 function run(task: Task): void {
   r.task = task;
-  const { waiting } = task;
-  if (waiting !== null && waiting.credit-- > 0) track(waiting, GUESS_LIMIT);
-  else if (r.tracking || guard.check !== null) track(null, 0);
+  startTracking(task);
   // In unprotected code, only the reads since a failed condition are sure to include those of the next.
-  let waitsHere = waiting !== null && waiting.credit === CREDIT - 1;
-  for (;;) {
+  tracked.fromCondition = task.waiting?.credit === CREDIT - 1;
+  runOn(task);
+}
+
+function runOn(task: Task): void {
+  do {
     if ((task.flags & (CANCEL_PENDING | UNPROTECTED | IN_ATOMIC)) === CANCEL_PENDING) throwCancellation(task);
-    const inFragment = (task.flags & UNPROTECTED) === 0;
-    if (inFragment) begin(shared);
-    const result = resume(task.frame!, task.input, (task.flags & THROWS) !== 0);
-    const reason = r.reason;
-    newEpoch();
-    if (reason >= WAIT || (inFragment && shared.rare?.participant?.commit() === false)) {
-      if (reason === WAIT) proceedToWait(task, result);
-      if (!retry(task, reason, reason === BLOCK || waitsHere)) break;
-      waitsHere = true;
+    if ((task.flags & UNPROTECTED) === 0) begin(shared);
+  } while (conclude(task, resume(task.frame!, task.input, (task.flags & THROWS) !== 0)));
+  track(null, 0);
+}
+
+/** Commits or rolls back what a task has just run. True if it should run on at once. */
+function conclude(task: Task, result: unknown): boolean {
+  const { reason, tx } = r;
+  newEpoch();
+  if (reason >= WAIT || tx.rare?.participant?.commit() === false) {
+    if (reason === WAIT) proceedToWait(task, result);
+    return retry(task, reason);
+  }
+  if (tx !== OUTSIDE) commit(tx);
+  return proceed(task, reason, result);
+}
+
+/**
+ * Runs ready tasks, and gives false if they run out. This is `run` in a loop, with the commonest case written out: a
+ * fragment that ends at a `yield` of the function in which it began, and has only writes to commit.
+ */
+export function runLean(count: number): boolean {
+  const tx = shared;
+  for (; count > 0; count--) {
+    const task = dequeue();
+    if (task === null) break;
+    if ((task.flags & UNUSUAL) !== 0 || guard.check !== null || guard.pending !== null) {
+      rest();
+      run(task);
       continue;
     }
-    if (inFragment) commit(shared);
-    if (!proceed(task, reason, result)) break;
+    if (r.tx !== tx) begin(tx);
+    if (task.waiting !== null || r.tracking) startTracking(task);
+    const frame = task.frame!;
+    r.task = task;
+    r.value = task.input;
+    const value = invoke(frame);
+    if (value === frame && tx.effects === null && tx.mark === null && !seen.used) {
+      r.suspending = false;
+      if ((tx.mask & waiters.mask) !== 0) publish(tx);
+      tx.length = tx.births = tx.mask = 0;
+      r.epoch++;
+      r.newest = null;
+      enqueue(task);
+      continue;
+    }
+    tracked.fromCondition = false;
+    if (conclude(task, descend(frame, value))) runOn(task);
   }
-  if (r.tracking) track(null, 0);
+  rest();
+  return count === 0;
+}
+
+function rest(): void {
+  r.tx = OUTSIDE;
+  track(null, 0);
 }
 
 function proceedToWait(task: Task, result: unknown): void {
@@ -89,9 +143,9 @@ function proceedToWait(task: Task, result: unknown): void {
 }
 
 /** Deals with a run that could not go on. True if it has to be repeated at once, with its reads tracked. */
-function retry(task: Task, reason: number, readsCover: boolean): boolean {
+function retry(task: Task, reason: number): boolean {
   const site = r.site;
-  const forkSite = firstFork(shared);
+  const forkSite = shared.effects && firstFork(shared);
   r.tx = OUTSIDE;
   if (reason !== WAIT) rollBack(shared);
   if (reason !== BLOCK && reason !== WAIT) {
@@ -104,10 +158,11 @@ function retry(task: Task, reason: number, readsCover: boolean): boolean {
     return true;
   }
   waiting.credit = CREDIT;
-  if (tracked.into === null || !readsCover) {
+  if (tracked.into === null || (reason === WAIT && !tracked.fromCondition)) {
     track(waiting, -GUESS_LIMIT);
-    return true;
+    return (tracked.fromCondition = true);
   }
+  seeThroughNamespaces(waiting);
   waiting.site = site;
   waiting.forkSite = forkSite;
   park(task);
@@ -132,10 +187,9 @@ function thin(waiting: Waiting): void {
 function read(target: object, key: unknown): void {
   const waiting = tracked.into;
   if (waiting === null) return;
-  const variable = variableBehind(target, key);
   const { reads, length } = waiting;
-  reads[length] = variable ?? target;
-  reads[length + 1] = variable === null ? key : "v";
+  reads[length] = target;
+  reads[length + 1] = key;
   waiting.length = length + 2;
   // A negative limit marks an attempt that is sure to need its reads.
   if (length < Math.abs(tracked.limit)) return;
@@ -145,7 +199,7 @@ function read(target: object, key: unknown): void {
 }
 
 function announce(target: object, key: unknown): void {
-  if (waiters.count === 0) return;
+  if ((waiters.mask & writeMask(key)) === 0) return;
   wake(target, key);
   releaseWoken();
 }

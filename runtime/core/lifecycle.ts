@@ -1,33 +1,12 @@
-// A task's life between its runs: how it starts, what follows a commit, cancellation and its end.
-import { hold } from "../memory/effects.js";
+// A task's life between its runs: what follows a commit, cancellation and its end.
 import { unpark } from "../memory/waiters.js";
-import { call, NO_ARGUMENTS, notCallable } from "./calls.js";
 import { noteFailure, stuckInAwait } from "./exit.js";
-import { continuation, resumed, type Frame } from "./frames.js";
+import type { Frame } from "./frames.js";
 import { runSoon, schedule } from "./loop.js";
 import { machine } from "./machine.js";
 import { AWAIT, ENTER_ATOMIC, isObject, LEAVE_ATOMIC, PROTECT, RETURN, THROW, UNPROTECT, YIELD } from "./registers.js";
-import { r, type Site, type Via } from "./registers.js";
 import { AWAITING, CANCEL_PENDING, CANCELLED, DONE, IN_ATOMIC, OBSERVED, PARKED, SYNCHRONOUS } from "./task.js";
-import { extras, Task, THROWS, UNPROTECTED } from "./task.js";
-
-function start(via: Via, fn: unknown, self: unknown, args: unknown[]): unknown {
-  // A task that is cancelled before it starts throws here.
-  resumed();
-  return call(fn, self, args, via, r.task!.site);
-}
-
-export function newTask(fn: unknown, self: unknown, args: unknown[], site: Site): Task {
-  return new Task(continuation(null, start, fn, self, args.length === 0 ? NO_ARGUMENTS : args), site);
-}
-
-/** `async self.fn(...args)` */
-export function fork(fn: unknown, self: unknown, args: unknown[], site: Site, text = "The task"): Task {
-  if (typeof fn !== "function") throw notCallable(text);
-  const task = newTask(fn, self, args, site);
-  hold(task);
-  return task;
-}
+import { extras, THROWS, UNPROTECTED, type Task } from "./task.js";
 
 /** Moves a task past the point where it stopped, once that has committed. True if it should run on at once. */
 export function proceed(task: Task, reason: number, result: unknown): boolean {

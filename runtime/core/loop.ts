@@ -2,8 +2,9 @@
 import { host } from "../host.js";
 import { forgetCallees } from "./calls.js";
 import { reportFailures } from "./exit.js";
-import { releaseLog } from "./lean-machine.js";
+import { releaseLog, runLean } from "./lean-machine.js";
 import { machine } from "./machine.js";
+import { dequeue, enqueue, shrinkQueue } from "./queue.js";
 import { r } from "./registers.js";
 import type { Task } from "./task.js";
 
@@ -23,43 +24,31 @@ export interface Scheduler {
 const TURN = 2;
 /** The same for a chain of awaits. It is long, since JavaScript itself would never cut in. */
 const AWAIT_TURN = 200;
-const MAX_STRIDE = 64;
+const MAX_STRIDE = 256;
 const STEP_STRIDE = 512;
 
 const state = {
-  first: null as Task | null,
-  last: null as Task | null,
   /** A drain is running or is on its way. */
   active: false,
   /** A drain waits for the event loop's turn. */
   resting: false,
   /** When the event loop last had a turn; -1 if it has had one since tasks last ran. */
   turnStart: -1,
-  /** Runs or steps to go until the clock is read. */
-  runs: 1,
+  /** A task has used up its time slice. */
+  sliced: false,
+  /** Steps to go until the clock is read. */
   steps: STEP_STRIDE,
   sliceEnd: 0,
 };
 
 const fifo: Scheduler = {
-  add(task) {
-    if (state.first === null) state.first = task;
-    else state.last!.next = task;
-    state.last = task;
-  },
-  take() {
-    const task = state.first;
-    if (task === null) return (state.last = null);
-    state.first = task.next;
-    task.next = null;
-    return task;
-  },
+  add: enqueue,
+  take: dequeue,
   preempts(sliced) {
     if (!sliced || --state.steps > 0) return false;
     state.steps = STEP_STRIDE;
     if (host.now() < state.sliceEnd) return false;
-    state.runs = 1;
-    return true;
+    return (state.sliced = true);
   },
   eager: true,
   manual: false,
@@ -111,33 +100,36 @@ export function leaveTasks(): void {
   r.task = r.frame = r.value = null;
 }
 
-function drain(): void {
-  let stride = 1;
-  let checked = host.now();
-  state.sliceEnd = checked + TURN;
-  for (state.runs = busyFor(checked) > TURN ? 0 : 1; ; state.runs--) {
-    if (state.runs <= 0) {
-      const now = host.now();
-      if (busyFor(now) > TURN && machine.mayRest()) {
-        state.resting = true;
-        reportFailures(false);
-        return leaveTasks();
-      }
-      // Reading the clock costs as much as a short fragment, so quick runs are timed in growing batches.
-      state.runs = stride = now - checked < TURN / 8 ? Math.min(stride * 2, MAX_STRIDE) : 1;
-      checked = now;
-      state.sliceEnd = now + TURN;
-    }
+/** False if the tasks ran out. */
+function runSome(count: number): boolean {
+  for (state.sliced = false; count > 0 && !state.sliced; count--) {
     const task = scheduler.take();
-    if (task === null) break;
+    if (task === null) return false;
     machine.run(task);
   }
-  state.active = false;
+  return true;
+}
+
+function drain(): void {
+  for (let stride = 1, checked = -Infinity; ;) {
+    const now = host.now();
+    if (busyFor(now) > TURN && machine.mayRest()) {
+      state.resting = true;
+      reportFailures(false);
+      break;
+    }
+    // Reading the clock costs as much as a short fragment, so quick runs are timed in growing batches.
+    stride = now - checked < TURN / 32 ? Math.min(stride * 2, MAX_STRIDE) : 1;
+    checked = now;
+    state.sliceEnd = now + TURN;
+    if (!(state.active = r.stepped ? runSome(stride) : runLean(stride))) break;
+  }
   leaveTasks();
 }
 
 function idle(): void {
   releaseLog();
+  shrinkQueue();
   forgetCallees();
   reportFailures(true);
 }

@@ -4,7 +4,7 @@ import { OUTSIDE } from "../memory/transaction.js";
 import type { ModeName } from "../mode-names.js";
 import { entryTasks, watchExit } from "./exit.js";
 import type { Callable } from "./frames.js";
-import { newTask } from "./lifecycle.js";
+import { newTask } from "./forks.js";
 import { expectIdle, leaveTasks, runSoon } from "./loop.js";
 import { claimMode, machine, settings } from "./machine.js";
 import { r, type Site } from "./registers.js";

@@ -28,6 +28,8 @@ export const SYNCHRONOUS = 512;
 export const IN_ATOMIC = 1024;
 /** An async function whose caller has not committed yet. */
 export const HELD = 2048;
+/** It stands for several forks. */
+export const BATCH = 4096;
 
 /** What a task that has blocked read, and where it blocked. */
 export class Waiting {
@@ -38,6 +40,10 @@ export class Waiting {
   /** A task that the blocked fragment forked, which hints at a missing yield. */
   forkSite: Site | null = null;
   ticket = 0;
+  /** The bits of the keys that it read. */
+  mask = 0;
+  /** Its entries in the index of waiters, if it is there. */
+  watches: unknown = null;
   /** For how many more fragments reads are tracked, in the hope of saving a second attempt. */
   credit = 0;
 }
@@ -55,10 +61,6 @@ export class Extras {
 
 export class Task {
   flags = 0;
-  /** The next task in the ready queue. */
-  next: Task | null = null;
-  /** What its next run receives; once it is done, its result. */
-  input: unknown = undefined;
   waiting: Waiting | null = null;
   extras: Extras | null = null;
 
@@ -66,6 +68,8 @@ export class Task {
     /** Where its next run starts: for a fragment, its origin. */
     public frame: Frame | null,
     readonly site: Site,
+    /** What its next run receives; once it is done, its result. */
+    public input?: unknown,
   ) {}
 
   get done(): boolean {

@@ -14,7 +14,7 @@ export {
   unprotect,
   wait,
 } from "../core/control.js";
-export { frame, resumed, save } from "../core/frames.js";
+export { frame, resumed, reuse, save } from "../core/frames.js";
 export {
   checkResult,
   delegate,
@@ -24,7 +24,7 @@ export {
   produce,
   returns,
 } from "../core/generators.js";
-export { fork } from "../core/lifecycle.js";
+export { fork, spawn } from "../core/forks.js";
 export { destructurable, element, elements, restOf } from "../core/patterns.js";
 export { isTask, valueOf } from "../core/task.js";
 export { caught, r as registers } from "../core/registers.js";

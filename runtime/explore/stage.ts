@@ -2,7 +2,7 @@
 import { forgetCallees } from "../core/calls.js";
 import { entryTasks, failures, stuckInAwait } from "../core/exit.js";
 import type { Callable } from "../core/frames.js";
-import { newTask } from "../core/lifecycle.js";
+import { newTask } from "../core/forks.js";
 import { leaveTasks, schedule } from "../core/loop.js";
 import { settings } from "../core/machine.js";
 import { main, type ModuleOptions } from "../core/modules.js";

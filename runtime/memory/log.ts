@@ -4,7 +4,7 @@ import { r, type Site } from "../core/registers.js";
 import { newSince } from "./births.js";
 import { dropEffects, warnOfUncompiled } from "./effects.js";
 import { forgetSeen } from "./seen.js";
-import { ENTRY, KEYS, OUTSIDE, type Mark, type Slot, type Transaction } from "./transaction.js";
+import { ENTRY, KEYS, OUTSIDE, writeMask, type Mark, type Slot, type Transaction } from "./transaction.js";
 
 let clock = 0;
 
@@ -23,6 +23,7 @@ export function append(tx: Transaction, slot: Slot, target: object, key: unknown
   log[length + 2] = key;
   log[length + 3] = state;
   tx.length = length + ENTRY;
+  tx.mask |= slot.structural ? -1 : writeMask(key);
 }
 
 /** Comes just before a write: `slot.swap(target, key, state)` undoes it, and readers of the location are woken. */

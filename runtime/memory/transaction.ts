@@ -6,6 +6,16 @@ export const ALL = Symbol("all");
 /** Which keys the target has. */
 export const KEYS = Symbol("keys");
 
+// Each key has a bit, so that most commits can tell at once that they wake nobody. A name's length makes a poor hash,
+// but where the name is a constant it costs nothing.
+export function readMask(key: unknown): number {
+  return typeof key === "string" ? 1 << (key.length & 15) : key === ALL ? -1 : 1 << 16;
+}
+
+export function writeMask(key: unknown): number {
+  return typeof key === "string" ? 1 << (key.length & 15) : -1;
+}
+
 /** How one kind of write is undone. */
 export interface Slot {
   /** Puts `state` in place and gives the state it replaced, so that swapping twice redoes the write. */
@@ -63,6 +73,8 @@ export const ENTRY = 4;
 export class Transaction {
   log: unknown[] = [];
   length = 0;
+  /** The bits of the keys in the log. */
+  mask = 0;
   /** From this length on, writes go through the machine. */
   limit = 0;
   /** The length at which the log is next compacted. */

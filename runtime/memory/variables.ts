@@ -137,3 +137,11 @@ export function variableBehind(target: object, key: unknown): ModuleVariable | n
     : Reflect.getOwnPropertyDescriptor(target, Symbol.toStringTag)?.value === "Module";
   return isNamespace ? locate(() => Reflect.get(target, key as string)) : null;
 }
+
+/** The same for a list of reads, in place. */
+export function seeThroughNamespaces({ reads, length }: { reads: unknown[]; length: number }): void {
+  for (let at = 0; exportedNames.size !== 0 && at < length; at += 2) {
+    const variable = variableBehind(reads[at] as object, reads[at + 1]);
+    if (variable !== null) reads.splice(at, 2, variable, "v");
+  }
+}

@@ -3,7 +3,7 @@ import { schedule } from "../core/loop.js";
 import { isObject } from "../core/registers.js";
 import { PARKED, type Task } from "../core/task.js";
 import { watchExit } from "../core/exit.js";
-import { ALL } from "./transaction.js";
+import { ALL, readMask } from "./transaction.js";
 
 /** Something to know of while a task waits, such as a timer. It is read like a location, under the key `INTEREST`. */
 export interface Interest {
@@ -33,14 +33,27 @@ class Watch {
 
 /** Most targets are watched under one key, and are spared a map. */
 const index = new Map<object, Watch | Map<unknown, Watch>>();
-const indexed = new Map<Task, Watch | null>();
 const woken: Task[] = [];
 let tickets = 0;
 
-export const waiters = { count: 0 };
+export const waiters = {
+  count: 0,
+  /** Has at least the bits of every key that is waited on. */
+  mask: 0,
+  /** The same for the index alone. */
+  indexMask: 0,
+};
 
 export function parkedTasks(): Task[] {
-  return [...indexed.keys(), ...recent].sort(byTicket);
+  const tasks = new Set(recent);
+  for (const entry of index.values()) {
+    for (const first of entry instanceof Watch ? [entry] : entry.values()) {
+      let watch = first;
+      do tasks.add(watch.task);
+      while ((watch = watch.next) !== first);
+    }
+  }
+  return [...tasks].sort(byTicket);
 }
 
 function byTicket(a: Task, b: Task): number {
@@ -56,14 +69,24 @@ export function park(task: Task): void {
   watchExit();
   const { reads, length } = waiting;
   let plain = length <= RECENT_READS;
-  for (let at = 1; plain && at < length; at += 2) plain = reads[at] !== INTEREST;
+  let mask = 0;
+  for (let at = 1; at < length; at += 2) {
+    const key = reads[at];
+    if (typeof key === "symbol" && key === INTEREST) plain = false;
+    mask |= readMask(key);
+  }
+  waiters.mask |= waiting.mask = mask;
   if (!plain) return addToIndex(task);
   if (recent.length === RECENT_TASKS) addToIndex(recent.shift()!);
   recent.push(task);
 }
 
 function addToIndex(task: Task): void {
-  const { reads, length } = task.waiting!;
+  const waiting = task.waiting!;
+  const { length } = waiting;
+  // The list has room to spare, which a long wait should not keep.
+  const reads = (waiting.reads = waiting.reads.slice(0, length));
+  waiters.indexMask |= waiting.mask;
   let last: Watch | null = null;
   for (let at = 0; at < length; at += 2) {
     const key = reads[at + 1];
@@ -77,7 +100,9 @@ function addToIndex(task: Task): void {
       link((last = new Watch(task, target, key, last)));
     }
   }
-  indexed.set(task, last);
+  // The index also serves to list the parked tasks, so each needs an entry.
+  if (last === null) link((last = new Watch(task, waiters, null, null)));
+  waiting.watches = last;
 }
 
 export function isInherited(target: object, key: unknown): boolean {
@@ -113,14 +138,24 @@ function unlink(watch: Watch): void {
 export function unpark(task: Task): void {
   task.flags &= ~PARKED;
   waiters.count--;
+  if (task.waiting!.watches !== null) removeFromIndex(task);
+  let kept = 0;
+  let mask = waiters.indexMask;
   for (let at = 0; at < recent.length; at++) {
-    if (recent[at] !== task) continue;
-    for (; at + 1 < recent.length; at++) recent[at] = recent[at + 1];
-    return void recent.pop();
+    const other = recent[at];
+    if (other === task) continue;
+    mask |= other.waiting!.mask;
+    recent[kept++] = other;
   }
-  for (let watch = indexed.get(task)!; watch !== null; watch = watch.sibling!) unlink(watch);
-  indexed.delete(task);
-  const { reads, length } = task.waiting!;
+  if (kept < recent.length) recent.pop();
+  waiters.mask = mask;
+}
+
+function removeFromIndex(task: Task): void {
+  const { reads, length, watches } = task.waiting!;
+  for (let watch = watches as Watch | null; watch !== null; watch = watch.sibling) unlink(watch);
+  task.waiting!.watches = null;
+  if (index.size === 0) waiters.indexMask = 0;
   for (let at = 0; at < length; at += 2) if (reads[at + 1] === INTEREST) (reads[at] as Interest).unwatch(task);
 }
 
@@ -145,7 +180,7 @@ export function wake(target: object, key: unknown): void {
     const { reads, length } = recent[i].waiting!;
     for (let at = 0; at < length; at += 2) {
       const read = reads[at + 1];
-      const sameKey = Object.is(read, key);
+      const sameKey = read === key || (read !== read && key !== key);
       if (
         reads[at] === target
           ? sameKey || read === ALL || key === ALL
@@ -155,7 +190,7 @@ export function wake(target: object, key: unknown): void {
       }
     }
   }
-  if (index.size !== 0) wakeIndexed(target, key);
+  if (waiters.indexMask !== 0) wakeIndexed(target, key);
 }
 
 function wakeIndexed(target: object, key: unknown): void {

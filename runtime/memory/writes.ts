@@ -115,10 +115,21 @@ const LONG = ENTRY * 32;
 
 /** `old` is the property's value, and no prototype has the key. */
 export function overwrite(target: object, key: string, old: unknown, hash: number): void {
-  if (old === undefined) {
-    if (!isObject(target)) return;
-    return hasOwn(target, key) ? change(VALUE, target, key, undefined) : logAddition(target, key);
-  }
+  const tx = r.tx;
+  const { log, length } = tx;
+  if (old === undefined || length >= LONG || tx.limit === 0) return overwriteSlowly(target, key, old, hash);
+  // `append`, written out, since V8 inlines only so much into one function.
+  log[length] = VALUE;
+  log[length + 1] = target;
+  log[length + 2] = key;
+  log[length + 3] = old;
+  tx.length = length + ENTRY;
+  tx.mask |= 1 << (key.length & 15);
+}
+
+function overwriteSlowly(target: object, key: string, old: unknown, hash: number): void {
+  if (!isObject(target)) return;
+  if (old === undefined && !hasOwn(target, key)) return logAddition(target, key);
   change(VALUE, target, key, old);
   if (r.tx.length < LONG) return;
   seen.used = true;

@@ -1,7 +1,7 @@
 // The parts of the standard library that cannot be written in the dialect.
 import "../core/lean-machine.js";
 import { defineBehaviour, isCompiled, type Behaviour } from "../core/calls.js";
-import { fork } from "../core/lifecycle.js";
+import { fork } from "../core/forks.js";
 import { r } from "../core/registers.js";
 import { hold } from "../memory/effects.js";
 import { Timer } from "./timer.js";

@@ -2,7 +2,7 @@
 import { defineBehaviour } from "../core/calls.js";
 import { unprotect, wait } from "../core/control.js";
 import { continuation, resumed, type Callable } from "../core/frames.js";
-import { fork } from "../core/lifecycle.js";
+import { fork } from "../core/forks.js";
 import { isObject, r, type Site, type Via } from "../core/registers.js";
 import type { Task as LocalTask } from "../core/task.js";
 import { hold } from "../memory/effects.js";

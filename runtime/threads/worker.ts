@@ -1,7 +1,8 @@
 // A worker's side of a pool.
 import "./index.js";
 import { blockedReport, stuckInAwait } from "../core/exit.js";
-import { abandonAwait, fork } from "../core/lifecycle.js";
+import { fork } from "../core/forks.js";
+import { abandonAwait } from "../core/lifecycle.js";
 import { CANCELLED, type Task } from "../core/task.js";
 import { host } from "../host.js";
 import { threadError } from "./errors.js";

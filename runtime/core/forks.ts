@@ -1,0 +1,39 @@
+import { hold } from "../memory/effects.js";
+import { call, NO_ARGUMENTS, notCallable } from "./calls.js";
+import { continuation, resumed } from "./frames.js";
+import type { Batch } from "./queue.js";
+import { r, type Site, type Via } from "./registers.js";
+import { BATCH, Task } from "./task.js";
+
+function start(via: Via, fn: unknown, self: unknown): unknown {
+  // A task that is cancelled before it starts throws here.
+  const args = resumed() as unknown[];
+  return call(fn, self, args, via, r.task!.site);
+}
+
+export function newTask(fn: unknown, self: unknown, args: unknown[], site: Site): Task {
+  return new Task(continuation(null, start, fn, self), site, args.length === 0 ? NO_ARGUMENTS : args);
+}
+
+/** `async self.fn(...args)` */
+export function fork(fn: unknown, self: unknown, args: unknown[], site: Site, text = "The task"): Task {
+  if (typeof fn !== "function") throw notCallable(text);
+  const task = newTask(fn, self, args, site);
+  hold(task);
+  return task;
+}
+
+/** A fork whose task is not used. When a loop forks one function, only the arguments are kept until each is due. */
+export function spawn(fn: unknown, self: unknown, args: unknown[], site: Site, text: string): void {
+  const { effects, mark } = r.tx;
+  // A nested transaction must be able to drop its own forks alone.
+  const last = effects !== null && effects.length > (mark?.effects ?? 0) ? effects[effects.length - 1] : null;
+  if (r.stepped || !(last instanceof Task) || last.site !== site || last.frame!.b !== fn || last.frame!.c !== self) {
+    return void fork(fn, self, args, site, text);
+  }
+  if (last.flags !== BATCH) {
+    last.flags = BATCH;
+    last.input = { argumentLists: [last.input as unknown[]], taken: 0 } satisfies Batch;
+  }
+  (last.input as Batch).argumentLists.push(args.length === 0 ? NO_ARGUMENTS : args);
+}

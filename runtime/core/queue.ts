@@ -1,0 +1,52 @@
+// The ready tasks, first in, first out.
+import { BATCH, Task } from "./task.js";
+
+/** The `input` of a task that stands for a run of forks of one function, whose tasks nobody has asked for yet. */
+export interface Batch {
+  argumentLists: unknown[][];
+  taken: number;
+}
+
+const SMALL = 16;
+
+/** A ring whose size is a power of two. */
+const queue = { ring: new Array<Task | null>(SMALL).fill(null), mask: SMALL - 1, head: 0, tail: 0 };
+
+export function enqueue(task: Task): void {
+  queue.ring[queue.tail] = task;
+  if ((queue.tail = (queue.tail + 1) & queue.mask) === queue.head) grow();
+}
+
+function grow(): void {
+  const { ring, head } = queue;
+  queue.ring = ring.slice(head).concat(ring.slice(0, head), new Array<null>(ring.length).fill(null));
+  queue.head = 0;
+  queue.tail = ring.length;
+  queue.mask = ring.length * 2 - 1;
+}
+
+export function dequeue(): Task | null {
+  const { ring, head } = queue;
+  const task = ring[head];
+  if (task === null) return null;
+  if (task.flags & BATCH) return nextOfBatch(task);
+  ring[head] = null;
+  queue.head = (head + 1) & queue.mask;
+  return task;
+}
+
+function nextOfBatch(task: Task): Task | null {
+  const batch = task.input as Batch;
+  const args = batch.argumentLists[batch.taken++];
+  if (batch.taken < batch.argumentLists.length) return new Task(task.frame, task.site, args);
+  task.flags = 0;
+  task.input = args;
+  return dequeue();
+}
+
+/** Gives back the memory of a queue that was once long. It has to be empty. */
+export function shrinkQueue(): void {
+  queue.ring.length = SMALL;
+  queue.mask = SMALL - 1;
+  queue.head = queue.tail = 0;
+}
