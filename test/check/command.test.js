@@ -7,7 +7,9 @@ import { ame, folderWith } from "../support/cli.js";
 const MIXED = "let x = 0;\nasync { x++; }\nunprotected { x = 2; }\n";
 
 test("the examples that are meant to be right are clean", async () => {
-  const examples = readdirSync("examples").filter((name) => name.endsWith(".ame"));
+  const examples = readdirSync("examples", { recursive: true }).filter((name) =>
+    /^(?!anomalies|mistakes).*\.ame$/.test(name),
+  );
   const { status, stdout, stderr } = await ame("check", ...examples.map((name) => `examples/${name}`));
   expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
   expect(stdout).toMatch(/0 errors, 0 warnings, separated\n$/);

@@ -22,7 +22,8 @@ test("what is called separated has no violation, and only strong outcomes in opt
 
 test("the generator does make programs with violations, and they are called not separated", async () => {
   let violating = 0;
-  for (const source of withVerdict(false).slice(0, 20)) violating += (await exploreSource(source)).violations.length > 0;
+  for (const source of withVerdict(false).slice(0, 20))
+    violating += (await exploreSource(source)).violations.length > 0;
   expect(violating).toBeGreaterThan(4);
   expect(withVerdict("unknown")).toEqual([]);
 });

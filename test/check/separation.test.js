@@ -165,3 +165,18 @@ describe("across modules", () => {
     expect(separationOf(source, files).separated).toBe(expected);
   });
 });
+
+test.each([
+  ["workers.bump(counts); counts[0];", true],
+  ["async workers.race(counts); counts[0];", false],
+  ["const node = new Node({ next: new Node() }); workers.unlink(node); unprotected { node.next.key; }", false],
+  ["pool(`file:${name}`).race(counts); counts[0];", "unknown"],
+])("shared values are followed into workers: %s is %s", (source, expected) => {
+  const worker = `export function bump(counts) { counts[0]++; }
+    export function race(counts) { unprotected { counts[0]++; } }
+    export function unlink(node) { node.next.key = 0; }`;
+  const setup = `import { pool, sharedArray, struct } from "ame-lang/threads";
+    const counts = sharedArray(Int32Array, 1), Node = struct({ key: "i32", next: "ref" }), name = "w";
+    const workers = pool(new URL("./worker.ame", import.meta.url));`;
+  expect(separationOf(setup + source, { "worker.ame": worker }).separated).toBe(expected);
+});

@@ -1,7 +1,7 @@
 // Resolves names in one walk. Babel's scopes would need a full traversal of every imported module, at ten times the cost.
 import type * as t from "@babel/types";
 import { forEachChild } from "../../parse/tree.js";
-import { isMember, keyOf, nameOf } from "./syntax.js";
+import { isMember, keyOf, nameOf, workerSourceOf } from "./syntax.js";
 
 export interface Variable {
   name: string;
@@ -43,7 +43,7 @@ export interface Names {
   globals: t.Identifier[];
   /** Has `with` or a direct `eval`, so a name may not mean what it seems to. */
   dynamic: boolean;
-  /** The sources of `import("…")`. */
+  /** The sources of `import("…")`, and of workers. */
   dynamicSources: string[];
 }
 
@@ -151,6 +151,7 @@ export function resolveNames(program: t.Program): Names {
       case "CallExpression":
       case "OptionalCallExpression":
       case "NewExpression":
+        if (workerSourceOf(node)) names.dynamicSources.push(workerSourceOf(node)!);
         if (node.callee.type !== "Identifier") visit(node.callee);
         else references.push({ id: node.callee, scope, use: "call" });
         return node.arguments.forEach(visit);

@@ -31,6 +31,13 @@ export function describe(node: t.Node, depth = 3): string {
   return node.computed ? `${object}[…]` : `${object}.${keyOf(node)}`;
 }
 
+/** The `./work.ame` of `new URL("./work.ame", …)`, which is how a worker's module is named. */
+export function workerSourceOf(node: t.Node): string | undefined {
+  if (node.type !== "NewExpression" || describe(node.callee) !== "URL") return undefined;
+  const [path] = node.arguments;
+  return path?.type === "StringLiteral" && /^\.\.?\/.*\.ame$/.test(path.value) ? path.value : undefined;
+}
+
 export function append<Key, Item>(map: Map<Key, Item[]>, key: Key, item: Item): void {
   const items = map.get(key);
   if (items) items.push(item);

@@ -18,6 +18,7 @@ import {
   touch,
 } from "./heap.js";
 import { callOutside, strangerOf } from "./outside.js";
+import { constructUrl, threadsModel } from "./threads.js";
 import {
   after,
   allOf,
@@ -178,7 +179,6 @@ const CALLS: [RegExp, Model][] = [
     (at, args) =>
       promiseOf(at, call({ ...at, side: "protected", detached: true }, first(args), undefined, after(args, 1))),
   ],
-  [/^ame-lang\/threads:sharedArray$/, (at) => made(at, "bytes")],
   [/^Reflect\.construct$/, (at, args) => construct(at, first(args), { fixed: [], rest: iterate(at, second(args)) })],
 ];
 
@@ -188,6 +188,7 @@ function later(at: At, callback: Value, args: Arguments): Value {
 }
 
 const CONSTRUCTORS: [RegExp, Model][] = [
+  [/^URL$/, (at) => constructUrl(at)],
   [
     /^ame-lang\/std:(Channel|Semaphore)$/,
     (at) => {
@@ -239,7 +240,7 @@ function modelOf(table: [RegExp, Model][], path: string): Model | undefined {
 
 export function callBuiltin(at: At, { path }: Thing, self: Value, args: Arguments, result: Things): void {
   const { world } = at;
-  const model = modelOf(CALLS, path);
+  const model = modelOf(CALLS, path) ?? threadsModel(path);
   if (model) return world.flow.pour(model(at, args) ?? undefined, result);
   if (path === "Object.create" && args.fixed.length === 1) {
     const object = world.allocate("object", at);

@@ -3,6 +3,7 @@ import { call } from "./calls.js";
 import { Cell } from "./flow.js";
 import { isMethodName } from "./methods.js";
 import { leak, memberOfBuiltin } from "./outside.js";
+import { memberOfPool } from "./threads.js";
 import { readExports, readOrigin } from "./variables.js";
 import { type At, isCollection, isOutside, note, type Thing, type Things, type Value } from "./world.js";
 
@@ -58,6 +59,7 @@ export function loadFrom(at: At, thing: Thing, key: string, result: Things, coun
     const value = key === ANY ? readExports(at, thing.module) : readOrigin(at, world.graph.exported(thing.module, key));
     return flow.pour(value, result);
   }
+  if (thing.kind === "pool") return flow.add(result, memberOfPool(at, thing, key));
   if (thing.kind === "promise" && key === "value") flow.pour(settled(at, thing.inner), result);
   if (thing.kind === "promise" && key === "signal") flow.add(result, world.host);
   if (thing.kind === "bytes" && key === "buffer") flow.add(result, thing);

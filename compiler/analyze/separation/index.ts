@@ -42,6 +42,8 @@ function analyze(graph: ModuleGraph, modules: Module[], precision: number): Verd
     }
     world.flow.solve();
     runUncalled(world);
+    for (const job of world.atRest) job();
+    world.flow.solve();
   } catch (error) {
     if (error instanceof OutOfBudget) return undefined;
     throw error;

@@ -82,6 +82,7 @@ export type Kind =
   | "promise"
   | "namespace"
   | "region"
+  | "pool"
   /** A global or an import that is known by name. */
   | "builtin"
   /** Anything that the host, or an uncompiled library, hands to the program. */
@@ -134,6 +135,8 @@ export class World {
   readonly outsideUses = new Map<string, Uses>();
   /** The functions that the host holds, which `emit` and the like call at once. */
   readonly listeners: Things = new Cell();
+  /** Run once nothing more flows. */
+  readonly atRest: (() => unknown)[] = [];
   /** The first construct that cannot be followed at all. */
   obstacle: { at: At; reason: string } | undefined;
   private readonly named = new Map<string, Thing>();
