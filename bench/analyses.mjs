@@ -54,10 +54,12 @@ function generate(lines, linesPerModule) {
   return files;
 }
 
+/** Processor time, the collector's threads included, which other work on the machine disturbs less than the clock. */
 function timed(action) {
-  const start = performance.now();
+  const start = process.cpuUsage();
   const result = action();
-  return [performance.now() - start, result];
+  const { user, system } = process.cpuUsage(start);
+  return [(user + system) / 1000, result];
 }
 
 function measure(files) {

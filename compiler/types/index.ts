@@ -34,7 +34,11 @@ function callsAnnotatedFunction(program: Program, file: SourceFile, offset: numb
 function appliesToJavaScript({ code, file, start, messageText }: TsDiagnostic, program: Program): boolean {
   const text = ts.flattenDiagnosticMessageText(messageText, " ");
   if (code === MISSING_MODULE) return /module '(\.|ame-lang)/.test(text);
-  if (MISSING_PROPERTY.has(code)) return /on type '(\d+|"[^"]*"|number|string|boolean|Task<.*>)'/.test(text);
+  // A variable's inferred type may be too narrow, but a task's, or its result's, is not.
+  if (MISSING_PROPERTY.has(code)) {
+    const ofResult = /\.(value|join\(\))\.$/.test(file!.text.slice(Math.max(0, start! - 8), start));
+    return /^[^\n]* on type 'Task</.test(text) || (ofResult && /^[^\n]* on type '(number|string|boolean)'/.test(text));
+  }
   return CERTAIN.has(code) || (BAD_ARGUMENTS.has(code) && callsAnnotatedFunction(program, file!, start!));
 }
 

@@ -83,6 +83,8 @@ test("with no tsconfig.json, annotations are checked and plain JavaScript is lef
       tree.root = new Account(new Map().get(1).size);
       tree.extra = new Date() - new Date() + readFileSync(process.argv[2]);
       await new Promise((resolve) => resolve());
+      let any = 0; any = "text"; any.length;
+      (async add(1, 2)).done; (async Math.abs(1)).value.length; // TS2339
       add("one", 2); // TS2345
       (async add(1, 2)).jion(); // TS2339
       undeclared++; // TS2304`,

@@ -15,6 +15,8 @@ export interface Event {
   /** The innermost `atomic` around it. */
   atomic: t.Node | undefined;
   unprotected: boolean;
+  /** The alternative around it, if another follows: blocking here then undoes only that. */
+  alternative: t.Node | undefined;
   /** Where its branch ends: it has certainly happened before anything later that starts before this offset. */
   until: number;
 }
@@ -72,7 +74,8 @@ function collect(module: Module): Bodies {
     patched: [],
     forks: false,
   };
-  const fresh = { atomic: undefined as t.Node | undefined, unprotected: false, until: Infinity };
+  const none = undefined as t.Node | undefined;
+  const fresh = { atomic: none, alternative: none, unprotected: false, until: Infinity };
   let at = { ...fresh, body: create(module.program, "the top level"), home: undefined as Home | undefined };
 
   function create(node: Body["node"], name: string, method?: string): Body {
@@ -83,7 +86,8 @@ function collect(module: Module): Bodies {
   }
 
   function emit(kind: Event["kind"], node: t.Node, subject?: t.Node, args: t.Node[] = []): void {
-    at.body.events.push({ kind, node, subject, args, atomic: at.atomic, unprotected: at.unprotected, until: at.until });
+    const { atomic, alternative, unprotected, until } = at;
+    at.body.events.push({ kind, node, subject, args, atomic, alternative, unprotected, until });
   }
 
   function under(change: Partial<typeof at>, nodes: (t.Node | null | undefined)[]): void {
@@ -177,10 +181,11 @@ function collect(module: Module): Bodies {
       emit("unprotected", node);
       under({ atomic: undefined, unprotected: true }, node.body);
     } else if (node.type === "BlockStatement") {
-      for (const alternative of node.body)
-        under({ atomic: node, unprotected: false, until: node.body.length > 1 ? alternative.end! : at.until }, [
-          alternative,
-        ]);
+      for (const block of node.body) {
+        const alternative = block === node.body.at(-1) ? at.alternative : block;
+        const until = node.body.length > 1 ? block.end! : at.until;
+        under({ atomic: node, alternative, unprotected: false, until }, [block]);
+      }
     }
   }
 

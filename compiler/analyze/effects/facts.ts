@@ -20,11 +20,13 @@ export class Fact {
     private readonly direct: (event: Event, body: Body) => boolean,
     private readonly ofCall: (call: Call) => boolean,
     private readonly crosses: (call: Call, callee: Body) => boolean = (_, callee) => !callee.deferred,
+    /** Whether the effect of an event is also that of its function. */
+    escapes: (event: Event) => boolean = () => true,
   ) {
     for (const from of graph.bodies) {
       for (const event of from.events) {
         const call = graph.calls.get(event)?.find(ofCall);
-        if (!call && !direct(event, from)) continue;
+        if (!escapes(event) || (!call && !direct(event, from))) continue;
         this.causes.set(from, { from, event, call });
         break;
       }
@@ -32,7 +34,7 @@ export class Fact {
     // Breadth first, so each chain is a shortest one.
     for (const body of this.causes.keys()) {
       for (const call of graph.callers.get(body) ?? []) {
-        if (crosses(call, body) && !this.causes.has(call.from))
+        if (crosses(call, body) && escapes(call.event) && !this.causes.has(call.from))
           this.causes.set(call.from, { from: call.from, event: call.event, call });
       }
     }
@@ -79,7 +81,7 @@ export function inferFacts(graph: CallGraph, values: Values): Facts {
   const unknown = does("unknown");
   return {
     yields: new Fact(graph, isYield, does("yield")),
-    blocks: new Fact(graph, blocks, does("block")),
+    blocks: new Fact(graph, blocks, does("block"), undefined, (event) => !event.alternative),
     irrevocable: new Fact(graph, never, (call) => !call.event.unprotected && external(call)),
     opaque: new Fact(graph, never, (call) => !call.target || call.target.kind === "parameter" || unknown(call)),
   };

@@ -32,14 +32,15 @@ export function findMistakes(module: Module, graph: CallGraph, facts: Facts): Di
       }
       const precedes = (earlier: Event): boolean => event.node.start! < earlier.until;
       if (irrevocable && !precedes(irrevocable.event)) irrevocable = undefined;
+      const isUndone = (earlier: Event): boolean => earlier.node.start! >= (event.alternative?.start ?? 0);
       if (event.kind === "fork") forks.set(event.node, event);
       const place = placeIn(module, event.node);
       for (const fork of forks.size > 0 ? awaitedForks(event, body, forks) : []) {
-        if (!precedes(fork)) continue;
+        if (!precedes(fork) || !isUndone(fork)) continue;
         const notes = [{ ...placeIn(module, fork.node), message: "the task is forked here" }];
         found.push({ ...diagnostic("wait-for-own-fork", place), notes });
       }
-      if (irrevocable && facts.blocks.at(body, event)) {
+      if (irrevocable && isUndone(irrevocable.event) && facts.blocks.at(body, event)) {
         const isIo = isHostIo(irrevocable, facts);
         const what = spelling(irrevocable.event);
         const first = { ...placeIn(module, irrevocable.event.node), message: `\`${what}\` is called here` };

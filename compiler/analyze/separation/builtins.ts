@@ -105,6 +105,13 @@ const CALLS: [RegExp, Model][] = [
       return nodes;
     },
   ],
+  [
+    /^(Buffer\.(concat|byteLength)|fs(\/promises)?:(write|append)File(Sync)?)$/,
+    (at, args) => {
+      readDeep(at, allOf(at, args));
+      return later(at, allOf(at, args, 2), { fixed: [at.world.flow.of(at.world.host)] });
+    },
+  ],
   [/^Object\.(freeze|seal|preventExtensions)$/, (_, args) => first(args)],
   [
     /^(Object\.(keys|getOwnProperty(Names|Symbols)|hasOwn)|Reflect\.(has|ownKeys))$/,
