@@ -1,3 +1,5 @@
+import { ownSite } from "./core/registers.js";
+
 /** Each message gives the cause, then the way out. `%` stands for a detail, and `@` for a site, both in order. */
 export const RUNTIME_ERRORS = {
   "wait-in-callback": [
@@ -61,5 +63,5 @@ export function errorFrom(code: string, entry: string[], sites: string[], detail
 }
 
 export function ameError(code: keyof typeof RUNTIME_ERRORS, sites: string[], ...details: string[]): AmeError {
-  return errorFrom(code, RUNTIME_ERRORS[code], sites, details);
+  return errorFrom(code, RUNTIME_ERRORS[code], sites.map((site) => ownSite(site)), details);
 }

@@ -113,6 +113,13 @@ function nameOf(callee: t.Node): t.Node {
   return isMember(callee) ? callee.property : callee;
 }
 
+/** Errors and reports name such a call in place of the library's own lines. */
+function mayWaitInLibrary(e: Emitter, callee: t.Node, text: string): boolean {
+  if (!e.file.dialect || e.file.options.runtime) return false;
+  if (callee.type === "Identifier") return referenceOf(e, callee).variable.imported?.source === "ame-lang/std";
+  return /\.(put|take|acquire|sleep)$/.test(text);
+}
+
 /** `o.m(a)` → `$.enter($f, slot, $via) ? $f.call(o, a) : $.call($f, o, [a], $via, site, slot, "o.m")` */
 function dynamicCall(e: Emitter, { fn, self }: Callee, args: b.Argument[], callee: t.Node, node: t.Node): b.Expr {
   const { file } = e;
@@ -121,6 +128,7 @@ function dynamicCall(e: Emitter, { fn, self }: Callee, args: b.Argument[], calle
   const direct = self === b.UNDEFINED ? b.call(fn, args) : b.call(b.member(fn, "call"), [self, ...args]);
   const indirect = file.call("call", fn, self, listOf(args), e.via, file.site(node), slot, b.string(text));
   const where = nameOf(callee);
+  if (mayWaitInLibrary(e, callee, text)) e.discard(file.call("calling", file.site(node)));
   return e.point(
     b.conditional(file.call("enter", fn, slot, e.via), b.at(direct, where), b.at(indirect, where)),
     fn,
@@ -200,7 +208,7 @@ export function fork(e: Emitter, node: t.UnaryExpression): b.Expr {
   }
   return chain(e, called, (end) => {
     const [{ fn, self }, args] = calleeAndArguments(e, called, end);
-    const operation = node.extra?.unused && !file.stepped ? "spawn" : "fork";
+    const operation = node.extra?.unused ? "spawn" : "fork";
     return b.at(file.call(operation, fn, self, listOf(args), file.site(node), b.string(textOf(called.callee))), node);
   });
 }

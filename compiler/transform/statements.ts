@@ -132,7 +132,7 @@ export function statement(e: Emitter, node: t.Statement, names: string[] = []): 
   e.source = node;
   switch (node.type) {
     case "ExpressionStatement":
-      if (constructOf(node.expression) === "fork") node.expression.extra!.unused = true;
+      if (constructOf(node.expression)?.startsWith("fork")) node.expression.extra!.unused = true;
       return e.discard(fullExpression(e, node.expression));
     case "VariableDeclaration":
       return declaration(e, node);

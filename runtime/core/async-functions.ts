@@ -12,7 +12,7 @@ import { pushMark } from "../memory/log.js";
 import { OUTSIDE } from "../memory/transaction.js";
 import { monitor } from "../monitor.js";
 import { resume, type Callable, type Frame } from "./frames.js";
-import { newTask } from "./forks.js";
+import { adopt, newTask } from "./forks.js";
 import { continueWith, proceed } from "./lifecycle.js";
 import { schedule } from "./loop.js";
 import { machine } from "./machine.js";
@@ -23,13 +23,11 @@ export class AsyncCall {
   awaited: unknown = undefined;
   /** `awaited` is the task's own, as opposed to a gate that opens when the task has news. */
   private awaiting = false;
-  private openGate: (() => void) | null = null;
+  openGate: (() => void) | null = null;
   private gated = false;
 
   constructor(readonly task: Task) {
-    const state = extras(task);
-    state.asyncCall = this;
-    state.settle = () => this.openGate?.();
+    extras(task).asyncCall = this;
     task.flags |= OBSERVED;
   }
 
@@ -50,11 +48,7 @@ export class AsyncCall {
     if (this.gated) return;
     this.awaiting = false;
     this.awaited = this.openGate = null;
-    const { task } = this;
-    if ((task.flags & HELD) === 0) return continueWith(task, value, thrown);
-    // The caller is still running, or was rolled back.
-    task.input = value;
-    task.flags = (task.flags & ~HELD) | (thrown ? THROWS : 0);
+    continueWith(this.task, value, thrown);
   }
 
   result(): unknown {
@@ -72,6 +66,7 @@ export function startAsync(task: Task): AsyncCall {
   const call = new AsyncCall(task);
   if (r.aborting) return call;
   const caller = r.task;
+  if (caller !== null) adopt(caller, task);
   const outermost = r.tx === OUTSIDE;
   if (outermost) machine.open(task.site);
   monitor?.start?.(task);

@@ -95,7 +95,7 @@ function remember(fn: Callable, slot: number, behaviour: Behaviour): void {
 
 /** Lets go of closures that have been called. */
 export function forgetCallees(): void {
-  for (const slot of usedSlots) compiled[slot] = harmless[slot] = readOnly[slot] = others[slot] = EMPTY;
+  for (const slot of usedSlots) compiled[slot] = harmless[slot] = readOnly[slot] = others[slot] = constructors[slot] = EMPTY;
   usedSlots.length = 0;
 }
 
@@ -175,6 +175,7 @@ export function enterNew(fn: unknown, slot: number): boolean {
   const base = uncompiledBase(fn);
   // An error's stack has to start where it was made.
   const direct = base === null || ERRORS.includes(base);
+  if (constructors[slot] === EMPTY) usedSlots.push(slot);
   (direct ? constructors : builtInConstructors)[slot] = fn;
   return direct;
 }

@@ -1,9 +1,9 @@
 import { hold } from "../memory/effects.js";
-import { call, NO_ARGUMENTS, notCallable } from "./calls.js";
+import { call, isCompiled, NO_ARGUMENTS, notCallable } from "./calls.js";
 import { continuation, resumed } from "./frames.js";
 import type { Batch } from "./queue.js";
 import { r, type Site, type Via } from "./registers.js";
-import { BATCH, Task } from "./task.js";
+import { BATCH, DROPPED, EXPOSED, extras, Task } from "./task.js";
 
 function start(via: Via, fn: unknown, self: unknown): unknown {
   // A task that is cancelled before it starts throws here.
@@ -24,16 +24,26 @@ export function fork(fn: unknown, self: unknown, args: unknown[], site: Site, te
 }
 
 /** A fork whose task is not used. When a loop forks one function, only the arguments are kept until each is due. */
-export function spawn(fn: unknown, self: unknown, args: unknown[], site: Site, text: string): void {
+export function spawn(fn: unknown, self: unknown, args: unknown[], site: Site, text?: string): void {
   const { effects, mark } = r.tx;
   // A nested transaction must be able to drop its own forks alone.
   const last = effects !== null && effects.length > (mark?.effects ?? 0) ? effects[effects.length - 1] : null;
   if (r.stepped || !(last instanceof Task) || last.site !== site || last.frame!.b !== fn || last.frame!.c !== self) {
-    return void fork(fn, self, args, site, text);
+    fork(fn, self, args, site, text).flags = DROPPED;
+    return;
   }
   if (last.flags !== BATCH) {
     last.flags = BATCH;
     last.input = { argumentLists: [last.input as unknown[]], taken: 0 } satisfies Batch;
   }
   (last.input as Batch).argumentLists.push(args.length === 0 ? NO_ARGUMENTS : args);
+}
+
+/** Lets `async f()` cancel the body of an async function `f`, which is the task `inner`. */
+export function adopt(outer: Task, inner: Task): void {
+  const fn = outer.frame?.a === start ? (outer.frame.b as { [Symbol.toStringTag]?: string }) : null;
+  if (fn?.[Symbol.toStringTag] !== "AsyncFunction" || !isCompiled(fn)) return;
+  extras(outer).inner = inner;
+  extras(inner).outer = outer;
+  inner.flags |= EXPOSED;
 }

@@ -1,4 +1,4 @@
-import { r, RESUME, RETURN, THROW } from "./registers.js";
+import { BLOCK, r, RESUME, RETURN, SIGNAL, THROW } from "./registers.js";
 
 export type Callable = (this: unknown, ...args: unknown[]) => unknown;
 
@@ -133,10 +133,12 @@ export function invoke(frame: Frame): unknown {
 export function descend(frame: Frame, value: unknown): unknown {
   for (;;) {
     if (r.aborting) {
-      r.aborting = r.suspending = r.thrown = false;
-      return null;
-    }
-    if (r.suspending) {
+      r.suspending = false;
+      // An alternative can block in a callee that was switched out, and the `orElse` is then in an outer frame.
+      r.thrown = r.aborting = r.stepped && frame.link !== null && r.reason === BLOCK && r.tx.mark !== null;
+      if (!r.aborting) return null;
+      value = SIGNAL;
+    } else if (r.suspending) {
       r.suspending = false;
       return value === frame ? frame : chain(name(value as Frame | null, frame.fn!, frame.self), frame.link);
     }

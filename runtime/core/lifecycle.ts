@@ -6,7 +6,7 @@ import { runSoon, schedule } from "./loop.js";
 import { machine } from "./machine.js";
 import { AWAIT, ENTER_ATOMIC, isObject, LEAVE_ATOMIC, PROTECT, RETURN, THROW, UNPROTECT, YIELD } from "./registers.js";
 import { AWAITING, CANCEL_PENDING, CANCELLED, DONE, IN_ATOMIC, OBSERVED, PARKED, SYNCHRONOUS } from "./task.js";
-import { extras, THROWS, UNPROTECTED, type Task } from "./task.js";
+import { EXPOSED, extras, HELD, THROWS, UNPROTECTED, UNWINDING, type Task } from "./task.js";
 
 /** Moves a task past the point where it stopped, once that has committed. True if it should run on at once. */
 export function proceed(task: Task, reason: number, result: unknown): boolean {
@@ -27,7 +27,10 @@ export function proceed(task: Task, reason: number, result: unknown): boolean {
 function changeCourse(task: Task, reason: number): boolean {
   if (reason === UNPROTECT || reason === LEAVE_ATOMIC) task.flags |= UNPROTECTED;
   if (reason === PROTECT || reason === ENTER_ATOMIC) task.flags &= ~UNPROTECTED;
-  if (reason === ENTER_ATOMIC) task.flags |= IN_ATOMIC;
+  if (reason === ENTER_ATOMIC) {
+    task.flags |= IN_ATOMIC;
+    if ((task.flags & (CANCEL_PENDING | UNWINDING)) === CANCEL_PENDING) throwCancellation(task);
+  }
   if (reason === AWAIT) startAwait(task, task.frame!.b);
   return reason === AWAIT || reason === ENTER_ATOMIC || reason === LEAVE_ATOMIC;
 }
@@ -54,16 +57,23 @@ function whenSettled(task: Task, awaited: unknown, next: (task: Task, value: unk
   if (task.flags & CANCEL_PENDING) interrupt(task);
 }
 
+/** Whether the native async function does the task's waiting. Nothing can cut that short. */
+function hasShell(task: Task): boolean {
+  return task.extras !== null && task.extras.asyncCall !== null && (task.flags & EXPOSED) === 0;
+}
+
 function startAwait(task: Task, awaited: unknown): void {
-  const asyncCall = task.extras?.asyncCall;
-  if (asyncCall) asyncCall.await(awaited);
+  if (hasShell(task)) task.extras!.asyncCall!.await(awaited);
   else whenSettled(task, awaited, continueWith);
 }
 
 export function continueWith(task: Task, value: unknown, thrown: boolean): void {
   task.input = value;
   if (thrown) task.flags |= THROWS;
-  runSoon(task);
+  if (thrown && task.flags & CANCEL_PENDING && isCancellation(value, task.extras!.reason)) task.flags |= UNWINDING;
+  // The caller of an async function is still running, or was rolled back.
+  if (task.flags & HELD) task.flags &= ~HELD;
+  else runSoon(task);
 }
 
 function end(task: Task, result: unknown, thrown: boolean): void {
@@ -73,7 +83,7 @@ function end(task: Task, result: unknown, thrown: boolean): void {
     if (
       !thrown &&
       isObject(result) &&
-      !task.extras?.asyncCall &&
+      !hasShell(task) &&
       typeof (result as Promise<unknown>).then === "function"
     ) {
       return whenSettled(task, result, settle);
@@ -91,6 +101,8 @@ function settle(task: Task, result: unknown, thrown: boolean): void {
   if (state !== null) {
     if (task.flags & CANCELLED && isCancellation(result, state.reason)) task.flags |= OBSERVED;
     state.settle?.();
+    state.asyncCall?.openGate?.();
+    state.inner = null;
   }
   if (thrown && (task.flags & OBSERVED) === 0) noteFailure(task);
   machine.announce(task, "done");
@@ -118,7 +130,9 @@ export function cancelNow(task: Task, reason: unknown): void {
 
 /** Unprotected code gets to finish its I/O, unless that turns out never to end. */
 function interrupt(task: Task): void {
-  if (task.flags & UNPROTECTED) stuckInAwait.add(task);
+  const { inner, reason } = task.extras!;
+  if (inner !== null) cancelNow(inner, reason);
+  else if (task.flags & UNPROTECTED) stuckInAwait.add(task);
   else abandonAwait(task);
 }
 

@@ -1,5 +1,5 @@
 // The ready tasks, first in, first out.
-import { BATCH, Task } from "./task.js";
+import { BATCH, DROPPED, Task } from "./task.js";
 
 /** The `input` of a task that stands for a run of forks of one function, whose tasks nobody has asked for yet. */
 export interface Batch {
@@ -38,8 +38,12 @@ export function dequeue(): Task | null {
 function nextOfBatch(task: Task): Task | null {
   const batch = task.input as Batch;
   const args = batch.argumentLists[batch.taken++];
-  if (batch.taken < batch.argumentLists.length) return new Task(task.frame, task.site, args);
-  task.flags = 0;
+  if (batch.taken < batch.argumentLists.length) {
+    const next = new Task(task.frame, task.site, args);
+    next.flags = DROPPED;
+    return next;
+  }
+  task.flags = DROPPED;
   task.input = args;
   return dequeue();
 }

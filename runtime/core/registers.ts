@@ -57,7 +57,19 @@ export const r = {
   thrown: false,
   /** The latest step, or the `blockUntil` that failed. */
   site: "" as Site,
+  /** What `Task.caller` is, for a callback. */
+  caller: "" as Site,
 };
+
+/** Comes before a call that may wait inside the standard library, whose own lines would tell a reader nothing. */
+export function calling(site: Site): void {
+  (r.task ?? r).caller = site;
+}
+
+/** Replaces a site in the standard library with the program's call of it. */
+export function ownSite(site: Site, task = r.task): Site {
+  return (site.startsWith("ame-lang/") && (task === null ? r.caller : task.caller || task.site)) || site;
+}
 
 /** What unwinds a fragment when returning is not enough. */
 export const SIGNAL = Object.freeze({ ame: "This fragment is being rolled back. Let this value pass." });

@@ -30,6 +30,12 @@ export const IN_ATOMIC = 1024;
 export const HELD = 2048;
 /** It stands for several forks. */
 export const BATCH = 4096;
+/** The program has its handle, so an async function's awaits have to allow for a cancellation. */
+export const EXPOSED = 8192;
+/** The program has thrown its handle away, so nobody can observe a failure later. */
+export const DROPPED = 16384;
+/** Its I/O has failed with its cancellation, and unprotected code is cleaning up. */
+export const UNWINDING = 32768;
 
 /** What a task that has blocked read, and where it blocked. */
 export class Waiting {
@@ -55,6 +61,9 @@ export class Extras {
   controller: AbortController | null = null;
   reason: unknown = undefined;
   asyncCall: AsyncCall | null = null;
+  /** `async f()` of an async function makes two tasks. The outer is the handle, and the inner does the work. */
+  outer: Task | null = null;
+  inner: Task | null = null;
   /** Counts awaits, so that one that a cancellation cut short is ignored when it settles. */
   awaits = 0;
 }
@@ -63,6 +72,8 @@ export class Task {
   flags = 0;
   waiting: Waiting | null = null;
   extras: Extras | null = null;
+  /** Its latest call that may wait inside the standard library. */
+  caller: Site = "";
 
   constructor(
     /** Where its next run starts: for a fragment, its origin. */
@@ -120,6 +131,11 @@ export function isTask(value: unknown): boolean {
 
 export function extras(task: Task): Extras {
   return (task.extras ??= new Extras());
+}
+
+/** The task as the program knows it. */
+export function handleOf(task: Task): Task {
+  return task.extras?.outer ?? task;
 }
 
 export function promiseOf(task: Task): Promise<unknown> {

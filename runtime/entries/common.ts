@@ -27,7 +27,7 @@ export {
 export { fork, spawn } from "../core/forks.js";
 export { destructurable, element, elements, restOf } from "../core/patterns.js";
 export { isTask, valueOf } from "../core/task.js";
-export { caught, r as registers } from "../core/registers.js";
+export { calling, caught, r as registers } from "../core/registers.js";
 export { born } from "../memory/births.js";
 export { locationKey, read, readAll, readKey } from "../memory/reads.js";
 export {

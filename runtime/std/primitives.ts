@@ -3,6 +3,7 @@ import "../core/lean-machine.js";
 import { defineBehaviour, isCompiled, type Behaviour } from "../core/calls.js";
 import { fork } from "../core/forks.js";
 import { r } from "../core/registers.js";
+import { DROPPED, EXPOSED, handleOf } from "../core/task.js";
 import { hold } from "../memory/effects.js";
 import { Timer } from "./timer.js";
 
@@ -44,7 +45,10 @@ defineBehaviour(run, {
 /** Undefined in a callback from uncompiled code. */
 export function currentTask(): Task | undefined {
   r.ame$ = 0;
-  return (r.task ?? undefined) as Task | undefined;
+  if (r.task === null) return undefined;
+  const task = handleOf(r.task);
+  task.flags = (task.flags | EXPOSED) & ~DROPPED;
+  return task as Task;
 }
 
 /** Calls `fn`, unprotected, once this fragment commits, and never if it rolls back. */
