@@ -63,5 +63,10 @@ export function errorFrom(code: string, entry: string[], sites: string[], detail
 }
 
 export function ameError(code: keyof typeof RUNTIME_ERRORS, sites: string[], ...details: string[]): AmeError {
-  return errorFrom(code, RUNTIME_ERRORS[code], sites.map((site) => ownSite(site)), details);
+  return errorFrom(
+    code,
+    RUNTIME_ERRORS[code],
+    sites.map((site) => ownSite(site)),
+    details,
+  );
 }

@@ -95,7 +95,8 @@ function remember(fn: Callable, slot: number, behaviour: Behaviour): void {
 
 /** Lets go of closures that have been called. */
 export function forgetCallees(): void {
-  for (const slot of usedSlots) compiled[slot] = harmless[slot] = readOnly[slot] = others[slot] = constructors[slot] = EMPTY;
+  for (const slot of usedSlots)
+    compiled[slot] = harmless[slot] = readOnly[slot] = others[slot] = constructors[slot] = EMPTY;
   usedSlots.length = 0;
 }
 

@@ -35,11 +35,15 @@ let lookingLater = false;
 
 function lookLater(): void {
   lookingLater = true;
-  host.setTimer(() => {
-    lookingLater = false;
-    if (parkedTasks().some(isJoining)) for (const task of failures.keys()) failures.set(task, host.now());
-    expectIdle();
-  }, GRACE / 2, failures);
+  host.setTimer(
+    () => {
+      lookingLater = false;
+      if (parkedTasks().some(isJoining)) for (const task of failures.keys()) failures.set(task, host.now());
+      expectIdle();
+    },
+    GRACE / 2,
+    failures,
+  );
 }
 
 /** Reports the failures that nobody can be expected to look at any more. */

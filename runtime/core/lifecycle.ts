@@ -80,12 +80,7 @@ function end(task: Task, result: unknown, thrown: boolean): void {
   task.frame = task.waiting = null;
   try {
     // The promise of an async function adopts a thenable by itself.
-    if (
-      !thrown &&
-      isObject(result) &&
-      !hasShell(task) &&
-      typeof (result as Promise<unknown>).then === "function"
-    ) {
+    if (!thrown && isObject(result) && !hasShell(task) && typeof (result as Promise<unknown>).then === "function") {
       return whenSettled(task, result, settle);
     }
   } catch (error) {

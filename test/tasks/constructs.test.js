@@ -2,15 +2,21 @@ import { describe } from "vitest";
 import { IN_ORDER, prints } from "./support.js";
 
 describe("async", () => {
-  prints("evaluates callee, receiver and arguments now, and calls after the commit", `
+  prints(
+    "evaluates callee, receiver and arguments now, and calls after the commit",
+    `
     let n = 1;
     let o = { tag: "old", m(...a) { return this.tag + a + n; } };
     const t = async o.m(n++, ...[n++]);
     o.m = null; o = null; n = 9;
     console.log(t.done);
-    console.log(t.join());`, ["false", "old1,29"]);
+    console.log(t.join());`,
+    ["false", "old1,29"],
+  );
 
-  prints("never starts from a fragment or a block that is undone", `
+  prints(
+    "never starts from a fragment or a block that is undone",
+    `
     let go = false, starts = 0;
     async { go = true; }
     yield;
@@ -20,49 +26,73 @@ describe("async", () => {
     try { atomic { async { starts += 100; } throw 0; } } catch {}
     t.join();
     await new Promise((done) => setTimeout(done, 1));
-    console.log(starts);`, ["1"]);
+    console.log(starts);`,
+    ["1"],
+  );
 
-  prints("takes blocks that await, return, and close over this, arguments and loop variables", `
+  prints(
+    "takes blocks that await, return, and close over this, arguments and loop variables",
+    `
     class A { #x = 5; m() { return async { return (await this.#x) + arguments[0]; }; } }
     const tasks = [new A().m(1)];
     for (let i = 0; i < 2; i++) tasks.push(async { yield; return i; });
-    console.log(...(await Promise.all(tasks)));`, ["6 0 1"]);
+    console.log(...(await Promise.all(tasks)));`,
+    ["6 0 1"],
+  );
 
-  prints("forks built-ins, bound and uncompiled functions, and refuses what is no function", `
+  prints(
+    "forks built-ins, bound and uncompiled functions, and refuses what is no function",
+    `
     import { twice } from "plain";
     function wait(a, b) { yield; return this + a + b; }
     console.log((async Math.max(1, 2)).join(), (async twice(4)).join(), (async wait.call("a", "b", "c")).join());
     const bound = wait.bind("x", "y"), o = {};
     console.log((async bound("z")).join());
     try { async o.missing(); } catch (error) { console.log(error.name); }`,
-    ["2 8 abc", "xyz", "TypeError"], { plain: "exports.twice = (x) => 2 * x" });
+    ["2 8 abc", "xyz", "TypeError"],
+    { plain: "exports.twice = (x) => 2 * x" },
+  );
 
-  prints("works in constructors, getters, fields, default parameters and generators", `
+  prints(
+    "works in constructors, getters, fields, default parameters and generators",
+    `
     class A { a = async { return 1; }; constructor() { this.b = async { return 2; }; } get c() { return async { return 3; }; } }
     function d(t = async { return 4; }) { return t; }
     function* e() { yield async { return 5; }; }
     const o = new A();
-    console.log(o.a.join(), o.b.join(), o.c.join(), d().join(), e().next().value.join());`, ["1 2 3 4 5"]);
+    console.log(o.a.join(), o.b.join(), o.c.join(), d().join(), e().next().value.join());`,
+    ["1 2 3 4 5"],
+  );
 });
 
 describe("blockUntil", () => {
-  prints("runs only the last fragment again, and shows its output once", `
+  prints(
+    "runs only the last fragment again, and shows its output once",
+    `
     let first = 0, turn = 0;
     async { for (let i = 0; i < 3; i++) { turn++; yield; } }
     first++;
     yield;
     console.log("once", first);
-    blockUntil(turn === 3);`, ["once 1"]);
+    blockUntil(turn === 3);`,
+    ["once 1"],
+  );
 
-  prints("works beneath native frames, and is hidden from catch and finally", `
+  prints(
+    "works beneath native frames, and is hidden from catch and finally",
+    `
     let open = 0, seen = "";
     async { for (let i = 0; i < 3; i++) { yield; open++; } }
     class Gate { constructor() { blockUntil(open >= 2); } get wide() { blockUntil(open >= 3); return "wide"; } }
     yield;
     try { [1].forEach(() => blockUntil(open >= 1)); seen += new Gate().wide; } catch { seen += "caught"; } finally { seen += "!"; }
-    console.log(seen);`, ["wide!"]);
+    console.log(seen);`,
+    ["wide!"],
+  );
 
-  prints("is not swallowed by uncompiled code that catches everything", `
+  prints(
+    "is not swallowed by uncompiled code that catches everything",
+    `
     import { quietly } from "plain";
     import { pure } from "ame-lang/std";
     pure(quietly);
@@ -70,34 +100,51 @@ describe("blockUntil", () => {
     async { yield; open = true; }
     yield;
     quietly(() => blockUntil(open));
-    console.log(open);`, ["true"], { plain: "exports.quietly = (f) => { try { f(); } catch {} }" });
+    console.log(open);`,
+    ["true"],
+    { plain: "exports.quietly = (f) => { try { f(); } catch {} }" },
+  );
 
-  prints("wakes on what was read anywhere in the fragment, not only in the condition", `
+  prints(
+    "wakes on what was read anywhere in the fragment, not only in the condition",
+    `
     const box = { n: 0 };
     async { yield; box.n = 1; }
     yield;
     const copy = box.n;
     blockUntil(copy === 1);
-    console.log(copy);`, ["1"]);
+    console.log(copy);`,
+    ["1"],
+  );
 
-  prints("loses no wake-up among many waiters", `
+  prints(
+    "loses no wake-up among many waiters",
+    `
     let turn = 0;
     const order = [], tasks = [];
     for (let i = 19; i >= 0; i--) tasks.push(async { blockUntil(turn === i); order.push(i); turn++; });
     await Promise.all(tasks);
-    console.log(order.every((n, i) => n === i), turn);`, ["true 20"]);
+    console.log(order.every((n, i) => n === i), turn);`,
+    ["true 20"],
+  );
 });
 
 describe("unprotected", () => {
-  prints("commits first, runs once, and is not undone by a later retry", `
+  prints(
+    "commits first, runs once, and is not undone by a later retry",
+    `
     let runs = 0, open = false;
     async { yield; yield; open = true; }
     console.log("before");
     unprotected { runs++; console.log("inside"); }
     blockUntil(open);
-    unprotected { console.log(runs); }`, ["before", "inside", "1"]);
+    unprotected { console.log(runs); }`,
+    ["before", "inside", "1"],
+  );
 
-  prints("awaits in a plain function, and is left by return, break, continue and throw", `
+  prints(
+    "awaits in a plain function, and is left by return, break, continue and throw",
+    `
     function f(how) {
       for (let i = 0; i < 2; i++) unprotected {
         const v = await Promise.resolve(i);
@@ -113,9 +160,13 @@ describe("unprotected", () => {
       try { console.log(f(how)); } catch (error) { console.log(error.message); }
       atomic { x++; blockUntil(false); } orElse {}
     }
-    console.log(x);`, ["0", "break", "continue", "thrown", "0"]);
+    console.log(x);`,
+    ["0", "break", "continue", "thrown", "0"],
+  );
 
-  prints("waits in blockUntil without undoing, also in functions that it calls", `
+  prints(
+    "waits in blockUntil without undoing, also in functions that it calls",
+    `
     let stage = 0, before = 0;
     function waitFor(n) { before++; blockUntil(stage >= n); }
     unprotected {
@@ -123,9 +174,13 @@ describe("unprotected", () => {
       waitFor(1);
       waitFor(2);
       console.log(before, stage);
-    }`, ["2 2"]);
+    }`,
+    ["2 2"],
+  );
 
-  prints("lets others run at yield, nests, and stays unprotected after an inner block", `
+  prints(
+    "lets others run at yield, nests, and stays unprotected after an inner block",
+    `
     let ran = false, n = 0;
     function inner() { unprotected { await 0; } }
     unprotected {
@@ -135,24 +190,36 @@ describe("unprotected", () => {
       n++;
       const t = async { return 7; };
       console.log(t.value, n, t.join());
-    }`, ["7 1 7"]);
+    }`,
+    ["7 1 7"],
+  );
 
-  prints("waits for a task's value in a function that it calls", `
+  prints(
+    "waits for a task's value in a function that it calls",
+    `
     const valueOf = (task) => task.value;
     unprotected {
       console.log(valueOf(async { yield; return 1; }));
       const { value } = async { yield; return 2; };
       console.log(value);
-    }`, ["1", "2"]);
+    }`,
+    ["1", "2"],
+  );
 
-  prints("runs for await", `
+  prints(
+    "runs for await",
+    `
     async function* numbers() { yield 1; await 0; yield 2; }
     function sum() { let s = 0; unprotected { for await (const n of numbers()) s += n; } return s; }
-    console.log(sum());`, ["3"]);
+    console.log(sum());`,
+    ["3"],
+  );
 });
 
 describe("atomic", () => {
-  prints("is one fragment in unprotected code, and may block there", `
+  prints(
+    "is one fragment in unprotected code, and may block there",
+    `
     let n = 0, open = false, before = 0;
     const tasks = [1, 2, 3].map(() => async { unprotected { for (let i = 0; i < 5; i++) atomic { n = n + 1; } } });
     async { blockUntil(n === 15); open = true; }
@@ -161,7 +228,9 @@ describe("atomic", () => {
       let local = 0;
       atomic { local++; blockUntil(open); console.log(n, local); }
       console.log(before);
-    }`, ["15 1", "1"]);
+    }`,
+    ["15 1", "1"],
+  );
 
   const LEAVING = `
     let x = 0, local = 0;
@@ -204,19 +273,28 @@ describe("atomic", () => {
   prints("keeps the contents of a thrown value, in unprotected code", `unprotected { ${THROWING} }`, THROWN);
   prints("keeps the contents of a thrown value, in a callback", `setTimeout(() => { ${THROWING} });`, THROWN);
 
-  prints("keeps a thrown value that was filled in after many other objects", `
+  prints(
+    "keeps a thrown value that was filled in after many other objects",
+    `
     try {
       atomic {
         const list = [];
         for (let i = 0; i < 20000; i++) { const item = {}; list.push(item); item.i = i; }
         throw list;
       }
-    } catch (list) { console.log(list.length, list[0].i, list[19999].i); }`, ["20000 0 19999"], { under: IN_ORDER });
+    } catch (list) { console.log(list.length, list[0].i, list[19999].i); }`,
+    ["20000 0 19999"],
+    { under: IN_ORDER },
+  );
 
-  prints("does not undo a task that throws outside it", `
+  prints(
+    "does not undo a task that throws outside it",
+    `
     let x = 0;
     const t = async { try { x++; throw new Error("late"); } finally { x += 10; } };
-    try { t.join(); } catch (error) { console.log(error.message, x); }`, ["late 11"]);
+    try { t.join(); } catch (error) { console.log(error.message, x); }`,
+    ["late 11"],
+  );
 });
 
 describe("orElse", () => {
@@ -236,47 +314,72 @@ describe("orElse", () => {
   prints("undoes each blocked alternative alone, in unprotected code", `unprotected { ${CHOOSING} }`, CHOSEN);
   prints("undoes each blocked alternative alone, in a callback", `setTimeout(() => { ${CHOOSING} });`, CHOSEN);
 
-  for (const [place, wrap] of [["a fragment", (s) => s], ["unprotected code", (s) => `unprotected { ${s} }`]]) {
-    prints(`waits on what any alternative read, in ${place}`, `
+  for (const [place, wrap] of [
+    ["a fragment", (s) => s],
+    ["unprotected code", (s) => `unprotected { ${s} }`],
+  ]) {
+    prints(
+      `waits on what any alternative read, in ${place}`,
+      `
       import { sleep } from "ame-lang/std";
       for (const key of ["a", "b", "c"]) {
         const s = { a: false, b: false, c: false };
         async { sleep(1); s[key] = true; }
         yield;
         ${wrap(`atomic { blockUntil(s.a); console.log("a"); } orElse { blockUntil(s.b); console.log("b"); } orElse { blockUntil(s.c); console.log("c"); }`)}
-      }`, ["a", "b", "c"]);
+      }`,
+      ["a", "b", "c"],
+    );
   }
 
-  prints("waits on a first alternative that gave way, when the fragment blocks later", `
+  prints(
+    "waits on a first alternative that gave way, when the fragment blocks later",
+    `
     let a = false;
     async { yield; yield; a = true; }
     yield;
     let got;
     atomic { blockUntil(a); got = "first"; } orElse { got = "second"; }
     blockUntil(got === "first");
-    console.log(got);`, ["first"]);
+    console.log(got);`,
+    ["first"],
+  );
 
-  prints("races tasks by their values", `
+  prints(
+    "races tasks by their values",
+    `
     const never = (async { blockUntil(false); }).unref(), soon = async { yield; return "soon"; };
     yield;
-    atomic { console.log(never.value); } orElse { console.log(soon.value); }`, ["soon"]);
+    atomic { console.log(never.value); } orElse { console.log(soon.value); }`,
+    ["soon"],
+  );
 });
 
 describe("scheduling", () => {
-  prints("is first in, first out", `
+  prints(
+    "is first in, first out",
+    `
     const log = [];
     const tasks = ["a", "b", "c"].map((name) => async { log.push(name + 1); yield; log.push(name + 2); });
     await Promise.all(tasks);
-    console.log(log.join(" "));`, ["a1 b1 c1 a2 b2 c2"], { under: IN_ORDER });
+    console.log(log.join(" "));`,
+    ["a1 b1 c1 a2 b2 c2"],
+    { under: IN_ORDER },
+  );
 
-  prints("wakes the oldest waiter first", `
+  prints(
+    "wakes the oldest waiter first",
+    `
     import { sleep } from "ame-lang/std";
     let tickets = 0;
     const served = [];
     for (let i = 0; i < 9; i++) async { blockUntil(tickets > 0); tickets--; served.push(i); }
     for (const more of [1, 1, 3, 1, 3]) { sleep(1); tickets += more; }
     sleep(1);
-    console.log(served.join(""));`, ["012345678"], { under: IN_ORDER });
+    console.log(served.join(""));`,
+    ["012345678"],
+    { under: IN_ORDER },
+  );
 
   for (const [name, busy] of [
     ["yield", "while (!stop) yield;"],
@@ -284,14 +387,22 @@ describe("scheduling", () => {
     ["empty unprotected blocks", "while (!stop) unprotected {}"],
     ["forks", "function again() { if (!stop) async again(); } again();"],
     ["joins", "while (!stop) (async {}).join();"],
-    ["hand-offs", "let turn = 0; for (const me of [0, 1]) async { while (!stop) { blockUntil(turn === me || stop); turn = 1 - me; yield; } }"],
+    [
+      "hand-offs",
+      "let turn = 0; for (const me of [0, 1]) async { while (!stop) { blockUntil(turn === me || stop); turn = 1 - me; yield; } }",
+    ],
     ["await", "while (!stop) await null;"],
   ]) {
-    prints(`lets timers and I/O through a loop of ${name}`, `
+    prints(
+      `lets timers and I/O through a loop of ${name}`,
+      `
       import { stat } from "node:fs";
       let stop = false;
       setTimeout(() => stat(".", () => { atomic { stop = true; console.log("stopped"); } }), 2);
       yield;
-      ${busy}`, ["stopped"], name === "await" ? { under: [{ mode: "strong" }] } : {});
+      ${busy}`,
+      ["stopped"],
+      name === "await" ? { under: [{ mode: "strong" }] } : {},
+    );
   }
 });

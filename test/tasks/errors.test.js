@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { EVERYWHERE, IN_ORDER, prints, run } from "./support.js";
+import { everywhere, IN_ORDER, prints, run } from "./support.js";
 
 /** Follows an error, to show that fragments still commit, undo, block and wake. */
 const STILL_WORKS = `
@@ -11,70 +11,136 @@ function fails(name, source, expected, options) {
 }
 
 describe("a wait that cannot be", () => {
-  for (const wait of ["yield;", "blockUntil(false);", "atomic { blockUntil(false); }", "sleep(1);", "new Channel().take();", "idle.value;", "idle.join();"]) {
-    fails(`${wait} in a callback`, `import { Channel, sleep } from "ame-lang/std";
+  for (const wait of [
+    "yield;",
+    "blockUntil(false);",
+    "atomic { blockUntil(false); }",
+    "sleep(1);",
+    "new Channel().take();",
+    "idle.value;",
+    "idle.join();",
+  ]) {
+    fails(
+      `${wait} in a callback`,
+      `import { Channel, sleep } from "ame-lang/std";
       const idle = (async { blockUntil(false); }).unref();
       await new Promise((done) => setTimeout(() => { try {
         ${wait}
-      } catch (error) { show(error); } done(); }));`, "wait-in-callback main.ame:4", { under: IN_ORDER });
+      } catch (error) { show(error); } done(); }));`,
+      "wait-in-callback main.ame:4",
+      { under: IN_ORDER },
+    );
   }
 
-  for (const frame of ["[1].forEach(() => { wait(); })", "({ get x() { wait(); } }).x", "new (class { constructor() { wait(); } })()", "`${{ toString() { wait(); } }}`"]) {
-    fails(`a yield beneath ${frame}`, `function wait() { yield; }\ntry { ${frame}; } catch (error) { show(error); }`,
-      "yield-under-native-frame main.ame:1");
+  for (const frame of [
+    "[1].forEach(() => { wait(); })",
+    "({ get x() { wait(); } }).x",
+    "new (class { constructor() { wait(); } })()",
+    "`${{ toString() { wait(); } }}`",
+  ]) {
+    fails(
+      `a yield beneath ${frame}`,
+      `function wait() { yield; }\ntry { ${frame}; } catch (error) { show(error); }`,
+      "yield-under-native-frame main.ame:1",
+    );
   }
 
-  fails("a block after I/O", `
+  fails(
+    "a block after I/O",
+    `
     try { setTimeout(() => {});
-      blockUntil(false); } catch (error) { show(error); }`, "block-after-irrevocable main.ame:2 main.ame:1");
+      blockUntil(false); } catch (error) { show(error); }`,
+    "block-after-irrevocable main.ame:2 main.ame:1",
+  );
 
-  fails("a take after I/O", `import { Channel } from "ame-lang/std";
+  fails(
+    "a take after I/O",
+    `import { Channel } from "ame-lang/std";
     try { setTimeout(() => {});
-      new Channel().take(); } catch (error) { show(error); }`, "block-after-irrevocable main.ame:3 main.ame:2");
+      new Channel().take(); } catch (error) { show(error); }`,
+    "block-after-irrevocable main.ame:3 main.ame:2",
+  );
 
-  prints("I/O before an alternative does not keep it from giving way", `
+  prints(
+    "I/O before an alternative does not keep it from giving way",
+    `
     setTimeout(() => {});
-    atomic { blockUntil(false); } orElse { console.log("second"); }`, ["second"]);
+    atomic { blockUntil(false); } orElse { console.log("second"); }`,
+    ["second"],
+  );
 
-  fails("a block after the log has outgrown its limit", `
+  fails(
+    "a block after the log has outgrown its limit",
+    `
     const cells = new Float64Array(1_400_000);
     yield;
     try { for (let i = 0; i < cells.length; i++) cells[i] = 1;
-      blockUntil(false); } catch (error) { show(error); }`, "log-limit main.ame:4", { under: [{ mode: "strong" }] });
+      blockUntil(false); } catch (error) { show(error); }`,
+    "log-limit main.ame:4",
+    { under: [{ mode: "strong" }] },
+  );
 
-  fails("a stack overflow", `
+  fails(
+    "a stack overflow",
+    `
     function down() { atomic { down(); } }
-    try { down(); } catch (error) { console.log(error.name); }`, "RangeError", { under: IN_ORDER });
+    try { down(); } catch (error) { console.log(error.name); }`,
+    "RangeError",
+    { under: IN_ORDER },
+  );
 
-  prints("a transaction after a fragment has blocked in the weak mode", `${SHOW}
+  prints(
+    "a transaction after a fragment has blocked in the weak mode",
+    `${SHOW}
     setTimeout(() => { try { atomic {} } catch (error) { show(error); } }, 5);
     currentTask().unref(); yield;
     blockUntil(false);
-    import { currentTask } from "ame-lang/std";`, ["lock-held-for-ever main.ame:2 main.ame:4"],
-    { under: [{ mode: "weak" }], stderr: expect.any(String), status: expect.any(Number) });
+    import { currentTask } from "ame-lang/std";`,
+    ["lock-held-for-ever main.ame:2 main.ame:4"],
+    { under: [{ mode: "weak" }], stderr: expect.any(String), status: expect.any(Number) },
+  );
 });
 
 describe("a yield under atomic that the compiler cannot see", () => {
-  const hidden = (body) => `let x = 0, quiet = false; const pick = () => [() => {}, () => { if (!quiet) { ${body} } }][Number(Date.now() > 0)];`;
+  const hidden = (body) =>
+    `let x = 0, quiet = false; const pick = () => [() => {}, () => { if (!quiet) { ${body} } }][Number(Date.now() > 0)];`;
 
   for (const wait of ["yield;", "unprotected {}", "sleep(1);", "(async {}).join();"]) {
-    fails(`${wait} fails, and undoes the block`, `${hidden(wait)} import { sleep } from "ame-lang/std";
-      try { atomic { x++; pick()(); } } catch (error) { if (x === 0) show(error); }`, "yield-under-atomic main.ame:1 main.ame:2");
+    fails(
+      `${wait} fails, and undoes the block`,
+      `${hidden(wait)} import { sleep } from "ame-lang/std";
+      try { atomic { x++; pick()(); } } catch (error) { if (x === 0) show(error); }`,
+      "yield-under-atomic main.ame:1 main.ame:2",
+    );
   }
 
   for (const open of ["{", "unprotected {"]) {
-    prints(`warns once and goes on, in ${open}}`, `${hidden("yield;")}
+    prints(
+      `warns once and goes on, in ${open}}`,
+      `${hidden("yield;")}
       ${open} for (let i = 0; i < 2; i++) atomic { x++; pick()(); x++; }
-      atomic { x = 0; blockUntil(false); } orElse { console.log(x); } }`, ["4"],
-      { onAtomicYield: "warn", stderr: expect.stringMatching(/^ame: warning: The yield at main.ame:1:\d+ would split the atomic block at main.ame:2:[^\n]*\n$/) });
+      atomic { x = 0; blockUntil(false); } orElse { console.log(x); } }`,
+      ["4"],
+      {
+        onAtomicYield: "warn",
+        stderr: expect.stringMatching(
+          /^ame: warning: The yield at main.ame:1:\d+ would split the atomic block at main.ame:2:[^\n]*\n$/,
+        ),
+      },
+    );
   }
 
-  prints("blocks, until the yield is no longer reached", `${hidden("yield;")}
+  prints(
+    "blocks, until the yield is no longer reached",
+    `${hidden("yield;")}
     atomic { x++; pick()(); } orElse { console.log("gave way", x); }
     async { yield; quiet = true; }
     yield;
     atomic { x++; pick()(); }
-    console.log(x);`, ["gave way 0", "1"], { onAtomicYield: "block" });
+    console.log(x);`,
+    ["gave way 0", "1"],
+    { onAtomicYield: "block" },
+  );
 });
 
 describe("a rollback past uncompiled code", () => {
@@ -82,21 +148,28 @@ describe("a rollback past uncompiled code", () => {
     for (let i = 0; i < 2; i++) atomic { bump(); blockUntil(false); } orElse {}
     console.log("on");`;
   const plain = "exports.bump = () => {}";
-  prints("warns once for the call", source, ["on"], { plain, stderr: expect.stringMatching(/^ame: warning: [^\n]* main.ame:2:\d+[^\n]*\n$/) });
-  prints("is an error when strict", source, ["on"], { plain, strict: true, uncaught: [expect.stringMatching(/^uncompiled-rollback main.ame:2:/)] });
+  prints("warns once for the call", source, ["on"], {
+    plain,
+    stderr: expect.stringMatching(/^ame: warning: [^\n]* main.ame:2:\d+[^\n]*\n$/),
+  });
+  prints("is an error when strict", source, ["on"], {
+    plain,
+    strict: true,
+    uncaught: [expect.stringMatching(/^uncompiled-rollback main.ame:2:/)],
+  });
 });
 
 describe("the report of tasks blocked for ever", () => {
   async function reports(source) {
     const results = [];
-    for (const options of EVERYWHERE) results.push(await run(source, options));
+    for (const options of everywhere()) results.push(await run(source, options));
     for (const { status } of results) expect(status).toBe(3);
     return results.map(({ stderr }) => stderr);
   }
 
   test("gives each task's fork site, its line and what it read", async () => {
     for (const report of await reports(`
-      let flag = false; const account = new (class Account { balance = 0; })(), table = new Map();
+      let flag = false; const account = new (class Account { balance = 0; })(), table = new Map(); flag = 0;
       async {
         blockUntil(flag || account.balance > 0 || table.has("key"));
       }
@@ -131,7 +204,8 @@ describe("the report of tasks blocked for ever", () => {
   });
 
   test("names a top level that awaits for ever", async () => {
-    for (const report of await reports("await new Promise(() => {});")) expect(report).toMatch(/main.ame.* never settles/);
+    for (const report of await reports("await new Promise(() => {});"))
+      expect(report).toMatch(/main.ame.* never settles/);
   });
 
   test("stays short", async () => {

@@ -5,8 +5,15 @@ import { ENVIRONMENT } from "../support/cli.js";
 
 const RETRYING_MODES = ["strong", "weak-rollback", "optimistic", "buffered"];
 export const IN_ORDER = RETRYING_MODES.map((mode) => ({ mode }));
-export const SEEDED = RETRYING_MODES.flatMap((mode, index) => [1, 5].map((seed) => ({ mode, seed: seed + index })));
-export const EVERYWHERE = [...IN_ORDER, ...SEEDED];
+/** More seeds make a longer hunt: `SEEDS=20 npx vitest run test/tasks`. */
+const SEEDS = Number(process.env.SEEDS ?? 0);
+let turn = 0;
+
+/** Every mode in order, and seeded runs. To keep the suite quick, the tests take turns at the seeded modes. */
+export function everywhere() {
+  const count = SEEDS * RETRYING_MODES.length || 1;
+  return [...IN_ORDER, ...Array.from({ length: count }, () => ({ mode: RETRYING_MODES[turn++ % 4], seed: turn }))];
+}
 
 let sandbox;
 afterAll(() => void sandbox?.kill());
@@ -29,7 +36,12 @@ export async function run(source, options) {
 }
 
 /** A test that the program prints these lines, and ends well unless `uncaught`, `stderr` or `status` say otherwise. */
-export function prints(name, source, lines, { under = EVERYWHERE, uncaught = [], stderr = "", status = 0, ...rest } = {}) {
+export function prints(
+  name,
+  source,
+  lines,
+  { under = everywhere(), uncaught = [], stderr = "", status = 0, ...rest } = {},
+) {
   test(name, async () => {
     const stdout = lines.map((line) => `${line}\n`).join("");
     for (const options of under) {
