@@ -1,6 +1,6 @@
 // A process that runs one program after another, each with a runtime of its own, which saves starting Node for each.
 import { fileURLToPath } from "node:url";
-import { buildSync, transformSync } from "esbuild";
+import { buildSync } from "esbuild";
 import { compile } from "../../dist/compiler/index.js";
 
 const ENTRIES = ["strong", "stepped-strong", "weak", "weak-rollback", "optimistic", "buffered", "std"];
@@ -32,6 +32,14 @@ for (const stream of ["stdout", "stderr"]) {
 const fail = (error) => result.uncaught.push(error?.code && error.sites ? `${error.code} ${error.sites}` : `${error}`);
 process.on("uncaughtException", fail).on("unhandledRejection", fail);
 
+/** Enough for programs that import names and namespaces, and export nothing. */
+function asScript(code) {
+  return code.replace(
+    /^import (?:\* as )?(.+) from (".+");$/gm,
+    (_, names, source) => `const ${names.replaceAll(" as ", ": ")} = require(${source});`,
+  );
+}
+
 function start({ source, plain = "", seed, ...options }) {
   const runtime = newRuntime({});
   if (seed !== undefined) options.instrumentation = "stepped";
@@ -42,7 +50,7 @@ function start({ source, plain = "", seed, ...options }) {
     require(`ame-lang/runtime/${options.mode === "strong" ? "stepped-strong" : options.mode}`);
     runtime.schedulers().useSeed(seed);
   }
-  new Function("require", "module", `"use strict"; ${transformSync(code, { format: "cjs" }).code}`)(require, {});
+  new Function("require", `"use strict"; ${asScript(code)}`)(require);
 }
 
 /** The runtime may find more to do when the event loop runs dry, so that has to happen a few times. */
