@@ -1,4 +1,4 @@
-// Stands in for host.ts where there is no file system; the `browser` field of package.json picks it.
+// Stands in for host.ts where there is no file system, as in the playground.
 import type { Host } from "./options.js";
 
 export function displayPath(filename: string): string {

@@ -25,6 +25,11 @@ function examples() {
 const useBuiltPackage = {
   name: "use-built-package",
   setup(bundler) {
+    // The compiler's host reads the disk, which a page does not have.
+    bundler.onResolve({ filter: /\/host\.js$/ }, ({ path, resolveDir }) => {
+      const isCompilers = join(resolveDir, path) === join(ROOT, "dist/compiler/host.js");
+      return isCompilers ? { path: join(ROOT, "dist/compiler/host.browser.js") } : undefined;
+    });
     bundler.onResolve({ filter: /^\.\.\// }, ({ path, importer, kind }) => {
       if (!importer.startsWith(HERE)) return undefined;
       return bundler.resolve(`./${join("dist", relative(ROOT, join(HERE, path)))}`, { resolveDir: ROOT, kind });

@@ -33,7 +33,7 @@ afterAll(() => rmSync(packed, { recursive: true, force: true }));
 
 test("publint and attw find nothing wrong", { timeout: SLOW }, async () => {
   expect(await succeed(ROOT, "node_modules/.bin/publint", "run", tarball, "--strict")).toContain("All good");
-  await succeed(ROOT, "node_modules/.bin/attw", tarball, "--profile", "esm-only");
+  await succeed(ROOT, "node_modules/.bin/attw", tarball);
 });
 
 test("from the tarball: the loader, esbuild, Vite, the types and the command", { timeout: SLOW }, async () => {
