@@ -2,6 +2,7 @@
 import { resolve } from "node:path";
 import { printError } from "../../compiler/integrations/print.js";
 import { useMonitor } from "../../runtime/monitor.js";
+import { recordSharedHistory } from "../../runtime/threads/history.js";
 import { reportFailure } from "../failure.js";
 import { writeOutputs } from "../output.js";
 import { HISTORY_VERSION, type History, type HistoryEvent } from "./format.js";
@@ -20,12 +21,21 @@ export function recordHistory(file: string): void {
     useMonitor(null);
   });
   useMonitor(recorder);
+  const readShared = recordSharedHistory(MAX_EVENTS);
 
   process.on("exit", () => {
     useMonitor(null);
     recorder.pause();
+    // The two have no location in common, so their order does not matter.
+    const [local, shared] = [toHistory(recorder.entries), readShared()];
+    const history = {
+      ...local,
+      initial: { ...local.initial, ...shared.initial },
+      events: local.events.concat(shared.events),
+    };
+    truncated ||= shared.truncated;
     try {
-      writeOutputs(new Map([[path, serialize({ ...toHistory(recorder.entries), truncated })]]));
+      writeOutputs(new Map([[path, serialize({ ...history, truncated })]]));
     } catch (error) {
       process.exitCode = reportFailure(error);
     }

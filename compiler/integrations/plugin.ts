@@ -112,8 +112,9 @@ function createPlugin(options: Options, inWorker: boolean): UnpluginOptions {
         const { format, platform, bundle } = build.initialOptions;
         exportsCanWait = format ? format === "esm" : platform === "neutral";
         if (format ? format !== "esm" : bundle && platform !== "neutral") keepStrict(build.initialOptions);
-        const { minify, sourcemap, external, alias, target, define } = build.initialOptions;
-        workerBuild = { platform, minify, sourcemap, external, alias, target, define };
+        const { minify, sourcemap, external, alias, target, define, outfile } = build.initialOptions;
+        const outdir = outfile ? dirname(outfile) : build.initialOptions.outdir;
+        workerBuild = { platform, minify, sourcemap, external, alias, target, define, outdir };
         setUpEsbuild(build, options, entries);
       },
     },

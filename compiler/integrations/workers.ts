@@ -1,6 +1,7 @@
 // Puts the modules that pools run inside the bundle, each as a bundle of its own.
 //
 //   pool(new URL("./work.ame", import.meta.url))   →   const $ameWorker0 = { name, code }; … pool($ameWorker0)
+import { isBuiltin } from "node:module";
 import { basename, dirname, resolve } from "node:path";
 import type { NewExpression, Node } from "@babel/types";
 import type { BuildOptions, Plugin } from "esbuild";
@@ -13,7 +14,10 @@ import type { Compiled } from "./project.js";
 export interface WorkerSettings {
   /** Compiles the worker's modules as the bundle's own are. */
   plugin: Plugin;
-  build: Pick<BuildOptions, "platform" | "minify" | "sourcemap" | "external" | "define" | "alias" | "target">;
+  build: Pick<
+    BuildOptions,
+    "platform" | "minify" | "sourcemap" | "external" | "define" | "alias" | "target" | "outdir"
+  >;
   /** The explorer runs the workers' modules in its own thread, and on its own runtime. */
   inSameThread?: boolean;
   onInput(file: string): void;
@@ -46,28 +50,43 @@ function findModules(root: Node): [url: NewExpression, path: string][] {
   return found;
 }
 
-/** A worker is loaded from a `data:` URL, and takes the bundle's URL for its own. */
-const NODE_BANNER = `const $ameUrl = process.getBuiltinModule("node:worker_threads").workerData.url;
-const require = process.getBuiltinModule("node:module").createRequire($ameUrl);`;
+/** Leaves what is not bundled to the `require` that the worker's function is given. */
+function requireExternals(external: string[] = []): Plugin {
+  const namespace = "required";
+  const patterns = external.map((name) => RegExp(`^${name.replace(/[^\w*]/g, "\\$&").replace("*", ".*")}(/|$)`));
+  return {
+    name: "ame-require-externals",
+    setup(build) {
+      build.onResolve({ filter: /^[^.]/ }, ({ path }) =>
+        isBuiltin(path) || patterns.some((it) => it.test(path)) ? { path, namespace } : undefined,
+      );
+      build.onLoad({ filter: /./, namespace }, ({ path }) => ({
+        contents: `module.exports = $ameRequire(${JSON.stringify(path)});`,
+      }));
+    },
+  };
+}
 
-function buildOptions(file: string, { build, inSameThread }: WorkerSettings): BuildOptions {
+function buildOptions(file: string, { build, plugin, inSameThread }: WorkerSettings): BuildOptions {
   const path = JSON.stringify(`./${basename(file)}`);
   const stdin = (contents: string): BuildOptions["stdin"] => ({ contents, resolveDir: dirname(file) });
-  if (inSameThread) {
-    return { ...build, stdin: stdin(`export * from ${path};`), format: "cjs", sourcemap: false };
-  }
-  return {
+  if (inSameThread) return { ...build, stdin: stdin(`export * from ${path};`), format: "cjs", plugins: [plugin] };
+  const module: BuildOptions = {
     ...build,
     stdin: stdin(`import { serve } from "ame-lang/runtime/worker"; serve(() => import(${path}));`),
     format: "esm",
     sourcemap: build.sourcemap ? "inline" : false,
     sourcesContent: false,
-    // A relative name cannot be resolved against a `data:` URL.
-    sourceRoot: "worker:///",
-    ...(build.platform === "node" && {
-      banner: { js: NODE_BANNER },
-      define: { ...build.define, "import.meta.url": "$ameUrl" },
-    }),
+    plugins: [plugin],
+  };
+  if (build.platform !== "node") return module;
+  // Node applies a source map to evaluated code, but not to a module in a `data:` URL. So the module becomes a function.
+  return {
+    ...module,
+    banner: { js: '(async ($ameRequire, $ameMeta) => { "use strict"; const require = $ameRequire;' },
+    footer: { js: "})" },
+    define: { ...build.define, "import.meta": "$ameMeta" },
+    plugins: [requireExternals(build.external), plugin],
   };
 }
 
@@ -79,9 +98,9 @@ async function bundleWorker(file: string, settings: WorkerSettings): Promise<str
     write: false,
     metafile: true,
     logLevel: "silent",
-    plugins: [settings.plugin],
   });
-  for (const input of Object.keys(metafile.inputs)) if (input !== "<stdin>") settings.onInput(resolve(input));
+  for (const input of Object.keys(metafile.inputs))
+    if (!/^(<stdin>|required:)/.test(input)) settings.onInput(resolve(input));
   const name = JSON.stringify(basename(file));
   const { text } = outputFiles[0];
   if (!settings.inSameThread) return `{ name: ${name}, code: ${JSON.stringify(text)} }`;

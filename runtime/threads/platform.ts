@@ -31,23 +31,24 @@ export function canLoadByUrl(): boolean {
   return nodeThreads !== undefined && /\/threads\/platform\.js$/.test(import.meta.url);
 }
 
-/** Node reads a module's source map only if that is switched on before the module is loaded. */
-const BOOT = `process.setSourceMapsEnabled(true);
-await import(process.getBuiltinModule("node:worker_threads").workerData.script);`;
-
-function dataUrl(code: string): string {
-  return `data:text/javascript;base64,${Buffer.from(code).toString("base64")}`;
-}
+/** Runs a bundled worker, whose text is a function, as if it were a part of the bundle at `url`. */
+const BOOT = `import { createRequire } from "node:module";
+import { workerData } from "node:worker_threads";
+const { code, name, url } = workerData;
+process.setSourceMapsEnabled(true);
+await (0, eval)(code + "\\n//# source" + "URL=" + url + "?" + encodeURIComponent(name))(createRequire(url), { url });`;
 
 function startInNode(module: URL | BundledModule, listener: Listener): Thread {
   const { Worker } = nodeThreads!;
   const argv = process.argv.slice(2);
+  // A bundler that makes CommonJS may leave `import.meta` empty.
+  const url = import.meta.url || process.getBuiltinModule("node:url").pathToFileURL(process.argv[1]).href;
   const worker =
     module instanceof URL
-      ? new Worker(new URL(UNBUNDLED_WORKER, import.meta.url), { argv })
-      : new Worker(new URL(dataUrl(BOOT)), {
+      ? new Worker(new URL(UNBUNDLED_WORKER, url), { argv })
+      : new Worker(new URL(`data:text/javascript,${encodeURIComponent(BOOT)}`), {
           argv,
-          workerData: { script: dataUrl(module.code!), url: import.meta.url },
+          workerData: { ...module, url },
         });
   worker.on("message", listener.reply);
   let failure: Error | null = null;
