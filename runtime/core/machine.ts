@@ -27,8 +27,8 @@ export interface Machine {
   undo(mark: Mark, via: Via): unknown;
   /** Makes sure that the current fragment will not have to run again because of a conflict. */
   secure(): void;
-  /** Leaves no fragment that used the location half done, where fragments can be. */
-  evict?(target: object, key: unknown): void;
+  /** Leaves no fragment that has used one of these objects half done, where fragments can be. */
+  evict?(isOne: (target: object) => boolean): void;
 }
 
 /** The lean machine installs itself, and stepped code replaces it. */

@@ -65,6 +65,8 @@ function checksUnprotected(): boolean {
 }
 
 function checkMember(target: object, writing: boolean): void {
+  // The fragment that added it may still be writing back.
+  if (r.stepped) machine.prepare(target, MEMBERSHIP);
   const region = members.get(target);
   if (region !== undefined) checkAccess(region, writing);
 }
@@ -135,7 +137,7 @@ export class Region {
     const earlier = members.get(contents);
     if (earlier === this) return object;
     if (earlier !== undefined) throw regionError("region-taken", earlier.site);
-    if (r.tx === OUTSIDE) machine.evict?.(contents, ALL);
+    if (r.tx === OUTSIDE) machine.evict?.((target) => target === contents);
     else machine.prepare(contents, ALL);
     change(MEMBERSHIP, contents, ALL, undefined);
     members.set(contents, this);
@@ -171,7 +173,7 @@ export class Region {
 function enter(region: Region, state: State | null, method: string): void {
   if (r.tx !== OUTSIDE) throw regionError("region-change-in-fragment", region.site, method);
   if (state === null) throw regionError("region-without-task", region.site);
-  machine.evict?.(region, "state");
+  machine.evict?.((target) => target === region || members.get(target) === region);
   if (region.shared !== null) region.shared.set(state);
   else if (region.used) updateGuard(Number(state !== "protected") - Number(region.state !== "protected"));
   region.state = state;

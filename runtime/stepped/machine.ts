@@ -163,8 +163,9 @@ const steppedMachine: Machine = {
     releaseWoken();
   },
 
-  evict(target, key) {
-    const uses = (attempt: Attempt): boolean => attempt.reads.has(target, key) || attempt.writes.has(target, key);
+  evict(isOne) {
+    const uses = ({ reads, writes }: Attempt): boolean =>
+      [reads, writes].some((set) => set.pairs().some((it, at) => at % 2 === 0 && isOne(it as object)));
     for (const attempt of world.writing.filter(uses)) {
       while (world.mode.writeBack!(attempt));
       finishWriteBack(attempt);
