@@ -208,7 +208,7 @@ export function fork(e: Emitter, node: t.UnaryExpression): b.Expr {
   }
   return chain(e, called, (end) => {
     const [{ fn, self }, args] = calleeAndArguments(e, called, end);
-    const operation = node.extra?.unused ? "spawn" : "fork";
+    const operation = e.unused === node ? "spawn" : "fork";
     return b.at(file.call(operation, fn, self, listOf(args), file.site(node), b.string(textOf(called.callee))), node);
   });
 }

@@ -15,6 +15,8 @@ export class Emitter {
   source: t.Node;
   /** The outermost expression being lowered. A local that it does not write is the same throughout. */
   root: t.Node | null = null;
+  /** The expression of the statement being lowered, whose value is thrown away. */
+  unused: t.Node | null = null;
   /** The statements that a jump may have to leave, innermost last. */
   readonly enclosures: Enclosure[] = [];
   points = 0;

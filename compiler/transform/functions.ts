@@ -149,5 +149,5 @@ export function forkBlock(e: Emitter, node: t.UnaryExpression): b.Expr {
   const { file } = e;
   const body = node.argument as t.ArrowFunctionExpression;
   const fn = closing(e, [file.variables.units.get(body)!], lowerFunction(e, body, true));
-  return file.call(node.extra?.unused ? "spawn" : "fork", fn, b.UNDEFINED, b.array([]), file.site(node));
+  return file.call(e.unused === node ? "spawn" : "fork", fn, b.UNDEFINED, b.array([]), file.site(node));
 }

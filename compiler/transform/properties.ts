@@ -97,7 +97,10 @@ export function writeProperty(e: Emitter, property: Property, value: b.Expr): b.
   const { file } = e;
   const { object, node } = property;
   let { key } = property;
-  value = e.pin(value);
+  // A function that is assigned in place gets the property's name in stack traces.
+  const isFunction = value.type === "FunctionExpression" || value.type === "ArrowFunctionExpression";
+  const inPlace = isFunction && e.unused === e.source && typeof key === "string" && key !== "length" && object.type !== "Super";
+  if (!inPlace) value = e.pin(value);
   e.step(receiverOf(property), node);
   if (object.type === "Super") {
     // The lookup starts above the method's home, which only the language can name.
@@ -113,7 +116,7 @@ export function writeProperty(e: Emitter, property: Property, value: b.Expr): b.
     key = file.stepped ? careful : b.conditional(file.call("isElement", object, key), quick, careful);
   }
   e.emit(b.at(b.statement(b.assign(access(property, key), value)), node));
-  return value;
+  return inPlace ? b.UNDEFINED : value;
 }
 
 export function deleteProperty(e: Emitter, property: Property): b.Expr {

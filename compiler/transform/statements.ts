@@ -132,7 +132,7 @@ export function statement(e: Emitter, node: t.Statement, names: string[] = []): 
   e.source = node;
   switch (node.type) {
     case "ExpressionStatement":
-      if (constructOf(node.expression)?.startsWith("fork")) node.expression.extra!.unused = true;
+      e.unused = node.expression;
       return e.discard(fullExpression(e, node.expression));
     case "VariableDeclaration":
       return declaration(e, node);

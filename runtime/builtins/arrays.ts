@@ -2,7 +2,7 @@
 import type { Behaviour } from "../core/calls.js";
 import type { Callable } from "../core/frames.js";
 import { isObject, r } from "../core/registers.js";
-import { born } from "../memory/births.js";
+import { born, isFresh } from "../memory/births.js";
 import { change, touch, TOUCH } from "../memory/log.js";
 import { isProxy, read, readAll } from "../memory/reads.js";
 import { ALL, ENTRY, type Slot } from "../memory/transaction.js";
@@ -117,7 +117,7 @@ export const PUSH: Behaviour = {
   call(fn, array, args) {
     if (!isRealArray(array)) return applyLogged(fn, array, args);
     if (r.tracking) prepare(read(array, "length"), "length");
-    if (array !== r.newest && !extendsLastPush(array)) logEnd(array, array.length, args.length, array.length);
+    if (!isFresh(array) && !extendsLastPush(array)) logEnd(array, array.length, args.length, array.length);
     return args.length === 1 ? push.call(array, args[0]) : Reflect.apply(fn, array, args);
   },
 };
@@ -128,7 +128,7 @@ export const POP: Behaviour = {
     if (!isRealArray(array)) return applyLogged(fn, array, args);
     const start = array.length - 1;
     if (r.tracking) prepare(read(read(array, "length"), start), "length");
-    if (array !== r.newest && start >= 0) {
+    if (!isFresh(array) && start >= 0) {
       logEnd(array, start, 1, start in array ? { start, kept: 0, items: [array[start]] } : rangeOf(array, start, 0));
     }
     return pop.call(array);
@@ -143,7 +143,7 @@ function mutate(method: string, fn: Callable, array: unknown, args: unknown[]): 
   const [start, end] = range;
   const { length } = array;
   if (r.tracking) prepare(readAll(array), ALL);
-  if (array === r.newest || (length === 0 && args.length === 0)) return Reflect.apply(fn, array, args);
+  if (isFresh(array) || (length === 0 && args.length === 0)) return Reflect.apply(fn, array, args);
   if (!isCovered(array, start, length, logTail))
     change(RANGE, array, ALL, rangeOf(array, start, length - Math.max(start, end)));
   return Reflect.apply(fn, array, args);

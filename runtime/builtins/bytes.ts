@@ -7,6 +7,7 @@ import { read, readAll } from "../memory/reads.js";
 import { ALL, type Slot } from "../memory/transaction.js";
 import { prepare, VALUE, write } from "../memory/writes.js";
 import { replaced } from "./arrays.js";
+import { isFresh } from "../memory/births.js";
 import { isCovered } from "./coverage.js";
 import { builtin, CALLBACK, READS_ARGUMENTS, READS_SELF } from "./kinds.js";
 
@@ -56,7 +57,7 @@ function written(method: string, args: unknown[], length: number): [number, numb
 function writeView(view: unknown, method: string, args: unknown[], length: number): void {
   if (!ArrayBuffer.isView(view)) return;
   prepare(readAll(view), ALL);
-  if (view === r.newest || isCovered(view, 0, Math.ceil(bytesOf(view, 0).length / 64), logBytes)) return;
+  if (isFresh(view) || isCovered(view, 0, Math.ceil(bytesOf(view, 0).length / 64), logBytes)) return;
   const size = (view as View).BYTES_PER_ELEMENT ?? 1;
   const [start, end] = written(method, args, length) ?? [0, Infinity];
   logBytes(view, start * size, end * size);

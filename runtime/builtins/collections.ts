@@ -6,6 +6,7 @@ import { change, touch } from "../memory/log.js";
 import { read, readAll } from "../memory/reads.js";
 import { ALL, type Slot } from "../memory/transaction.js";
 import { prepare } from "../memory/writes.js";
+import { isFresh } from "../memory/births.js";
 import { isCovered } from "./coverage.js";
 import { ABSENT, capture, disturb, finishSort, orderOf, removal, type Table } from "./order.js";
 import { done, EntryWalk } from "./walks.js";
@@ -98,7 +99,7 @@ function define(name: CollectionName): Collection {
     const old = get?.call(target, key);
     const present = old !== undefined || has.call(target, key);
     if (present ? !deleting && !get : deleting) return;
-    if (target === r.newest || (size && r.tx.rare !== null && isCovered(target, 0, size.call(target), logContents))) {
+    if (isFresh(target) || (size && r.tx.rare !== null && isCovered(target, 0, size.call(target), logContents))) {
       if (deleting && size) capture(table, target, key);
     } else if (!size || (present && !deleting)) change(value, target, key, present ? old : ABSENT);
     else {

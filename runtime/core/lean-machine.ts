@@ -3,7 +3,6 @@ import { FIRST_COMPACTION, makeRoom } from "../memory/compaction.js";
 import { firstFork, releaseEffects } from "../memory/effects.js";
 import { append, newEpoch, rollBack, undoTo } from "../memory/log.js";
 import { guard } from "../memory/reads.js";
-import { seen } from "../memory/seen.js";
 import { ENTRY, KEYS, OUTSIDE, Transaction, writeMask, type Slot } from "../memory/transaction.js";
 import { seeThroughNamespaces } from "../memory/variables.js";
 import { park, releaseWoken, waiters, wake } from "../memory/waiters.js";
@@ -115,7 +114,7 @@ export function runLean(count: number): boolean {
     r.task = task;
     r.value = task.input;
     const value = invoke(frame);
-    if (value === frame && tx.effects === null && tx.mark === null && !seen.used) {
+    if (value === frame && tx.effects === null && tx.mark === null) {
       r.suspending = false;
       if ((tx.mask & waiters.mask) !== 0) publish(tx);
       tx.length = tx.births = tx.mask = 0;

@@ -1,16 +1,13 @@
 // Which objects a fragment created. Writes to them need no undo, and must not get one when they leave in an exception.
 import { r } from "../core/registers.js";
 import { monitor } from "../monitor.js";
-import { OUTSIDE, rare, type Mark, type Rare, type Transaction } from "./transaction.js";
+import { OUTSIDE, rare, type Age, type Mark, type Transaction } from "./transaction.js";
 
-/** Outside `atomic`, knowing an object's age only saves memory, so the list stops here unless the log keeps growing. */
-const ALWAYS_LISTED = 256;
-const BATCH = 1 << 14;
-
-interface Age {
-  fragment: Rare;
-  mark: Mark | null;
-}
+/**
+ * The first few are listed. Later ones are stamped, though outside `atomic` only if the log keeps growing, since there
+ * an object's age does no more than save memory.
+ */
+const LISTED = 256;
 
 // A constructor that returns its argument lets a subclass add a private field to any object. That is invisible, holds
 // nothing alive, and is several times cheaper than a WeakMap.
@@ -37,41 +34,46 @@ export function born<T extends object>(object: T): T {
   if (r.stepped) monitor?.born?.(object);
   else if (tx !== OUTSIDE) r.newest = object;
   if (tx === OUTSIDE) return object;
-  if (tx.births < ALWAYS_LISTED) tx.born[tx.births++] = object;
-  else listIfNeeded(tx, object);
+  if (tx.births < LISTED && !tx.rare?.age) tx.born[tx.births++] = object;
+  else if (tx.mark !== null || tx.rare?.growing) stampNow(tx, object);
   return object;
 }
 
-function listIfNeeded(tx: Transaction, object: object): void {
-  if (tx.mark === null && !tx.rare?.growing) return;
-  if (tx.births >= BATCH) stampBirths(tx);
-  tx.born[tx.births++] = object;
+function stampNow(tx: Transaction, object: object): void {
+  if (tx.rare?.age?.time !== (tx.mark?.start ?? 0)) stampBirths(tx);
+  stamp(object, tx.rare!.age!);
+}
+
+function stamp(object: object, age: Age): void {
+  // Both a constructor and its caller may tell of it.
+  if (Stamp.of(object) === undefined) new Stamp(object, age);
 }
 
 /** Moves the list into the objects themselves, so that it keeps none of them alive. */
 export function stampBirths(tx: Transaction): void {
-  let end = tx.births;
-  for (let mark = tx.mark; ; mark = mark.parent) {
-    const age = { fragment: rare(tx), mark };
-    const start = mark?.births ?? 0;
-    for (let at = start; at < end; at++) {
-      const object = tx.born[at];
-      if (Stamp.of(object) === undefined && Object.isExtensible(object)) new Stamp(object, age);
-    }
-    if (mark === null) break;
-    mark.births = 0;
-    end = start;
+  const state = rare(tx);
+  const fragment = state.age?.fragment ?? {};
+  state.age = { fragment, time: tx.mark?.start ?? 0 };
+  for (let mark = tx.mark; tx.births > 0; mark = mark?.parent ?? null) {
+    const age = { fragment, time: mark?.start ?? 0 };
+    while (tx.births > (mark?.births ?? 0)) stamp(tx.born[--tx.births], age);
   }
-  tx.born = [];
-  tx.births = 0;
+  for (let mark = tx.mark; mark !== null; mark = mark.parent) mark.births = 0;
 }
 
 export function stampedSince(tx: Transaction, mark: Mark | null, object: object): boolean {
-  const age = Stamp.of(object);
-  if (age === undefined || age.fragment !== tx.rare) return false;
-  let within = age.mark;
-  while (within !== null && within !== mark) within = within.parent;
-  return within === mark;
+  const current = tx.rare?.age;
+  const age = current && Stamp.of(object);
+  return !!age && age.fragment === current.fragment && age.time >= (mark?.start ?? 0);
+}
+
+/** A quick test of whether a write to `object` can go unlogged. */
+export function isFresh(object: object): boolean {
+  if (object === r.newest) return true;
+  const tx = r.tx;
+  if (tx.rare === null || r.tracking || !stampedSince(tx, tx.mark, object)) return false;
+  r.newest = object;
+  return true;
 }
 
 /** A test for many objects at once. */

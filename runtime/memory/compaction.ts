@@ -35,7 +35,7 @@ export function compact(tx: Transaction, dropNew: boolean): void {
     }
     append(tx, slot, target, key, log[at + 3]);
   }
-  log.length = tx.length;
+  log.fill(undefined, tx.length, length);
 }
 
 /** Keeps a long fragment's memory in proportion to the old locations it wrote. */

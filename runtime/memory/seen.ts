@@ -1,20 +1,24 @@
 // A long fragment tends to write the same few properties again and again. This cache, indexed by a hash of the
 // property's name that the compiler supplies, lets it skip them.
-export const NAME_HASHES = 256;
+export const NAME_HASHES = 2048;
 
 /** The compiler gives each call a slot in the caches of callees, from a hash of its file and the callee's name. */
 export const CALL_SLOTS = 2048;
 
 export const seen = {
-  used: false,
+  used: [] as number[],
   targets: new Array<object | null>(NAME_HASHES).fill(null),
   keys: new Array<string>(NAME_HASHES).fill(""),
 };
 
 export function forgetSeen(): void {
-  if (!seen.used) return;
-  seen.used = false;
-  seen.targets.fill(null);
+  while (seen.used.length !== 0) seen.targets[seen.used.pop()!] = null;
+}
+
+export function see(target: object, key: string, hash: number): void {
+  if (seen.targets[hash] === null) seen.used.push(hash);
+  seen.targets[hash] = target;
+  seen.keys[hash] = key;
 }
 
 export function nameHash(name: string, size = NAME_HASHES): number {

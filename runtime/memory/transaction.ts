@@ -90,7 +90,15 @@ export class Transaction {
   pinned = false;
 }
 
+/** When an object was created: in which fragment, and under the mark with which `start`. */
+export interface Age {
+  readonly fragment: object;
+  readonly time: number;
+}
+
 export class Rare {
+  /** What new objects are stamped with, once there are too many to list. */
+  age: Age | null = null;
   /** The latest thing that cannot be undone, and its time. */
   irrevocable: Site | null = null;
   irrevocableTime = -1;

@@ -1,10 +1,11 @@
 // Write barriers for properties and private fields.
 import { machine } from "../core/machine.js";
 import { isObject, r } from "../core/registers.js";
+import { isFresh } from "./births.js";
 import { change, touch } from "./log.js";
 import { guard, isProxy, locationKey } from "./reads.js";
-import { NAME_HASHES, nameHash, seen } from "./seen.js";
-import { ALL, ENTRY, type Slot } from "./transaction.js";
+import { NAME_HASHES, nameHash, see, seen } from "./seen.js";
+import { ALL, ENTRY, rare, type Slot } from "./transaction.js";
 
 type Indexable = Record<PropertyKey, unknown>;
 
@@ -53,7 +54,9 @@ export function tailOf(array: unknown[], from: number): { from: number; elements
 }
 
 /** By hash, the names that some object has as an own accessor, where reading the old value would run a getter. */
-const suspect = new Uint8Array(NAME_HASHES);
+const accessors = new Uint8Array(NAME_HASHES);
+const EVERY_NAME = new Uint8Array(NAME_HASHES).fill(1);
+let suspect = accessors;
 /** Why elements, and in `suspect` names, are distrusted: for good, while the guard is set, or as shared arrays exist. */
 const ACCESSOR = 1;
 const GUARDED = 2;
@@ -63,13 +66,13 @@ let suspectElements = 0;
 export function noteAccessor<Key>(key: Key): Key {
   if (isObject(key)) distrustAll();
   else if (typeof locationKey(key) === "number") suspectElements |= ACCESSOR;
-  else if (typeof key !== "symbol") suspect[nameHash(String(key))] |= ACCESSOR;
+  else if (typeof key !== "symbol") accessors[nameHash(String(key))] = 1;
   return key;
 }
 
 /** Sends every write down the careful path. */
 export function distrustAll(): void {
-  suspect.fill(ACCESSOR);
+  accessors.fill(1);
   suspectElements = ACCESSOR;
 }
 
@@ -77,8 +80,7 @@ export function distrustAll(): void {
 export function guardWrites(on: boolean): void {
   if (on === ((suspectElements & GUARDED) !== 0)) return;
   suspectElements ^= GUARDED;
-  for (let hash = 0; hash < NAME_HASHES; hash++)
-    suspect[hash] = on ? suspect[hash] | GUARDED : suspect[hash] & ~GUARDED;
+  suspect = on ? EVERY_NAME : accessors;
 }
 
 export function noteSharedArrays(): void {
@@ -129,12 +131,14 @@ export function overwrite(target: object, key: string, old: unknown, hash: numbe
 
 function overwriteSlowly(target: object, key: string, old: unknown, hash: number): void {
   if (!isObject(target)) return;
-  if (old === undefined && !hasOwn(target, key)) return logAddition(target, key);
-  change(VALUE, target, key, old);
-  if (r.tx.length < LONG) return;
-  seen.used = true;
-  seen.targets[hash] = target;
-  seen.keys[hash] = key;
+  if (!isFresh(target)) {
+    if (old === undefined && !hasOwn(target, key)) return logAddition(target, key);
+    change(VALUE, target, key, old);
+  }
+  if (old === undefined || r.tx.length < LONG) return;
+  // This keeps the fragment from the quick commit, which would not clear the cache.
+  rare(r.tx);
+  see(target, key, hash);
 }
 
 /** Whether `target[key]` can be read for its old value without running any code. */
@@ -145,7 +149,7 @@ export function isElement(target: unknown, key: unknown): boolean {
 }
 
 export function overwriteElement(target: object, key: number, old: unknown): number {
-  if (target === r.newest) return key;
+  if (isFresh(target)) return key;
   if (old === undefined) write(target, key);
   else change(VALUE, target, key, old);
   return key;
@@ -162,7 +166,7 @@ export function prepare(target: object, key: unknown): void {
  * use, since converting an object to a key must happen only once.
  */
 export function write(target: unknown, key: unknown, value?: unknown, start: unknown = target): unknown {
-  if (!isObject(target) || target === r.newest || isProxy(target)) return key;
+  if (!isObject(target) || isFresh(target) || isProxy(target)) return key;
   const name = locationKey(key);
   prepare(target, name);
   if (name === "length" && Array.isArray(target)) {
@@ -219,7 +223,7 @@ export class Field implements Slot {
 
 /** The compiled code has already checked that `target` has the field. */
 export function writeField(target: object, field: Field, old: unknown): void {
-  if (target === r.newest) return;
+  if (isFresh(target)) return;
   if (r.tracking) {
     prepare(target, field);
     old = field.get(target);
