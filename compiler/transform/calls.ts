@@ -125,14 +125,23 @@ function dynamicCall(e: Emitter, { fn, self }: Callee, args: b.Argument[], calle
   const { file } = e;
   const text = textOf(callee);
   const slot = slotOf(e, text);
-  const direct = self === b.UNDEFINED ? b.call(fn, args) : b.call(b.member(fn, "call"), [self, ...args]);
+  // In `f.call(o, a)`, the function that matters is f.
+  const forwards = text.endsWith(".call") && self !== b.UNDEFINED && args[0]?.type !== "SpreadElement";
+  const [target, receiver] = forwards ? [self, (args[0] as b.Expr) ?? b.UNDEFINED] : [fn, self];
+  const entered = forwards ? b.logical("&&", b.binary("===", fn, file.runtime("nativeCall")), self) : fn;
+  const direct =
+    self === b.UNDEFINED
+      ? b.call(fn, args)
+      : forwards
+        ? b.call(b.member(self, "call"), args)
+        : b.call(b.member(fn, "call"), [self, ...args]);
   const indirect = file.call("call", fn, self, listOf(args), e.via, file.site(node), slot, b.string(text));
   const where = nameOf(callee);
   if (mayWaitInLibrary(e, callee, text)) e.discard(file.call("calling", file.site(node)));
   return e.point(
-    b.conditional(file.call("enter", fn, slot, e.via), b.at(direct, where), b.at(indirect, where)),
-    fn,
-    self,
+    b.conditional(file.call("enter", entered, slot, e.via), b.at(direct, where), b.at(indirect, where)),
+    target,
+    receiver,
   );
 }
 

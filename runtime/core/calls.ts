@@ -37,7 +37,8 @@ const usedSlots = [] as number[];
 
 export const COMPILED: Behaviour = { call: enterCompiled };
 const behaviours = new WeakMap<object, Behaviour>();
-const { toString, call: nativeCall } = Function.prototype;
+const { toString } = Function.prototype;
+export const nativeCall = Function.prototype.call;
 let misses = 0;
 
 export function defineBehaviour(fn: object, behaviour: Behaviour): void {

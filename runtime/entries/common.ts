@@ -1,7 +1,7 @@
 // Everything that compiled code may call. Each mode's entry re-exports this.
 export { async } from "../core/async-functions.js";
 export { asyncGenerator, bindAsyncParameters, iterateAsync, request } from "../core/async-iteration.js";
-export { call, construct, constructed, constructorResult, enter, enterNew } from "../core/calls.js";
+export { call, construct, constructed, constructorResult, enter, enterNew, nativeCall } from "../core/calls.js";
 export {
   atomic,
   block,
@@ -15,15 +15,7 @@ export {
   wait,
 } from "../core/control.js";
 export { frame, resumed, reuse, save } from "../core/frames.js";
-export {
-  checkResult,
-  delegate,
-  delegated,
-  delegateTo,
-  generator,
-  produce,
-  returns,
-} from "../core/generators.js";
+export { checkResult, delegate, delegated, delegateTo, generator, produce, returns } from "../core/generators.js";
 export { fork, spawn } from "../core/forks.js";
 export { destructurable, element, elements, restOf } from "../core/patterns.js";
 export { isTask, valueOf } from "../core/task.js";

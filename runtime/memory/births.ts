@@ -45,8 +45,8 @@ function stampNow(tx: Transaction, object: object): void {
 }
 
 function stamp(object: object, age: Age): void {
-  // Both a constructor and its caller may tell of it.
-  if (Stamp.of(object) === undefined) new Stamp(object, age);
+  // Both a constructor and its caller may tell of it. V8 runs a regular expression slowly once its shape has changed.
+  if (Stamp.of(object) === undefined && !(object instanceof RegExp)) new Stamp(object, age);
 }
 
 /** Moves the list into the objects themselves, so that it keeps none of them alive. */

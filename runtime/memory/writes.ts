@@ -135,7 +135,7 @@ function overwriteSlowly(target: object, key: string, old: unknown, hash: number
     if (old === undefined && !hasOwn(target, key)) return logAddition(target, key);
     change(VALUE, target, key, old);
   }
-  if (old === undefined || r.tx.length < LONG) return;
+  if (r.tx.length < LONG) return;
   // This keeps the fragment from the quick commit, which would not clear the cache.
   rare(r.tx);
   see(target, key, hash);
