@@ -1,9 +1,10 @@
-// Every `ame run` starts by loading the module hooks, and with them the compiler and Babel. As one file, in place of
-// some three hundred, they load in a fraction of the time.
+// Every `ame run` starts by loading the module hooks, and with them the compiler and Babel. As one file with cached
+// bytecode, in place of some three hundred, they load in a fraction of the time. See loader/bundled-hooks.ts.
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { pathToFileURL } from "node:url";
 import { build } from "esbuild";
 
-const FOLDER = "dist/compiler/integrations/loader";
+const BUNDLE = "dist/compiler/integrations/loader/hooks.bundle";
 
 function licenceOf(folder) {
   const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
@@ -13,19 +14,27 @@ function licenceOf(folder) {
 export async function bundleLoader() {
   const { metafile } = await build({
     entryPoints: ["compiler/integrations/loader/hooks.ts"],
-    outfile: `${FOLDER}/hooks.js`,
+    outfile: `${BUNDLE}.txt`,
     bundle: true,
     platform: "node",
-    format: "esm",
+    format: "iife",
+    globalName: "hooks",
     target: "es2022",
-    minify: true,
+    minifyWhitespace: true,
     lineLimit: 200,
     metafile: true,
+    define: { "import.meta.url": "$ameUrl" },
     banner: {
-      js: `// Holds code from other packages: see hooks.LICENSES.txt.
-const require = process.getBuiltinModule("module").createRequire(import.meta.url);`,
+      js: '// Holds other packages: see hooks.bundle.licenses.txt.\n(function (require, $ameUrl) { "use strict";',
     },
+    footer: { js: "return hooks; })" },
   });
   const packages = Object.keys(metafile.inputs).map((path) => /.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path)?.[0]);
-  writeFileSync(`${FOLDER}/hooks.LICENSES.txt`, [...new Set(packages.filter(Boolean))].map(licenceOf).join("\n\n"));
+  writeFileSync(`${BUNDLE}.licenses.txt`, [...new Set(packages.filter(Boolean))].map(licenceOf).join("\n\n"));
+
+  // V8 makes bytecode only for the functions that have run.
+  const { initialize, load, script, CACHE } = await import("../dist/compiler/integrations/loader/bundled-hooks.js");
+  initialize({ options: {} });
+  await load(pathToFileURL("runtime/std/library.ame").href, {});
+  writeFileSync(CACHE, script.createCachedData());
 }

@@ -14,6 +14,6 @@ export async function installLoader(settings: LoaderSettings): Promise<void> {
   process.setSourceMapsEnabled(true);
   // The program may change its working directory between two imports.
   const options = { root: process.cwd(), ...settings.options };
-  register(new URL("./hooks.js", import.meta.url), { data: { ...settings, options } });
+  register(new URL("./bundled-hooks.js", import.meta.url), { data: { ...settings, options } });
   if (options.include?.length) (await import("./commonjs.js")).compileRequiredFiles(options);
 }
