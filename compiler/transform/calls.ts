@@ -135,6 +135,11 @@ function dynamicCall(e: Emitter, { fn, self }: Callee, args: b.Argument[], calle
       : forwards
         ? b.call(b.member(self, "call"), args)
         : b.call(b.member(fn, "call"), [self, ...args]);
+  file.usesBuiltIns ||= !(
+    isMember(callee) &&
+    globalName(e, callee.object) &&
+    /^console\.(log|info|warn|error)$/.test(text)
+  );
   const indirect = file.call("call", fn, self, listOf(args), e.via, file.site(node), slot, b.string(text));
   const where = nameOf(callee);
   if (mayWaitInLibrary(e, callee, text)) e.discard(file.call("calling", file.site(node)));
@@ -218,6 +223,7 @@ export function fork(e: Emitter, node: t.UnaryExpression): b.Expr {
   return chain(e, called, (end) => {
     const [{ fn, self }, args] = calleeAndArguments(e, called, end);
     const operation = e.unused === node ? "spawn" : "fork";
+    file.usesBuiltIns ||= !isCompiledFunction(e, called.callee);
     return b.at(file.call(operation, fn, self, listOf(args), file.site(node), b.string(textOf(called.callee))), node);
   });
 }

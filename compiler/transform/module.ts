@@ -51,7 +51,8 @@ function exportAs(pairs: [local: string, exported: string][]): b.Stmt {
 
 function runtimeImports(file: File, isScript: boolean): b.Stmt[] {
   const { mode, runtime } = file.options;
-  const source = b.string(runtime ?? `ame-lang/runtime/${file.stepped && mode === "strong" ? "stepped-strong" : mode}`);
+  const strong = file.stepped ? "stepped-strong" : file.usesBuiltIns ? "strong" : "small";
+  const source = b.string(runtime ?? `ame-lang/runtime/${mode === "strong" ? strong : mode}`);
   if (isScript) {
     return [
       b.declare("const", [file.id(""), b.call(b.id("require"), [source])], [file.id("r"), file.runtime("registers")]),
@@ -99,7 +100,7 @@ export function lowerProgram(file: File, program: t.Program): b.Stmt[] {
   const isScript = program.sourceType === "script";
   const scope = file.variables.scopes.get(program)!;
   const e = new Emitter(file, scope.unit, true);
-  const links = runtimeImports(file, isScript);
+  const links: b.Stmt[] = [];
   if (file.inspectable) links.push(inspectorImport(file, isScript));
   const functions: b.Stmt[] = [];
   const hoisted = new Set<Variable>();
@@ -144,14 +145,16 @@ export function lowerProgram(file: File, program: t.Program): b.Stmt[] {
   const exposure = file.inspectable
     ? [b.when(asked, [b.returns(file.call("expose", b.string(file.name), b.array([])))])]
     : [];
+  const main = start(file, program, [...exposure, ...finishBody(e, e.out, true)]);
   return [
+    ...runtimeImports(file, isScript),
     ...links,
     ...declarations.filter((it) => (it as t.VariableDeclaration).declarations.length > 0),
     ...own.filter(hasLocation).map((it) => location(file, it)),
     ...file.prelude,
     ...functions,
     ...exposed,
-    start(file, program, [...exposure, ...finishBody(e, e.out, true)]),
+    main,
     ...(exported.length > 0 ? [exportAs(exported)] : []),
   ];
 }

@@ -6,6 +6,7 @@ import { born } from "../memory/births.js";
 import { peek } from "../memory/describe.js";
 import { isProxy, read, readAll } from "../memory/reads.js";
 import { KEYS } from "../memory/transaction.js";
+import { reach } from "./reach.js";
 import { relay } from "./syntax.js";
 
 export const READS_SELF = 1;
@@ -26,32 +27,6 @@ export const CONSUMES = 256;
 export const CONSUMES_SELF = 512;
 /** The elements of what it consumes, or of what it creates, are pairs of key and value. */
 export const PAIRS = 1024;
-
-/** Visits the objects within `depth` links of the roots, and runs none of the program's code. */
-export function reach(roots: unknown[], depth: number, visit: (object: object) => void): void {
-  const met = new Set<unknown>();
-  for (let level = roots; depth-- >= 0 && level.length !== 0;) {
-    const next: unknown[] = [];
-    for (const object of level) {
-      if (typeof object !== "object" || object === null || met.has(object) || isProxy(object)) continue;
-      met.add(object);
-      visit(object);
-      if (depth < 0 || ArrayBuffer.isView(object)) continue;
-      for (const key of Object.keys(object)) next.push(peek(object, key));
-      try {
-        const entries = object instanceof Map ? Map : object instanceof Set ? Set : null;
-        entries?.prototype.forEach.call(object, (value: unknown, key: unknown) => next.push(value, key));
-      } catch {
-        // It only inherits from the class.
-      }
-    }
-    level = next;
-  }
-}
-
-export function readDeep(roots: unknown[]): void {
-  if (r.tracking) reach(roots, Infinity, readAll);
-}
 
 /** Native code would call a built-in without its barriers. */
 export function withCallback(args: unknown[], at: number, site: Site): unknown[] {

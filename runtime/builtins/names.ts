@@ -2,6 +2,7 @@
 // Functions are known by identity, so aliases work. Owners are looked through only when a function is not known yet.
 import { isObject } from "../core/registers.js";
 import { peek } from "../memory/describe.js";
+import { consoleMethodName } from "./output.js";
 
 const LANGUAGE =
   /^(Object|Function|Array|String|Number|Boolean|Symbol|BigInt|Math|JSON|Reflect|Proxy|Promise|Date|RegExp|(Weak)?(Map|Set)|WeakRef|FinalizationRegistry|\w*DisposableStack|WebAssembly|Iterator|Atomics|Intl|Temporal|DataView|(Shared)?ArrayBuffer|\w+\d(Clamped)?Array|\w*Error|is(NaN|Finite)|parse(Int|Float)|(en|de)codeURI\w*|(un)?escape|eval)$/;
@@ -79,8 +80,7 @@ function scanHost(fn: object, self: unknown): void {
 export function nameOf(fn: object, self?: unknown): string | undefined {
   if (!scanned.has(Array)) scanLanguage();
   if (names.has(fn)) return names.get(fn);
-  // Tests and loggers replace these, so they are looked up each time.
-  const method = Object.keys(console).find((key) => key !== "Console" && peek(console, key) === fn);
+  const method = consoleMethodName(fn);
   if (method) return `console.${method}`;
   scanHost(fn, self);
   return names.get(fn);

@@ -3,18 +3,19 @@ import type { Behaviour } from "../core/calls.js";
 import type { Callable } from "../core/frames.js";
 import { isObject, r } from "../core/registers.js";
 import { host } from "../host.js";
+import { peek } from "../memory/describe.js";
 import { hold } from "../memory/effects.js";
 import { OUTSIDE } from "../memory/transaction.js";
-import { readDeep } from "./kinds.js";
+import { readDeep } from "./reach.js";
 
-type Stream = "stdout" | "stderr";
+export type Stream = "stdout" | "stderr";
 type Methods = Record<string, Callable>;
 
 const { process } = globalThis as Partial<typeof globalThis>;
 // Only Node's console has this. A test runner's may lack it, or be another.
 const Console = process?.getBuiltinModule?.("console").Console ?? (console as Partial<typeof console>).Console;
 
-function holdOutput(state: unknown, commit: () => void): void {
+export function holdOutput(state: unknown, commit: () => void): void {
   hold({ output: true, state, commit });
 }
 
@@ -105,30 +106,7 @@ export function consoleMethod(name: string): Behaviour {
   };
 }
 
-export function standardStream(self: unknown): Stream | undefined {
-  return (["stdout", "stderr"] as const).find((name) => self !== undefined && process?.[name] === self);
-}
-
-/** A stream's `write` is output on the two standard streams, and `otherwise` on any other. */
-export function streamWrite(otherwise: Behaviour): Behaviour {
-  return {
-    step: true,
-    call(fn, self, args, via, site) {
-      const stream = standardStream(self);
-      const [chunk, ...rest] = args;
-      if (stream === undefined) return otherwise.call(fn, self, args, via, site);
-      // Anything else is an error, which the caller has to get.
-      const valid = typeof chunk === "string" || chunk instanceof Uint8Array;
-      if (!valid || (r.tx === OUTSIDE && !host.print)) return Reflect.apply(fn, self, args);
-      readDeep([chunk]);
-      const copy = typeof chunk === "string" ? chunk : Buffer.from(chunk);
-      holdOutput([stream, String(copy)], () => {
-        if (!host.print) return void fn.call(self, copy, ...rest);
-        host.print(String(copy), stream);
-        const written = rest.at(-1);
-        if (typeof written === "function") queueMicrotask(written as () => void);
-      });
-      return true;
-    },
-  };
+/** Tests and loggers replace the console's methods, so they are looked up each time. */
+export function consoleMethodName(fn: object): string | undefined {
+  return Object.keys(console).find((key) => key !== "Console" && peek(console, key) === fn);
 }

@@ -1,4 +1,4 @@
-// Everything that compiled code may call. Each mode's entry re-exports this.
+// What compiled code may call in any mode, apart from what is in builtins.ts.
 export { async } from "../core/async-functions.js";
 export { asyncGenerator, bindAsyncParameters, iterateAsync, request } from "../core/async-iteration.js";
 export { call, construct, constructed, constructorResult, enter, enterNew, nativeCall } from "../core/calls.js";
@@ -17,7 +17,6 @@ export {
 export { frame, resumed, reuse, save } from "../core/frames.js";
 export { checkResult, delegate, delegated, delegateTo, generator, produce, returns } from "../core/generators.js";
 export { fork, spawn } from "../core/forks.js";
-export { destructurable, element, elements, restOf } from "../core/patterns.js";
 export { isTask, valueOf } from "../core/task.js";
 export { calling, caught, r as registers } from "../core/registers.js";
 export { born } from "../memory/births.js";
@@ -43,4 +42,3 @@ export {
   write,
   writeField,
 } from "../memory/writes.js";
-export { close, done, iterate, keys, next, remove, rest, spread, take } from "../builtins/syntax.js";

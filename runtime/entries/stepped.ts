@@ -1,4 +1,5 @@
 // What stepped code may call, in any mode.
 export * from "./common.js";
+export * from "./builtins.js";
 export { main } from "../core/modules.js";
 export { condition, poll, satisfied, step, stepImport } from "../stepped/machine.js";

@@ -1,2 +1,2 @@
-export * from "./common.js";
-export { main } from "../core/modules.js";
+export * from "./small.js";
+export * from "./builtins.js";

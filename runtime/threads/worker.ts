@@ -1,4 +1,5 @@
 // A worker's side of a pool.
+import "../builtins/classify.js";
 import "./index.js";
 import { blockedReport, stuckInAwait } from "../core/exit.js";
 import { fork } from "../core/forks.js";

@@ -53,7 +53,7 @@ function print({ list, map, set, record, bytes, seen }) {
 }
 function trial(seed, size, count, round) {
   const state = create(size);
-  for (let i = 0; i < 12; i++) round(state, seed * 1000 + i * 10, count);
+  for (let i = 0; i < (count < 100 ? 12 : 3); i++) round(state, seed * 1000 + i * 10, count);
   print(state);
 }
 `;

@@ -1,0 +1,69 @@
+// Importing this links the tables of built-ins into a program.
+import type { Behaviour } from "../core/calls.js";
+import type { Callable } from "../core/frames.js";
+import { isObject, r } from "../core/registers.js";
+import { peek } from "../memory/describe.js";
+import { isProxy } from "../memory/reads.js";
+import { useClassifier } from "./index.js";
+import { bound, boundBehaviour } from "./functions.js";
+import { iteratorMethod } from "./iterators.js";
+import { builtin, READS_SELF } from "./kinds.js";
+import { nameOf } from "./names.js";
+import { standardStream, streamWrite } from "./streams.js";
+import { SETTLE } from "./promises.js";
+import { changesForGood, io, library, lookUp } from "./table.js";
+import { walks } from "./walks.js";
+
+/** Classes of Node's that no module exports, and that do I/O. */
+const HANDLES = /^(FileHandle|Timeout|Immediate|\w+Watcher)$/;
+
+function tagOf(self: unknown, key: PropertyKey): string {
+  const value = isObject(self) && !isProxy(self) ? peek(self, key) : undefined;
+  return typeof value === "string" ? value : isObject(value) ? tagOf(value, "name") : "";
+}
+
+/** For a function that no rule knows. What a native one does is not known, so it counts as I/O. */
+function unnamed(fn: Callable, self: unknown): Behaviour {
+  const name = tagOf(fn, "name");
+  const tag = tagOf(self, Symbol.toStringTag);
+  const native = /\{\s*\[native code\]\s*\}$/.test(Function.prototype.toString.call(fn));
+  if (name === "next" && /^(URLSearchParams|Headers|FormData|Segmenter String) ?Iterator$/.test(tag)) {
+    return iteratorMethod(name, false);
+  }
+  if (!native || name.startsWith("bound ")) {
+    if (HANDLES.test(tagOf(self, "constructor"))) return io();
+    const plain = library();
+    if (name !== "next") return plain;
+    // A loop may have recorded this iterator's results.
+    const taped = iteratorMethod(name, true);
+    return {
+      ...plain,
+      call: (fn, self, ...rest) => (walks.has(self as object) ? taped : plain).call(fn, self, ...rest),
+    };
+  }
+  if (name.startsWith("get ") || /^(containing|\[Symbol.iterator\])$/.test(name)) return builtin(READS_SELF);
+  if (name === "next" || name === "return") return changesForGood();
+  if (name !== "") return io();
+  // The engine's nameless functions settle a promise, or are the `format` or `compare` of an object of Intl.
+  return tag.startsWith("Intl") || fn.length === 2 ? builtin(0) : fn.length === 1 ? SETTLE : io();
+}
+
+function classify(fn: Callable, self: unknown): Behaviour {
+  // The traps of a proxy have their own barriers.
+  if (isProxy(fn)) return { call: (_, self, args) => Reflect.apply(fn, self, args) };
+  const binding = bound.get(fn);
+  if (binding !== undefined) return boundBehaviour(binding);
+  const name = nameOf(fn, isProxy(self) ? undefined : self);
+  const behaviour = (name && lookUp(name)) || unnamed(fn, self);
+  if (
+    name?.endsWith("#write")
+      ? behaviour.beyond
+      : !name && isObject(self) && peek(self, "write") === fn && standardStream(self)
+  ) {
+    return streamWrite(behaviour);
+  }
+  // A step must go through `call`, where the task can be switched out.
+  return r.stepped && behaviour.step ? { ...behaviour, direct: undefined } : behaviour;
+}
+
+useClassifier(classify);
