@@ -63,10 +63,13 @@ function before(flags: number, self: unknown, args: unknown[], site: Site): unkn
 }
 
 function after<T>(flags: number, result: T, args: unknown[]): T {
-  if (!(flags & CREATES) || !isObject(result) || isProxy(result)) return result;
+  // `RegExp(pattern)` gives its argument, and a reviver may give anything.
+  if (!(flags & CREATES) || !isObject(result) || result === args[0] || isProxy(result)) return result;
+  const deep = (flags & CREATES_DEEP) === CREATES_DEEP;
+  if (deep && args[1] !== undefined) return result;
   // Only an exception that leaves an `atomic` block needs to know of the inner objects.
   if (r.tx.mark !== null) {
-    if ((flags & CREATES_DEEP) === CREATES_DEEP && args[1] === undefined) reach([result], Infinity, born);
+    if (deep) reach([result], Infinity, born);
     else if ((flags & (PAIRS | CONSUMES)) === PAIRS) reach([result], 1, born);
   }
   return born(result);

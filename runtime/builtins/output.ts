@@ -43,10 +43,7 @@ function snapshot(value: unknown, copies: Map<unknown, unknown>): unknown {
   const kind = /^.object (\w+)/.exec(Object.prototype.toString.call(value))?.[1];
   if (value instanceof Date || ArrayBuffer.isView(value)) return structuredClone(value);
   if (!["Object", "Array", "Map", "Set"].includes(kind!)) return value;
-  const result = Object.setPrototypeOf(new globalThis[kind as "Map"](), Object.getPrototypeOf(value)) as Map<
-    unknown,
-    unknown
-  >;
+  const result = new globalThis[kind as "Map"]();
   copies.set(value, result);
   if (value instanceof Map) for (const [key, inner] of value) result.set(copy(key), copy(inner));
   if (value instanceof Set) for (const inner of value) (result as unknown as Set<unknown>).add(copy(inner));
@@ -54,7 +51,7 @@ function snapshot(value: unknown, copies: Map<unknown, unknown>): unknown {
     const found = Reflect.getOwnPropertyDescriptor(value, key)!;
     Reflect.defineProperty(result, key, "value" in found ? { ...found, value: copy(found.value) } : found);
   }
-  return result;
+  return Object.setPrototypeOf(result, Object.getPrototypeOf(value));
 }
 
 /** A call that prints the same, whatever happens to the arguments. */
