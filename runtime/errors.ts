@@ -59,7 +59,12 @@ export function errorFrom(code: string, entry: string[], sites: string[], detail
   let site = 0;
   let detail = 0;
   const message = entry.join(" ").replace(/[@%]/g, (mark) => (mark === "@" ? sites[site++] : details[detail++]));
-  return new AmeError(code, message, sites);
+  // The runtime's own frames would crowd the program's calls out of V8's usual ten.
+  const { stackTraceLimit } = Error;
+  Reflect.set(Error, "stackTraceLimit", stackTraceLimit + 30);
+  const error = new AmeError(code, message, sites);
+  Reflect.set(Error, "stackTraceLimit", stackTraceLimit);
+  return error;
 }
 
 export function ameError(code: keyof typeof RUNTIME_ERRORS, sites: string[], ...details: string[]): AmeError {

@@ -40,10 +40,17 @@ function missingExport(error: unknown): Diagnostic[] | undefined {
     : undefined;
 }
 
+/** The program's own calls that led to an error of the runtime. */
+function callChain({ stack = "" }: Error): string[] {
+  const calls = stack.split("\n").filter((line) => !isInternal(FRAME.exec(line)?.[1] ?? "node:"));
+  return calls.length > 1 ? calls : [];
+}
+
 function describe(error: unknown): string {
   const { name, code, message, sites } = Object(error) as Error & { code?: string; sites?: string[] };
   if (name === "AmeError" && sites?.length) {
-    return [`error: ${message} [${code}]`, ...sites.map((site) => showPlace(placeOfSite(site), 0))].join("\n");
+    const places = sites.map((site) => showPlace(placeOfSite(site), 0));
+    return [`error: ${message} [${code}]`, ...places, ...callChain(error as Error)].join("\n");
   }
   if (!(error instanceof Error)) return `Uncaught ${inspect(error)}`;
   const lines: string[] = [];

@@ -72,6 +72,6 @@ process.on("message", async (job) => {
   await exhaustion();
   process.removeAllListeners("beforeExit");
   process.channel.ref();
-  process.send({ ...result, status: process.exitCode ?? 0 });
+  process.send({ ...result, uncaught: result.uncaught.sort(), status: process.exitCode ?? 0 });
   process.exitCode = undefined;
 });

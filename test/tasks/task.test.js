@@ -89,7 +89,7 @@ describe("a failure", () => {
     const inner = async { throw new Error("b"); };
     async { inner.value; }`,
     [],
-    { uncaught: ["Error: b", "Error: a"], under: IN_ORDER },
+    { uncaught: ["Error: a", "Error: b"], under: IN_ORDER },
   );
 
   prints(

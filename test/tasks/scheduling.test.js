@@ -1,0 +1,54 @@
+import { describe } from "vitest";
+import { IN_ORDER, prints } from "./support.js";
+
+describe("scheduling", () => {
+  prints(
+    "is first in, first out",
+    `
+    const log = [];
+    const tasks = ["a", "b", "c"].map((name) => async { log.push(name + 1); yield; log.push(name + 2); });
+    await Promise.all(tasks);
+    console.log(log.join(" "));`,
+    ["a1 b1 c1 a2 b2 c2"],
+    { under: IN_ORDER },
+  );
+
+  prints(
+    "wakes the oldest waiter first",
+    `
+    import { sleep } from "ame-lang/std";
+    let tickets = 0;
+    const served = [];
+    for (let i = 0; i < 9; i++) async { blockUntil(tickets > 0); tickets--; served.push(i); }
+    for (const more of [1, 1, 3, 1, 3]) { sleep(1); tickets += more; }
+    sleep(1);
+    console.log(served.join(""));`,
+    ["012345678"],
+    { under: IN_ORDER },
+  );
+
+  for (const [name, busy] of [
+    ["yield", "while (!stop) yield;"],
+    ["unprotected yield", "unprotected { while (!stop) yield; }"],
+    ["empty unprotected blocks", "while (!stop) unprotected {}"],
+    ["forks", "function again() { if (!stop) async again(); } again();"],
+    ["joins", "while (!stop) (async {}).join();"],
+    [
+      "hand-offs",
+      "let turn = 0; for (const me of [0, 1]) async { while (!stop) { blockUntil(turn === me || stop); turn = 1 - me; yield; } }",
+    ],
+    ["await", "while (!stop) await null;"],
+  ]) {
+    prints(
+      `lets timers and I/O through a loop of ${name}`,
+      `
+      import { stat } from "node:fs";
+      let stop = false;
+      setTimeout(() => stat(".", () => { atomic { stop = true; console.log("stopped"); } }), 2);
+      yield;
+      ${busy}`,
+      ["stopped"],
+      name === "await" ? { under: [{ mode: "strong" }] } : {},
+    );
+  }
+});
