@@ -46,6 +46,24 @@ export interface Monitor {
 
 export let monitor: Partial<Monitor> | null = null;
 
+let chosen: Partial<Monitor> | null = null;
+let listener: Partial<Monitor> | null = null;
+
 export function useMonitor(next: Partial<Monitor> | null): void {
-  monitor = next;
+  chosen = next;
+  monitor = chosen && listener ? both(listener, chosen) : (chosen ?? listener);
+}
+
+/** A listener hears the events whichever monitor is in use, so that a replay can be recorded. It has no `call`. */
+export function useListener(next: Partial<Monitor> | null): void {
+  listener = next;
+  useMonitor(chosen);
+}
+
+function both(first: object, second: object): Partial<Monitor> {
+  const forward = (_: object, name: string): unknown => {
+    const [before, after] = [first, second].map((it) => (Reflect.get(it, name) as Callable | undefined)?.bind(it));
+    return before && after ? (...args: unknown[]) => (before(...args), after(...args)) : (before ?? after);
+  };
+  return new Proxy({}, { get: forward });
 }

@@ -24,6 +24,7 @@ async function run(file: string, args: string[], flags: Flags, command: Command)
   readSource(file);
   const entry = realpathSync(file);
   const options = compileOptions(flags);
+  if (flags.history !== undefined) (await import("../history/record.js")).recordHistory(flags.history);
   if (flags.schedule !== undefined) {
     process.argv = [process.execPath, entry, ...args];
     if (command.getOptionValueSource("mode") === "default") options.mode = undefined;
@@ -37,7 +38,6 @@ async function run(file: string, args: string[], flags: Flags, command: Command)
   await installLoader({ options, entry, fileList: flags.fileList });
   passLoaderToWorkers(options);
   if (flags.seed !== undefined) (await import("../../runtime/stepped/schedulers.js")).useSeed(flags.seed);
-  if (flags.history !== undefined) (await import("../history/record.js")).recordHistory(flags.history);
   process.argv = [process.execPath, entry, ...args];
   reportUncaughtErrors();
   // Not awaited: a failure here is the program's, and Node would count a top level that never ends as this command's.

@@ -1,7 +1,7 @@
 // ame run --history
 import { resolve } from "node:path";
 import { printError } from "../../compiler/integrations/print.js";
-import { useMonitor } from "../../runtime/monitor.js";
+import { useListener } from "../../runtime/monitor.js";
 import { recordSharedHistory } from "../../runtime/threads/history.js";
 import { reportFailure } from "../failure.js";
 import { writeOutputs } from "../output.js";
@@ -18,13 +18,15 @@ export function recordHistory(file: string): void {
   let truncated = false;
   const recorder = new Recorder(MAX_EVENTS, () => {
     truncated = true;
-    useMonitor(null);
+    useListener(null);
   });
-  useMonitor(recorder);
+  useListener(recorder);
   const readShared = recordSharedHistory(MAX_EVENTS);
 
   process.on("exit", () => {
-    useMonitor(null);
+    useListener(null);
+    // A program that never started must not cost the user an earlier history.
+    if (recorder.entries.length === 0 && process.exitCode) return;
     recorder.pause();
     // The two have no location in common, so their order does not matter.
     const [local, shared] = [toHistory(recorder.entries), readShared()];

@@ -7,7 +7,10 @@ import { ALL, KEYS, OUTSIDE, type Mark } from "../../runtime/memory/transaction.
 import type { Monitor } from "../../runtime/monitor.js";
 import { world } from "../../runtime/stepped/world.js";
 import type { HistoryEvent } from "./format.js";
-import { ABSENT, isListed, isSized, isVariable, keysOf, valueAt } from "./values.js";
+import { ABSENT, isListed, isShared, isSized, isVariable, keysOf, valueAt } from "./values.js";
+
+/** Taken early, since a replay swaps the global for its own. */
+const { queueMicrotask } = globalThis;
 
 export interface Place {
   target: object;
@@ -15,7 +18,7 @@ export interface Place {
   initial: unknown;
   /** The only transaction that has used it, if there is just one. */
   soleUser: Attempt | undefined;
-  /** False for state that the runtime changes itself. */
+  /** False for state that the runtime or another thread changes. */
   recorded: boolean;
 }
 
@@ -192,7 +195,7 @@ export class Recorder implements Partial<Monitor> {
     if (!place || isRedeclared(place)) {
       // Before a write to a whole object all its places are listed, so one that turns up afterwards is new.
       const initial = this.writtenWhole.has(target) && isListed(target, key) ? ABSENT : valueAt(target, key);
-      places.set(key, (place = { target, key, initial, soleUser: user, recorded: true }));
+      places.set(key, (place = { target, key, initial, soleUser: user, recorded: !isShared(target) }));
     }
     if (place.soleUser !== user) place.soleUser = undefined;
     return place;

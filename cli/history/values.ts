@@ -47,6 +47,9 @@ export function keysOf(target: object): unknown[] {
   return types.isDate(target) ? [...own, TIME] : own;
 }
 
+export const isShared = (target: object): boolean =>
+  types.isArrayBufferView(target) && types.isSharedArrayBuffer(target.buffer);
+
 export const isSized = (target: object): boolean => types.isMap(target) || types.isSet(target);
 
 /** Whether `keysOf` would list the key, if it were there. */

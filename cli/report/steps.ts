@@ -63,11 +63,14 @@ export function layOut(timeline: Timeline, sources: Record<string, string>, limi
   return { lanes, steps, omitted, gapAt, severalFiles: files.size > 1 };
 }
 
-/** Drops empty fragments, and a top level that only starts the other tasks. */
+/** Drops empty fragments, the reads that fetch methods, and a top level that only starts the other tasks. */
 function withoutNoise(all: TimelineEvent[]): TimelineEvent[] {
   const isEmptyFragment = (at: number): boolean =>
     all[at]?.kind === "begin" && all[at + 1]?.kind === "commit" && all[at].task === all[at + 1].task;
-  const events = all.filter((_, at) => !isEmptyFragment(at) && !isEmptyFragment(at - 1));
+  const written = new Set(all.flatMap(({ kind, location }) => (kind === "write" ? location : [])));
+  const fetchesMethod = ({ kind, location, value }: TimelineEvent): boolean =>
+    kind === "read" && value?.startsWith("[Function") === true && !written.has(location);
+  const events = all.filter((event, at) => !isEmptyFragment(at) && !isEmptyFragment(at - 1) && !fetchesMethod(event));
   const start = events.findIndex(({ task, kind }) => kind !== "fork" || task !== events[0].task);
   const onlyForks = start > 0 && events[start].kind === "end" && events[start].task === events[0].task;
   return onlyForks ? events.slice(start + 1) : events;

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { audit } from "../../cli/history/audit.js";
-import { folderWith } from "../support/cli.js";
+import { ame, folderWith } from "../support/cli.js";
 import { PROGRAMS, ZOMBIES } from "./programs.js";
 
 async function record(source, ...flags) {
@@ -51,4 +51,15 @@ it.each([
   expect(status).toBe(code);
   expect(history.events).toContainEqual(expect.objectContaining({ op: "write", location: "x", value: 1 }));
   expect(audit(history).opaque).toBe(true);
+});
+
+it("records the replay of a schedule", async () => {
+  const file = "examples/anomalies/zombie.ame";
+  const { outcomes } = JSON.parse((await ame("explore", file, "--mode", "optimistic", "--json")).stdout);
+  const folder = folderWith();
+  const { schedule } = outcomes.find(({ exports }) => exports.r === 42);
+  await ame("run", file, "--schedule", schedule, "--history", folder.file("h.json"));
+  const history = JSON.parse(folder.read("h.json"));
+  expect(history.events).toContainEqual(expect.objectContaining({ op: "read", location: "x", value: 42 }));
+  expect(audit(history).opaque).toBe(false);
 });

@@ -52,6 +52,7 @@ table { border-collapse: collapse; }
   background: none; color: inherit; font: inherit; text-decoration: none; cursor: pointer;
 }
 .outcomes td > a:hover, .outcomes td > button:hover { box-shadow: inset 0 0 0 1px currentColor; }
+.outcomes code, p > code { margin-right: 0.3rem; }
 .outcomes tfoot { color: var(--muted); font-size: 13px; }
 .outcomes tfoot th, .outcomes tfoot td { padding-block: 0.15rem; border: 0; }
 .number, .absent { color: var(--muted); }
@@ -66,7 +67,7 @@ td.suspect, td.unknown { background: var(--warn-wash); }
 
 .timeline { border-collapse: separate; border-spacing: 6px 0; margin: 0.25rem 0; font: 13px/1.55 var(--mono); }
 .timeline thead th { padding: 0.25rem 0.6rem; text-align: left; font-family: system-ui, sans-serif; }
-.timeline tbody th { color: var(--muted); font-size: 11px; font-weight: 400; text-align: right; vertical-align: bottom; }
+.timeline tbody th { color: var(--muted); font-size: 11px; font-weight: 400; text-align: right; vertical-align: bottom; line-height: 20px; }
 .timeline tbody td { min-width: 8.5rem; max-width: 22rem; padding: 0 0.5rem; border-left: 3px solid transparent; }
 .timeline td { overflow-wrap: anywhere; }
 .timeline td.running { border-left-color: var(--accent); background: var(--accent-wash); }

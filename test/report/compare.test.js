@@ -1,0 +1,50 @@
+import { expect, it } from "vitest";
+import { ame, AME, execute, folderWith } from "../support/cli.js";
+
+const DIRTY_READ = `
+  let x = 0;
+  async { x = 1; x = 2; }
+  async { unprotected { console.log(process.argv[2], x); } }`;
+
+it.skipIf(process.platform === "win32")("prints a command that replays the anomaly, and writes the page", async () => {
+  const folder = folderWith({ "it's.ame": DIRTY_READ });
+  const { status, stdout } = await folder.ame(
+    "compare",
+    "it's.ame",
+    "--modes",
+    "weak",
+    "--html",
+    "p.html",
+    "--",
+    "x is",
+  );
+  expect(stdout).toMatch(/prints "x is 1" +· +ANOMALY/);
+  expect(status).toBe(0);
+  expect(folder.read("p.html")).toContain("ANOMALY");
+
+  const script = `ame() { "$NODE" "$AME" "$@"; }; ${/^ +(ame run .*)/m.exec(stdout)[1]}`;
+  const replayed = await execute("sh", ["-c", script], { cwd: folder.path, env: { NODE: process.execPath, AME } });
+  expect(replayed.stdout).toBe("x is 1\n");
+});
+
+it.each([
+  ["an anomaly", DIRTY_READ, [], 1],
+  ["tasks that block in strong too", "blockUntil(false);", [], 3],
+  ["a search cut short", "export let x = 0; async { x = 1; } async { x = 2; }", ["--max-runs", "1"], 4],
+  ["a wait that only weak cannot end", "let x = 0; async { blockUntil(x); } async { x = 1; }", [], 0],
+])("with --check, gives the exit code for %s", async (_, source, flags, code) => {
+  const folder = folderWith({ "main.ame": source });
+  expect((await folder.ame("compare", "main.ame", "--check", "--modes", "weak", ...flags)).status).toBe(code);
+});
+
+it("refuses an unknown mode", async () => {
+  const { status, stderr } = await ame("compare", "examples/bank.ame", "--modes", "weak,lax");
+  expect(stderr).toContain("Allowed choices are strong, weak,");
+  expect(status).toBe(2);
+});
+
+it("reports a compile error once", async () => {
+  const { status, stdout, stderr } = await folderWith({ "main.ame": "let = ;" }).ame("compare", "main.ame");
+  expect(stderr.match(/main.ame:1:\d+: error/g)).toHaveLength(1);
+  expect({ status, stdout }).toEqual({ status: 1, stdout: "" });
+});
