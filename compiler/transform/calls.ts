@@ -105,7 +105,10 @@ function textOf(node: t.Node): string {
 }
 
 function slotOf(e: Emitter, text: string): b.Expr {
-  return b.number(nameHash(`${e.file.name} ${text}`, CALL_SLOTS));
+  const { callSlots, name } = e.file;
+  // Neighbouring slots keep a file's callees from evicting each other.
+  if (!callSlots.has(text)) callSlots.set(text, (nameHash(name, CALL_SLOTS) + callSlots.size) % CALL_SLOTS);
+  return b.number(callSlots.get(text)!);
 }
 
 /** V8 reports a method call at the method's name. */
@@ -135,11 +138,6 @@ function dynamicCall(e: Emitter, { fn, self }: Callee, args: b.Argument[], calle
       : forwards
         ? b.call(b.member(self, "call"), args)
         : b.call(b.member(fn, "call"), [self, ...args]);
-  file.usesBuiltIns ||= !(
-    isMember(callee) &&
-    globalName(e, callee.object) &&
-    /^console\.(log|info|warn|error)$/.test(text)
-  );
   const indirect = file.call("call", fn, self, listOf(args), e.via, file.site(node), slot, b.string(text));
   const where = nameOf(callee);
   if (mayWaitInLibrary(e, callee, text)) e.discard(file.call("calling", file.site(node)));
@@ -175,6 +173,19 @@ export function call(e: Emitter, node: Call, end: Target | null): b.Expr {
     !callee.computed
   ) {
     if (!file.stepped || textOf(callee) !== "Math.random") return plain(staticMember(e, callee)!);
+  }
+  if (
+    !file.stepped &&
+    end === null &&
+    callee.type === "MemberExpression" &&
+    globalName(e, callee.object) === "console"
+  ) {
+    const [, method] = /^console\.(log|info|warn|error|debug)$/.exec(textOf(callee)) ?? [];
+    if (method)
+      return b.at(
+        file.call("print", e.pin(staticMember(e, callee)!), b.string(method), b.array(elements(e, node.arguments))),
+        node,
+      );
   }
   const cannotSuspend = !file.effects.callMaySuspend(node);
   if (end !== null || isMember(callee) || !(cannotSuspend || isCompiledFunction(e, callee))) {
@@ -223,7 +234,9 @@ export function fork(e: Emitter, node: t.UnaryExpression): b.Expr {
   return chain(e, called, (end) => {
     const [{ fn, self }, args] = calleeAndArguments(e, called, end);
     const operation = e.unused === node ? "spawn" : "fork";
-    file.usesBuiltIns ||= !isCompiledFunction(e, called.callee);
-    return b.at(file.call(operation, fn, self, listOf(args), file.site(node), b.string(textOf(called.callee))), node);
+    const checked = isCompiledFunction(e, called.callee)
+      ? fn
+      : file.call("callable", fn, b.string(textOf(called.callee)));
+    return b.at(file.call(operation, checked, self, listOf(args), file.site(node)), node);
   });
 }

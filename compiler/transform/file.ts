@@ -9,9 +9,6 @@ import type { Local } from "./liveness.js";
 export type TransformOptions = Required<Pick<CompileOptions, "mode" | "onAtomicYield" | "instrumentation">> &
   CompileOptions;
 
-/** The runtime's exports that need its tables of built-ins, whatever they are given. */
-const NEEDS_BUILT_INS = /^(construct|iterate(Async)?|delegateTo|keys|remove|rest|restOf|spread|take|destructurable)$/;
-
 /** What the rewriting of one file shares. */
 export class File {
   /** Starts every generated name. No name in the source starts with it. */
@@ -28,8 +25,8 @@ export class File {
   readonly imports = new Map<string, t.Identifier>();
   /** For each enclosing class, its private names. A field has a variable that holds its slot, and a method has null. */
   readonly privateNames: Map<string, t.Identifier | null>[] = [];
-  /** It may call an uncompiled function other than the console's. If not, its bundle can do without their tables. */
-  usesBuiltIns = false;
+  /** The slot of each callee in the runtime's caches, by its text. */
+  readonly callSlots = new Map<string, number>();
   private readonly cache = new Map<string, b.Expr>();
   private count = 0;
 
@@ -67,7 +64,6 @@ export class File {
 
   /** An export of the runtime. */
   runtime(name: string): b.Expr {
-    this.usesBuiltIns ||= NEEDS_BUILT_INS.test(name);
     return this.shared(`.${name}`, () => b.member(this.id(name.startsWith("expose") ? "inspect" : ""), name));
   }
 

@@ -51,8 +51,7 @@ function exportAs(pairs: [local: string, exported: string][]): b.Stmt {
 
 function runtimeImports(file: File, isScript: boolean): b.Stmt[] {
   const { mode, runtime } = file.options;
-  const strong = file.stepped ? "stepped-strong" : file.usesBuiltIns ? "strong" : "small";
-  const source = b.string(runtime ?? `ame-lang/runtime/${mode === "strong" ? strong : mode}`);
+  const source = b.string(runtime ?? `ame-lang/runtime/${file.stepped && mode === "strong" ? "stepped-strong" : mode}`);
   if (isScript) {
     return [
       b.declare("const", [file.id(""), b.call(b.id("require"), [source])], [file.id("r"), file.runtime("registers")]),

@@ -4,7 +4,6 @@ import type { Callable } from "../core/frames.js";
 import { isObject, r } from "../core/registers.js";
 import { peek } from "../memory/describe.js";
 import { isProxy } from "../memory/reads.js";
-import { useClassifier } from "./index.js";
 import { bound, boundBehaviour } from "./functions.js";
 import { iteratorMethod } from "./iterators.js";
 import { builtin, READS_SELF } from "./kinds.js";
@@ -48,7 +47,8 @@ function unnamed(fn: Callable, self: unknown): Behaviour {
   return tag.startsWith("Intl") || fn.length === 2 ? builtin(0) : fn.length === 1 ? SETTLE : io();
 }
 
-function classify(fn: Callable, self: unknown): Behaviour {
+/** How to call a function that is not compiled code. It is asked once for each function. */
+export function classify(fn: Callable, self: unknown): Behaviour {
   // The traps of a proxy have their own barriers.
   if (isProxy(fn)) return { call: (_, self, args) => Reflect.apply(fn, self, args) };
   const binding = bound.get(fn);
@@ -65,5 +65,3 @@ function classify(fn: Callable, self: unknown): Behaviour {
   // A step must go through `call`, where the task can be switched out.
   return r.stepped && behaviour.step ? { ...behaviour, direct: undefined } : behaviour;
 }
-
-useClassifier(classify);

@@ -1,5 +1,6 @@
 // Output is held until the fragment commits, and shows the values as they were at the call.
 import type { Behaviour } from "../core/calls.js";
+import { isCompiled } from "../core/callees.js";
 import type { Callable } from "../core/frames.js";
 import { isObject, r } from "../core/registers.js";
 import { host } from "../host.js";
@@ -69,7 +70,7 @@ function freeze(method: string, args: unknown[]): [string, unknown[]] {
 /** The console that stands for each `host.print`, with groups and counters of its own. */
 const printers = new WeakMap<object, Methods>();
 
-function print(method: string, args: unknown[]): void {
+function printToHost(method: string, args: unknown[]): void {
   const to = host.print!;
   if (!Console) {
     const text = args.map((value) => (isObject(value) && !(value instanceof Error) ? describe(value) : String(value)));
@@ -98,7 +99,7 @@ export function consoleMethod(name: string): Behaviour {
       if (r.tx === OUTSIDE && !host.print) return Reflect.apply(fn, self, given);
       const [method, args] = freeze(name, given);
       const write = method === name ? fn : (console as unknown as Methods)[method];
-      holdOutput([method, args], () => (host.print ? print(method, args) : Reflect.apply(write, self, args)));
+      holdOutput([method, args], () => (host.print ? printToHost(method, args) : Reflect.apply(write, self, args)));
     },
   };
 }
@@ -106,4 +107,9 @@ export function consoleMethod(name: string): Behaviour {
 /** Tests and loggers replace the console's methods, so they are looked up each time. */
 export function consoleMethodName(fn: object): string | undefined {
   return Object.keys(console).find((key) => key !== "Console" && peek(console, key) === fn);
+}
+
+/** `console.log(…)` and its kin, where the source names them outright. */
+export function print(fn: Callable, name: string, args: unknown[]): unknown {
+  return isCompiled(fn) ? Reflect.apply(fn, console, args) : consoleMethod(name).call(fn, console, args, 0, "");
 }

@@ -1,5 +1,6 @@
 // What the syntax for iteration, destructuring and `delete` compiles to.
-import { behaviourOf, call, NO_ARGUMENTS } from "../core/calls.js";
+import { NO_ARGUMENTS } from "../core/callees.js";
+import { behaviourOf, call } from "../core/calls.js";
 import { continuation, resumed, suspend, type Callable } from "../core/frames.js";
 import { checkResult } from "../core/generators.js";
 import { machine } from "../core/machine.js";

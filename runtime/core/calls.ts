@@ -1,9 +1,10 @@
 // Calls whose callee the compiler cannot see.
-import { classify } from "../builtins/index.js";
+import { classify } from "../builtins/classify.js";
 import { born } from "../memory/births.js";
 import { CALL_SLOTS } from "../memory/seen.js";
 import { ALL } from "../memory/transaction.js";
 import { monitor } from "../monitor.js";
+import { dynamic, isCompiled } from "./callees.js";
 import { continuation, enterCompiled, suspend, type Callable } from "./frames.js";
 import { machine } from "./machine.js";
 import { isObject, r, SIGNAL, STEP, type Site, type Via } from "./registers.js";
@@ -24,8 +25,6 @@ export interface Behaviour {
   readonly beyond?: "io" | "nondeterministic" | "library";
 }
 
-export const NO_ARGUMENTS: unknown[] = [];
-
 const EMPTY = {};
 const cache = (): unknown[] => new Array<unknown>(CALL_SLOTS).fill(EMPTY);
 const compiled = cache();
@@ -37,17 +36,12 @@ const usedSlots = [] as number[];
 
 export const COMPILED: Behaviour = { call: enterCompiled };
 const behaviours = new WeakMap<object, Behaviour>();
-const { toString } = Function.prototype;
 export const nativeCall = Function.prototype.call;
 let misses = 0;
 
 export function defineBehaviour(fn: object, behaviour: Behaviour): void {
   behaviours.set(fn, behaviour);
   forgetCallees();
-}
-
-export function isCompiled(fn: object): boolean {
-  return toString.call(fn).includes(".ame$");
 }
 
 function isKnownAsCompiled(fn: object): boolean {
@@ -101,8 +95,9 @@ export function forgetCallees(): void {
   usedSlots.length = 0;
 }
 
-export function notCallable(text: string): TypeError {
-  return new TypeError(`${text} is not a function`);
+export function callable(fn: unknown, text: string): Callable {
+  if (typeof fn !== "function") throw new TypeError(`${text} is not a function`);
+  return fn as Callable;
 }
 
 /** Calls anything, as compiled code would. If the task suspends, this gives the frames. */
@@ -115,10 +110,7 @@ export function call(
   slot = 0,
   text = "The value",
 ): unknown {
-  if (others[slot] !== fn) {
-    if (typeof fn !== "function") throw notCallable(text);
-    remember(fn as Callable, slot, behaviourOf(fn as Callable, self));
-  }
+  if (others[slot] !== fn) remember(callable(fn, text), slot, behaviourOf(fn as Callable, self));
   const behaviour = otherBehaviours[slot];
   if (behaviour === COMPILED) return enterCompiled(fn as Callable, self, args, via);
   if (r.stepped && behaviour.step) {
@@ -201,3 +193,6 @@ export function construct(fn: unknown, args: unknown[], site: Site, text = "The 
   returned = null;
   return result;
 }
+
+dynamic.call = call;
+dynamic.forget = forgetCallees;

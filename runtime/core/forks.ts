@@ -1,6 +1,6 @@
 import { hold } from "../memory/effects.js";
-import { call, isCompiled, NO_ARGUMENTS, notCallable } from "./calls.js";
-import { continuation, resumed } from "./frames.js";
+import { dynamic, isCompiled, NO_ARGUMENTS } from "./callees.js";
+import { continuation, enterCompiled, resumed, type Callable } from "./frames.js";
 import type { Batch } from "./queue.js";
 import { r, type Site, type Via } from "./registers.js";
 import { BATCH, DROPPED, EXPOSED, extras, Task } from "./task.js";
@@ -8,7 +8,9 @@ import { BATCH, DROPPED, EXPOSED, extras, Task } from "./task.js";
 function start(via: Via, fn: unknown, self: unknown): unknown {
   // A task that is cancelled before it starts throws here.
   const args = resumed() as unknown[];
-  return call(fn, self, args, via, r.task!.site);
+  return dynamic.call
+    ? dynamic.call(fn, self, args, via, r.task!.site)
+    : enterCompiled(fn as Callable, self, args, via);
 }
 
 export function newTask(fn: unknown, self: unknown, args: unknown[], site: Site): Task {
@@ -16,20 +18,19 @@ export function newTask(fn: unknown, self: unknown, args: unknown[], site: Site)
 }
 
 /** `async self.fn(...args)` */
-export function fork(fn: unknown, self: unknown, args: unknown[], site: Site, text = "The task"): Task {
-  if (typeof fn !== "function") throw notCallable(text);
+export function fork(fn: unknown, self: unknown, args: unknown[], site: Site): Task {
   const task = newTask(fn, self, args, site);
   hold(task);
   return task;
 }
 
 /** A fork whose task is not used. When a loop forks one function, only the arguments are kept until each is due. */
-export function spawn(fn: unknown, self: unknown, args: unknown[], site: Site, text?: string): void {
+export function spawn(fn: unknown, self: unknown, args: unknown[], site: Site): void {
   const { effects, mark } = r.tx;
   // A nested transaction must be able to drop its own forks alone.
   const last = effects !== null && effects.length > (mark?.effects ?? 0) ? effects[effects.length - 1] : null;
   if (r.stepped || !(last instanceof Task) || last.site !== site || last.frame!.b !== fn || last.frame!.c !== self) {
-    fork(fn, self, args, site, text).flags = DROPPED;
+    fork(fn, self, args, site).flags = DROPPED;
     return;
   }
   if (last.flags !== BATCH) {

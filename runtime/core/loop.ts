@@ -1,6 +1,6 @@
 // Runs ready tasks, and lets the event loop have its turns.
 import { host } from "../host.js";
-import { forgetCallees } from "./calls.js";
+import { dynamic } from "./callees.js";
 import { reportFailures } from "./exit.js";
 import { releaseLog, runLean } from "./lean-machine.js";
 import { machine } from "./machine.js";
@@ -130,7 +130,7 @@ function drain(): void {
 function idle(): void {
   releaseLog();
   shrinkQueue();
-  forgetCallees();
+  dynamic.forget?.();
   reportFailures(true);
 }
 

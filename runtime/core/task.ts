@@ -3,7 +3,8 @@ import { read } from "../memory/reads.js";
 import { OUTSIDE } from "../memory/transaction.js";
 import { monitor } from "../monitor.js";
 import type { AsyncCall } from "./async-functions.js";
-import { call, type Behaviour } from "./calls.js";
+import { dynamic } from "./callees.js";
+import type { Behaviour } from "./calls.js";
 import { block, pause } from "./control.js";
 import { continuation, resumed, type Callable, type Frame } from "./frames.js";
 import { cancelNow } from "./lifecycle.js";
@@ -108,9 +109,8 @@ export class Task {
     this.flags |= OBSERVED;
     monitor?.promised?.([onValue, onError]);
     const promise = promiseOf(this);
-    const result =
-      r.tx === OUTSIDE ? promise.then(onValue, onError) : call(promise.then, promise, [onValue, onError], 0, this.site);
-    return result as Promise<unknown>;
+    if (r.tx === OUTSIDE || dynamic.call === null) return promise.then(onValue, onError);
+    return dynamic.call(promise.then, promise, [onValue, onError], 0, this.site) as Promise<unknown>;
   }
 
   cancel(reason: unknown = new DOMException("The task was cancelled.", "AbortError")): void {

@@ -1,7 +1,17 @@
-// What compiled code may call in any mode, apart from what is in builtins.ts.
+// What compiled code may call in any mode. A bundler keeps only the modules that a program's calls reach.
 export { async } from "../core/async-functions.js";
 export { asyncGenerator, bindAsyncParameters, iterateAsync, request } from "../core/async-iteration.js";
-export { call, construct, constructed, constructorResult, enter, enterNew, nativeCall } from "../core/calls.js";
+export { print } from "../builtins/output.js";
+export {
+  call,
+  callable,
+  construct,
+  constructed,
+  constructorResult,
+  enter,
+  enterNew,
+  nativeCall,
+} from "../core/calls.js";
 export {
   atomic,
   block,
@@ -42,3 +52,5 @@ export {
   write,
   writeField,
 } from "../memory/writes.js";
+export { close, done, iterate, keys, next, remove, rest, spread, take } from "../builtins/syntax.js";
+export { destructurable, element, elements, restOf } from "../core/patterns.js";

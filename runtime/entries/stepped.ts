@@ -1,5 +1,4 @@
 // What stepped code may call, in any mode.
 export * from "./common.js";
-export * from "./builtins.js";
 export { main } from "../core/modules.js";
 export { condition, poll, satisfied, step, stepImport } from "../stepped/machine.js";

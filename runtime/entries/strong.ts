@@ -1,2 +1,2 @@
-export * from "./small.js";
-export * from "./builtins.js";
+export * from "./common.js";
+export { main } from "../core/modules.js";

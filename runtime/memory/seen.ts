@@ -2,7 +2,7 @@
 // property's name that the compiler supplies, lets it skip them.
 export const NAME_HASHES = 2048;
 
-/** The compiler gives each call a slot in the caches of callees, from a hash of its file and the callee's name. */
+/** The compiler gives each call a slot in the caches of callees. */
 export const CALL_SLOTS = 2048;
 
 export const seen = {

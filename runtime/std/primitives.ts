@@ -1,6 +1,7 @@
 // The parts of the standard library that cannot be written in the dialect.
 import "../core/lean-machine.js";
-import { defineBehaviour, isCompiled, type Behaviour } from "../core/calls.js";
+import { isCompiled } from "../core/callees.js";
+import { callable, defineBehaviour, type Behaviour } from "../core/calls.js";
 import { fork } from "../core/forks.js";
 import { r } from "../core/registers.js";
 import { DROPPED, EXPOSED, handleOf } from "../core/task.js";
@@ -36,10 +37,10 @@ defineBehaviour(timer, { call: (_, __, [ms], ___, site) => new Timer(ms as numbe
 
 /** Starts `fn` as a task. This is `async fn(...args)` for plain JavaScript. */
 export function run<A extends unknown[], T>(fn: (...args: A) => T, ...args: A): Task<Awaited<T>> {
-  return fork(fn, undefined, args, `run(${fn?.name})`, "The first argument of run") as Task<Awaited<T>>;
+  return fork(callable(fn, "The first argument of run"), undefined, args, `run(${fn?.name})`) as Task<Awaited<T>>;
 }
 defineBehaviour(run, {
-  call: (_, __, [fn, ...args], ___, site) => fork(fn, undefined, args, site, "The first argument of run"),
+  call: (_, __, [fn, ...args], ___, site) => fork(callable(fn, "The first argument of run"), undefined, args, site),
 });
 
 /** Undefined in a callback from uncompiled code. */

@@ -1,5 +1,4 @@
 // A worker's side of a pool.
-import "../builtins/classify.js";
 import "./index.js";
 import { blockedReport, stuckInAwait } from "../core/exit.js";
 import { fork } from "../core/forks.js";

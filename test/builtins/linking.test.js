@@ -1,32 +1,8 @@
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { compile } from "../../dist/compiler/index.js";
 import { folderWith } from "../support/cli.js";
 
-const entryOf = (source) => /"ame-lang\/runtime\/(.*?)"/.exec(compile(source, { filename: "main.ame" }).code)[1];
-
-test.each([
-  "list.push(1)",
-  "imported()",
-  "async list.push(1)",
-  "async imported()",
-  "new Map()",
-  "tag`text`",
-  "for (const item of list);",
-  "for (const key in list);",
-  "for await (const item of list);",
-  "const [first = 1] = list",
-  "const [first] = list",
-  "const { ...others } = list",
-  "[...list]",
-  "delete list[0]",
-  "function* all() { yield* list; }",
-  "const console = list; console.log()",
-])("`%s` links the tables of built-ins", (source) => {
-  expect(entryOf(source)).toBe("strong");
-});
-
-test("a program that calls only the console is bundled without them, in at most 12 kB", async () => {
+test("a program that calls only the console is bundled without the tables of built-ins, in at most 12 kB", async () => {
   const folder = folderWith({
     "main.ame": `
       const account = { balance: 0 };
@@ -40,4 +16,19 @@ test("a program that calls only the console is bundled without them, in at most 
   await folder.ame("bundle", "main.ame", "--outfile", "out.mjs", "--minify");
   expect(await folder.node("out.mjs")).toEqual({ status: 0, stdout: "{ balance: 5 }\n", stderr: "" });
   expect(gzipSync(folder.read("out.mjs")).length).toBeLessThanOrEqual(12_000);
+});
+
+test("a built-in that is only ever forked is still wrapped in a bundle, and wakes waiters", async () => {
+  const folder = folderWith({
+    "main.ame": "const list = []; async list.push(1); yield; blockUntil(list[0] === 1); console.log(list);",
+  });
+  await folder.ame("bundle", "main.ame", "--outfile", "out.mjs");
+  expect(await folder.node("out.mjs")).toEqual({ status: 0, stdout: "[ 1 ]\n", stderr: "" });
+});
+
+test("a strong bundle holds no other mode and no explorer", async () => {
+  const folder = folderWith({ "main.ame": "console.log([1].map((it) => async Math.abs(it)).length);" });
+  await folder.ame("bundle", "main.ame", "--outfile", "out.mjs");
+  expect(folder.read("out.mjs")).toMatch(/runtime\/core\//);
+  expect(folder.read("out.mjs")).not.toMatch(/runtime\/(modes|stepped|explore|threads)\//);
 });
