@@ -35,9 +35,11 @@ export function spawn(fn: unknown, self: unknown, args: unknown[], site: Site): 
   }
   if (last.flags !== BATCH) {
     last.flags = BATCH;
-    last.input = { argumentLists: [last.input as unknown[]], taken: 0 } satisfies Batch;
+    last.input = { argumentLists: [last.input as unknown[]], count: 1, taken: 0 } satisfies Batch;
   }
-  (last.input as Batch).argumentLists.push(args.length === 0 ? NO_ARGUMENTS : args);
+  const batch = last.input as Batch;
+  if (args.length !== 0) batch.argumentLists[batch.count] = args;
+  batch.count++;
 }
 
 /** Lets `async f()` cancel the body of an async function `f`, which is the task `inner`. */

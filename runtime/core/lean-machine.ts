@@ -11,7 +11,7 @@ import { proceed, throwCancellation } from "./lifecycle.js";
 import { schedule } from "./loop.js";
 import { useMachine } from "./machine.js";
 import { dequeue, enqueue } from "./queue.js";
-import { BLOCK, r, WAIT } from "./registers.js";
+import { BLOCK, r, WAIT, type Site } from "./registers.js";
 import { CANCEL_PENDING, IN_ATOMIC, THROWS, UNPROTECTED, Waiting, type Task } from "./task.js";
 
 /** A task that has blocked is likely to again, so its reads are tracked for this many fragments. */
@@ -61,14 +61,16 @@ function track(waiting: Waiting | null, limit: number): void {
   r.tracking = waiting !== null || guard.check !== null;
 }
 
-function startTracking({ waiting }: Task): void {
-  if (waiting !== null && waiting.credit-- > 0) track(waiting, GUESS_LIMIT);
-  else track(null, 0);
+function startTracking({ waiting }: Task, always: boolean): void {
+  if (waiting === null || waiting.credit <= 0) return track(null, 0);
+  // A task that has just been woken is likely to get through, unless it did not the last time.
+  const skip = waiting.credit-- === CREDIT && !waiting.wokenInVain && !always;
+  track(skip ? null : waiting, GUESS_LIMIT);
 }
 
 function run(task: Task): void {
   r.task = task;
-  startTracking(task);
+  startTracking(task, true);
   // In unprotected code, only the reads since a failed condition are sure to include those of the next.
   tracked.fromCondition = task.waiting?.credit === CREDIT - 1;
   runOn(task);
@@ -95,8 +97,8 @@ function conclude(task: Task, result: unknown): boolean {
 }
 
 /**
- * Runs ready tasks, and gives false if they run out. This is `run` in a loop, with the commonest case written out: a
- * fragment that ends at a `yield` of the function in which it began, and has only writes to commit.
+ * Runs ready tasks, and gives false if they run out. This is `run` in a loop, with the two commonest cases written out:
+ * a fragment that ends at a `yield` of the function in which it began, and one that blocks before it has written.
  */
 export function runLean(count: number): boolean {
   const tx = shared;
@@ -109,22 +111,33 @@ export function runLean(count: number): boolean {
       continue;
     }
     if (r.tx !== tx) begin(tx);
-    if (task.waiting !== null || r.tracking) startTracking(task);
+    if (task.waiting !== null || r.tracking) startTracking(task, false);
     const frame = task.frame!;
     r.task = task;
     r.value = task.input;
     const value = invoke(frame);
-    if (value === frame && tx.effects === null && tx.mark === null) {
-      r.suspending = false;
+    const plain = tx.effects === null && tx.mark === null;
+    if (plain && value === frame) {
       if ((tx.mask & waiters.mask) !== 0) publish(tx);
-      tx.length = tx.births = tx.mask = 0;
-      r.epoch++;
-      r.newest = null;
       enqueue(task);
+    } else if (
+      plain &&
+      r.suspending &&
+      r.reason === BLOCK &&
+      tx.length === 0 &&
+      tx.rare === null &&
+      tracked.into !== null
+    ) {
+      parkOnReads(task, r.site, null);
+    } else {
+      tracked.fromCondition = false;
+      if (conclude(task, descend(frame, value))) runOn(task);
       continue;
     }
-    tracked.fromCondition = false;
-    if (conclude(task, descend(frame, value))) runOn(task);
+    r.suspending = false;
+    tx.length = tx.births = tx.mask = 0;
+    r.epoch++;
+    r.newest = null;
   }
   rest();
   return count === 0;
@@ -156,16 +169,22 @@ function retry(task: Task, reason: number): boolean {
     throwCancellation(task);
     return true;
   }
-  waiting.credit = CREDIT;
   if (tracked.into === null || (reason === WAIT && !tracked.fromCondition)) {
     track(waiting, -GUESS_LIMIT);
     return (tracked.fromCondition = true);
   }
-  seeThroughNamespaces(waiting);
+  parkOnReads(task, site, forkSite);
+  return false;
+}
+
+function parkOnReads(task: Task, site: Site, forkSite: Site | null): void {
+  const waiting = task.waiting!;
+  waiting.wokenInVain = waiting.credit === CREDIT - 1;
+  waiting.credit = CREDIT;
   waiting.site = site;
   waiting.forkSite = forkSite;
+  seeThroughNamespaces(waiting);
   park(task);
-  return false;
 }
 
 /** Drops repeated reads. */
@@ -203,7 +222,7 @@ function announce(target: object, key: unknown): void {
   releaseWoken();
 }
 
-/** Drops what finished fragments left in the shared log. */
+/** Drops what finished fragments left in the shared log. A new array is also cheaper to store new objects in. */
 export function releaseLog(): void {
   shared.log = [];
   shared.born = [];

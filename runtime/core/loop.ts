@@ -115,6 +115,7 @@ function drain(): void {
     const now = host.now();
     if (busyFor(now) > TURN && machine.mayRest()) {
       state.resting = true;
+      releaseLog();
       reportFailures(false);
       break;
     }

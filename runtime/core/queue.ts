@@ -1,9 +1,12 @@
 // The ready tasks, first in, first out.
+import { NO_ARGUMENTS } from "./callees.js";
 import { BATCH, DROPPED, Task } from "./task.js";
 
 /** The `input` of a task that stands for a run of forks of one function, whose tasks nobody has asked for yet. */
 export interface Batch {
+  /** Empty lists are left out. */
   argumentLists: unknown[][];
+  count: number;
   taken: number;
 }
 
@@ -37,8 +40,8 @@ export function dequeue(): Task | null {
 
 function nextOfBatch(task: Task): Task | null {
   const batch = task.input as Batch;
-  const args = batch.argumentLists[batch.taken++];
-  if (batch.taken < batch.argumentLists.length) {
+  const args = batch.argumentLists[batch.taken++] ?? NO_ARGUMENTS;
+  if (batch.taken < batch.count) {
     const next = new Task(task.frame, task.site, args);
     next.flags = DROPPED;
     return next;

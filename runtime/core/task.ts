@@ -53,6 +53,8 @@ export class Waiting {
   watches: unknown = null;
   /** For how many more fragments reads are tracked, in the hope of saving a second attempt. */
   credit = 0;
+  /** It blocked again in the run that followed its last wake-up. */
+  wokenInVain = false;
 }
 
 /** What few tasks need, kept apart so that the others stay small. */

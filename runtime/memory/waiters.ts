@@ -178,7 +178,8 @@ const { isPrototypeOf } = Object.prototype;
 export function wake(target: object, key: unknown): void {
   for (let i = 0; i < recent.length; i++) {
     const { reads, length } = recent[i].waiting!;
-    for (let at = 0; at < length; at += 2) {
+    // The last reads are those of the condition.
+    for (let at = length - 2; at >= 0; at -= 2) {
       const read = reads[at + 1];
       const sameKey = read === key || (read !== read && key !== key);
       if (
@@ -187,6 +188,7 @@ export function wake(target: object, key: unknown): void {
           : sameKey && isPrototypeOf.call(target, reads[at] as object)
       ) {
         collect(recent[i]);
+        break;
       }
     }
   }
