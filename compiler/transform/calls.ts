@@ -113,7 +113,11 @@ function slotOf(e: Emitter, text: string): b.Expr {
 
 /** V8 reports a method call at the method's name. */
 function nameOf(callee: t.Node): t.Node {
-  return isMember(callee) ? callee.property : callee;
+  if (!isMember(callee)) return callee;
+  // A name in the source map is taken for the callee's in stack traces, and a computed key alone would mislead.
+  const { property } = callee;
+  if (!callee.computed || !property.loc?.identifierName) return property;
+  return { ...property, loc: { ...property.loc, identifierName: textOf(callee) } };
 }
 
 /** Errors and reports name such a call in place of the library's own lines. */

@@ -91,7 +91,8 @@ function start(file: File, program: t.Program, body: b.Stmt[]): b.Stmt {
   const flags = Object.entries({ waits, entry, strict, checked }).filter(([, on]) => on);
   const options = flags.map(([name]) => b.property(b.id(name), b.boolean(true)));
   if (!runtime) options.unshift(b.property(b.id("mode"), b.string(mode)));
-  const call = file.call("main", b.arrow([], b.block(body)), b.string(`${file.name}:1:1`), b.object(options));
+  const topLevel = b.named(b.arrow([], b.block(body)), "<top level>");
+  const call = b.at(file.call("main", topLevel, b.string(`${file.name}:1:1`), b.object(options)), program);
   return b.statement(waits ? { type: "AwaitExpression", argument: call } : call);
 }
 

@@ -144,6 +144,8 @@ describe("an uncaught error", () => {
     const { status, stderr } = await folderWith({ "main.ame": source }).ame("run", "main.ame");
     expect(status).toBe(1);
     expect(stderr).toMatch(/yield at main.ame:2:\d+ would split the atomic block at main.ame:6:/);
-    expect(stderr).toMatch(/save.*main.ame:2:.*\n.*update.*main.ame:3:.*\n.*handle.*main.ame:5:.*\n.*main.ame:6:/);
+    expect(stderr).toMatch(
+      /save.*main.ame:2:.*\n.*handlers.*main.ame:3:.*\n.*handle.*main.ame:5:.*\n.*top level.*main.ame:6:/,
+    );
   });
 });

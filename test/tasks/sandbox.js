@@ -1,9 +1,11 @@
 // A process that runs one program after another, each with a runtime of its own, which saves starting Node for each.
+import { readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { buildSync } from "esbuild";
 import { compile } from "../../dist/compiler/index.js";
 
-const ENTRIES = ["strong", "stepped-strong", "weak", "weak-rollback", "optimistic", "buffered", "std"];
+const RUNTIME = fileURLToPath(new URL("../../dist/runtime", import.meta.url));
+const ENTRIES = readdirSync(`${RUNTIME}/entries`).flatMap((file) => /^([^.]+)\.js$/.exec(file)?.[1] ?? []);
 const MODULES = [
   ["ame-lang/std", "std/index"],
   ["schedulers", "stepped/schedulers"],
@@ -14,11 +16,12 @@ const loaders = MODULES.map(([name, file]) => `"${name}": () => require("./${fil
 const [{ text: runtimeText }] = buildSync({
   stdin: {
     contents: `module.exports = { ${loaders} };`,
-    resolveDir: fileURLToPath(new URL("../../dist/runtime", import.meta.url)),
+    resolveDir: RUNTIME,
   },
   bundle: true,
   format: "cjs",
   write: false,
+  logLevel: "error",
 }).outputFiles;
 const newRuntime = new Function("module", `"use strict"; ${runtimeText}; return module.exports;`);
 
