@@ -99,7 +99,8 @@ export function writeProperty(e: Emitter, property: Property, value: b.Expr): b.
   let { key } = property;
   // A function that is assigned in place gets the property's name in stack traces.
   const isFunction = value.type === "FunctionExpression" || value.type === "ArrowFunctionExpression";
-  const inPlace = isFunction && e.unused === e.source && typeof key === "string" && key !== "length" && object.type !== "Super";
+  const inPlace =
+    isFunction && e.unused === e.source && typeof key === "string" && key !== "length" && object.type !== "Super";
   if (!inPlace) value = e.pin(value);
   e.step(receiverOf(property), node);
   if (object.type === "Super") {
