@@ -43,6 +43,8 @@ export interface Participant {
   /** False makes the fragment run again. Otherwise the fragment is sure to commit. */
   commit(): boolean;
   abort(): void;
+  /** Whether all that it has read still holds. */
+  resume(): boolean;
   /** From now on `commit` has to succeed. This may itself abort the fragment. */
   secure(): void;
 }

@@ -165,6 +165,8 @@ function wait(task: Task, reads: Locations, site: string, forkSite: string | nul
 
 function runFragment(task: Task, attempt: Attempt): boolean {
   enter(attempt);
+  // Meanwhile another fragment may have seen newer shared values, and written local ones from them.
+  if (attempt.rare?.participant?.resume() === false) return restart(task, attempt);
   r.tx = attempt;
   const result = runCode(task, attempt.frame);
   if (r.reason === CONFLICT || attempt.phase === "over") return restart(task, attempt);

@@ -89,7 +89,7 @@ export function allocate(memory: Memory, length: number): number {
   }
   address ||= takeFresh(memory, size);
   if (address === 0) throw heapFull(size);
-  return address;
+  return address | 0;
 }
 
 function heapFull(slots: number): Error {

@@ -10,18 +10,18 @@ import { decodeShape, encodeShape } from "./shapes.js";
 import type { Memory } from "./transaction.js";
 import { BLOCK, freedError, handleFor, type Block, type Content, type Shape, type Shared } from "./values.js";
 
+const NEVER = -2;
 const PAGE_BITS = 10;
 const PAGE = 1 << PAGE_BITS;
 /** The latest block that this thread has seen at each address. */
 const pages: (HeapBlock | undefined)[][] = [];
 
-function cached(ref: number): HeapBlock | undefined {
-  const index = ref & LOW_BITS;
+function cached(index: number): HeapBlock | undefined {
   return pages[index >> PAGE_BITS]?.[index & (PAGE - 1)];
 }
 
 function cache(block: HeapBlock): void {
-  const index = block.address / 2;
+  const index = block.address >> 1;
   while (pages.length <= index >> PAGE_BITS) pages.push([]);
   if (pages[index >> PAGE_BITS].length === 0) pages[index >> PAGE_BITS] = new Array(PAGE).fill(undefined);
   pages[index >> PAGE_BITS][index & (PAGE - 1)] = block;
@@ -37,6 +37,8 @@ export class HeapBlock implements Block {
   /** The header as it was last seen, and the region that it names. */
   private header: number;
   private region = 0;
+  /** The transaction whose log already holds a header and a state that allow it anything. */
+  private openIn = NEVER;
   /** The fragment that last freed it, and the block that it replaced in that fragment, for a rollback to bring back. */
   freedIn: Rare | null = null;
   replaced: HeapBlock | null = null;
@@ -45,18 +47,18 @@ export class HeapBlock implements Block {
     readonly ref: number,
     readonly shape: Shape,
   ) {
-    this.address = (ref & LOW_BITS) * 2;
+    this.address = (ref & LOW_BITS) << 1;
     this.header = ref - (ref & LOW_BITS);
     this.handle = handleFor(this);
   }
 
-  /** Looks at the header and the region's state. True if they allow any fragment anything. */
-  private isOpen(from: Memory): boolean {
-    return from.peek(this.address) === this.header && (this.region === 0 || this.isProtected(from));
-  }
-
-  private isProtected(from: Memory): boolean {
-    return r.tx !== OUTSIDE && from.peek(REGION_TABLE + this.region) === 0;
+  /** Makes sure that the block is live, and that its region allows the access. */
+  private open(from: Memory, writing: boolean): void {
+    const { address, region } = this;
+    const inFragment = r.tx !== OUTSIDE;
+    if (from.peek(address) !== this.header) this.check(from, writing);
+    else if (region !== 0 && (!inFragment || from.peek(REGION_TABLE + region) !== 0)) this.check(from, writing);
+    else if (inFragment && !from.hasWritten(address)) this.openIn = from.serial;
   }
 
   private check(from: Memory, writing: boolean): void {
@@ -71,18 +73,19 @@ export class HeapBlock implements Block {
 
   get(index: number, isRef: boolean): Content {
     const from = memory();
-    if (!this.isOpen(from)) this.check(from, false);
-    const content = load(from, this.address + HEADER + index);
+    if (this.openIn !== from.serial) this.open(from, false);
+    const content = from.peek(this.address + HEADER + index);
+    from.confirm();
     if (!isRef) return content;
     if (content === 0) return null;
-    const block = cached(content);
+    const block = cached(content & LOW_BITS);
     return block !== undefined && block.ref === content ? block.handle : lookUp(from, content);
   }
 
   set(index: number, value: Content): void {
     const to = memory();
     // A write shows the program nothing, so the header is confirmed later, with the next read or the commit.
-    if (!this.isOpen(to)) this.check(to, true);
+    if (this.openIn !== to.serial) this.open(to, true);
     const content = typeof value === "number" ? value : value === null ? 0 : (value[BLOCK] as HeapBlock).ref;
     to.store(this.address + HEADER + index, content);
   }
@@ -92,12 +95,14 @@ export class HeapBlock implements Block {
       this.check(within, true);
       release(within, this.address, this.shape.length);
     });
+    this.openIn = NEVER;
     this.freedIn = r.tx.rare;
     cache(this);
   }
 
   join(region: Region): null {
     const number = numberOf(region);
+    this.openIn = NEVER;
     atomically((within) => {
       const header = load(within, this.address);
       if (!sameStamp(header, this.ref)) throw freedError(this.shape);
@@ -120,7 +125,7 @@ function dangling(ref: number): Shared {
 }
 
 function known(ref: number): Shared | undefined {
-  let block = cached(ref) ?? null;
+  let block = cached(ref & LOW_BITS) ?? null;
   while (block !== null && block.ref !== ref) block = block.replaced;
   return block?.handle;
 }
@@ -153,7 +158,7 @@ export function createInHeap(shape: Shape): Shared {
     return address;
   });
   const block = new HeapBlock(header + address / 2, shape);
-  const earlier = cached(block.ref);
+  const earlier = cached(address / 2);
   if (earlier !== undefined && earlier.freedIn !== null && earlier.freedIn === r.tx.rare) block.replaced = earlier;
   cache(block);
   return block.handle;

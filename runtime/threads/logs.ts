@@ -17,10 +17,12 @@ export class ReadLog {
   values = new Float64Array(FIRST_SIZE);
   length = 0;
 
-  add(address: number, value: number): void {
+  /** Reads the heap, and gives the position of the value. */
+  add(address: number): number {
     if (this.length === this.addresses.length) this.makeRoom();
     this.addresses[this.length] = address;
-    this.values[this.length++] = value;
+    this.values[this.length] = heap[address];
+    return this.length++;
   }
 
   /** Whether the heap still holds every value. */
@@ -70,6 +72,13 @@ export class WriteSet {
   /** Open addressing. Each line is 0, or one more than an entry's position. */
   private table = new Int32Array(FIRST_SIZE * 2);
 
+  /** A bit for each address, modulo 31. */
+  private filter = 0;
+
+  mayHave(address: number): boolean {
+    return (this.filter & (1 << (address % 31))) !== 0;
+  }
+
   private lineOf(address: number): number {
     const { table, addresses } = this;
     let line = hash(address, table.length);
@@ -86,11 +95,13 @@ export class WriteSet {
     if (this.length === this.addresses.length) this.grow();
     this.addresses[this.length] = address;
     this.values[this.length] = value;
+    this.filter |= 1 << (address % 31);
     this.table[this.lineOf(address)] = ++this.length;
   }
 
   /** Removing the latest entry first leaves the table as it was before, with no gap in a run of lines. */
   truncate(length: number): void {
+    if (length === 0) this.filter = 0;
     while (this.length > length) this.table[this.lineOf(this.addresses[--this.length])] = 0;
   }
 

@@ -7,6 +7,8 @@ import { newTransaction, type Memory, type SharedTransaction } from "./transacti
 
 /** Weakly atomic: it takes no lock, so it can see a write-back half done, and no fragment counts it as a conflict. */
 export const unprotected: Memory = {
+  serial: -1,
+  hasWritten: () => false,
   peek(address) {
     const value = heap[address];
     if (r.tracking && r.task !== null) {

@@ -1,7 +1,7 @@
 // A pool's functions, and the local task that stands for a task on a worker.
 import { defineBehaviour } from "../core/calls.js";
 import { unprotect, wait } from "../core/control.js";
-import { continuation, resumed, type Callable } from "../core/frames.js";
+import { continuation, isContinuation, resumed, type Callable } from "../core/frames.js";
 import { fork } from "../core/forks.js";
 import { isObject, r, type Site, type Via } from "../core/registers.js";
 import type { Task as LocalTask } from "../core/task.js";
@@ -61,15 +61,18 @@ function sendAndWait(via: Via, send: (task: LocalTask) => Promise<unknown>, site
   return continuation(wait(send(r.task!), via, site), resumed);
 }
 
+/** Whether the current task is just starting, as `async fn(…)`. Its first frame names the function. */
+function isStartOf(fn: Callable): boolean {
+  const { frame } = r;
+  return frame !== null && frame.link === null && isContinuation(frame) && frame.b === fn;
+}
+
 function standIn(crew: Crew, name: string, poolSite: Site): Callable {
   const fn = (...args: unknown[]): LocalTask => fork(fn, undefined, args, poolSite);
   Object.defineProperty(fn, "name", { value: name });
   defineBehaviour(fn, {
-    // A task's first frame names the function that it starts with.
     call: (_, __, args, via, site) =>
-      via !== 0 && r.frame?.link === null && r.frame.b === fn
-        ? crew.run(via, name, args, site)
-        : fork(fn, undefined, args, site),
+      via !== 0 && isStartOf(fn) ? crew.run(via, name, args, site) : fork(fn, undefined, args, site),
   });
   crews.onFunction?.(fn, crew);
   return fn;

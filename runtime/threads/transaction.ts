@@ -7,7 +7,7 @@ import { abort, CONFLICT, r } from "../core/registers.js";
 import { IN_ATOMIC, SYNCHRONOUS, type Task } from "../core/task.js";
 import { flushOutput } from "../memory/effects.js";
 import type { Effect, Participant, Transaction } from "../memory/transaction.js";
-import { control, heap, journal, JOURNALED, own, thread, versionAfterReads } from "./layout.js";
+import { control, journal, JOURNALED, own, thread, versionAfterReads } from "./layout.js";
 import { awaitToken, journalStart, lock, now, releaseToken, stableVersion, takeToken } from "./locks.js";
 import { tokenIsElsewhere, unlock, writeBack } from "./locks.js";
 import { ReadLog, WriteSet } from "./logs.js";
@@ -16,6 +16,9 @@ import { anyoneWatches, dependOnHeap, noteSeen, signal, takeWatchers } from "./s
 
 /** Reads and writes the heap, in a fragment or outside one. */
 export interface Memory {
+  /** Differs for each attempt at a fragment. */
+  readonly serial: number;
+  hasWritten(address: number): boolean;
   /** The value must not be acted on before `confirm`. */
   peek(address: number): number;
   /** Restarts the fragment unless all that it has peeked at belongs to one committed state. */
@@ -33,12 +36,14 @@ const PATIENCE = 10;
 const SHORT_LOG = 64;
 
 const losses = new WeakMap<Task, number>();
+let serials = 0;
 
 function isOutput(effect: Effect | Task | null): boolean {
   return (effect as Effect | null)?.output === true;
 }
 
 export class SharedTransaction implements Memory, Participant {
+  serial = 0;
   readonly reads = new ReadLog();
   readonly writes = new WriteSet();
   protected readonly savepoints = new Savepoints(this.writes);
@@ -56,6 +61,7 @@ export class SharedTransaction implements Memory, Participant {
   begin(fragment: Transaction | null): void {
     const task = (this.task = fragment === null ? null : r.task);
     this.fragment = fragment;
+    this.serial = serials = (serials + 1) & 0x3fffffff;
     this.reads.length = this.comparisons = 0;
     this.lost = false;
     this.losses = task === null ? 0 : (losses.get(task) ?? 0);
@@ -71,15 +77,17 @@ export class SharedTransaction implements Memory, Participant {
     return !(this.task!.flags & SYNCHRONOUS) && !(r.stepped && (fragment as { alone?: boolean }).alone);
   }
 
+  // This is small enough to be inlined, and passes no double to a function, which would put it in a box.
   peek(address: number): number {
-    if (this.writes.length !== 0) {
-      this.catchUp();
-      const at = this.writes.find(address);
-      if (at >= 0) return this.writes.values[at];
-    }
-    const value = heap[address];
-    this.reads.add(address, value);
-    return value;
+    if (this.writes.mayHave(address) && this.hasWritten(address)) return this.writes.values[this.writes.find(address)];
+    const at = this.reads.add(address);
+    return this.reads.values[at];
+  }
+
+  hasWritten(address: number): boolean {
+    if (!this.writes.mayHave(address)) return false;
+    this.catchUp();
+    return this.writes.find(address) >= 0;
   }
 
   confirm(): void {
@@ -91,7 +99,7 @@ export class SharedTransaction implements Memory, Participant {
     this.catchUp();
     const mark = r.tx.mark;
     if (mark !== null) savepoints.cover(mark);
-    const at = writes.find(address);
+    const at = writes.mayHave(address) ? writes.find(address) : -1;
     if (at < 0) return writes.add(address, value);
     if (mark !== null) savepoints.keep(at, writes.values[at]);
     writes.values[at] = value;
@@ -144,6 +152,11 @@ export class SharedTransaction implements Memory, Participant {
     return this.hasToken;
   }
 
+  resume(): boolean {
+    this.lost = versionAfterReads() !== this.version && !this.isValid();
+    return !this.lost;
+  }
+
   secure(): void {
     if (!this.takeToken(PATIENCE)) this.restart();
   }
@@ -157,8 +170,7 @@ export class SharedTransaction implements Memory, Participant {
       committed = this.takeToken(PATIENCE);
       if (committed) flushOutput(fragment);
     }
-    // Where a thread's own fragments overlap, this one may have seen a later one's local writes.
-    committed &&= writes.length !== 0 ? this.publish() : !r.stepped || this.isValid();
+    committed &&= writes.length === 0 || this.publish();
     this.lost = !committed;
     if (committed) this.end(r.tracking && this.task !== null && (this.task.flags & IN_ATOMIC) !== 0);
     return committed;

@@ -8,6 +8,7 @@ export interface Outside {
 }
 
 export const STD = "ame-lang/std";
+const THREADS = "ame-lang/threads";
 export const TASK: Outside = { kind: "outside", source: STD, path: "Task()" };
 
 /** `unknown` may wait, `none` does nothing that matters here. */
@@ -41,6 +42,7 @@ const STD_PATHS: [RegExp, Conduct][] = [
 export function conductOf({ source, path }: Outside): Conduct {
   if (source === "") return GLOBAL_IO.test(path) ? "io" : "none";
   if (source === STD) return STD_PATHS.find(([pattern]) => pattern.test(path))?.[1] ?? "unknown";
+  if (source === THREADS) return "none";
   if (source.startsWith("ame-lang")) return "unknown";
   if (IO_MODULES.test(source)) return "io";
   return /^(node:|(path|util|url|assert|os|crypto|buffer)(\/|$))/.test(source) ? "none" : "uncompiled";
@@ -49,6 +51,8 @@ export function conductOf({ source, path }: Outside): Conduct {
 /** What a call or `new` gives, where that is certain. */
 export function resultOf(callee: Outside, isNew: boolean): Outside | undefined {
   const { source, path } = callee;
+  if (source === THREADS && /^(sharedArray|sharedArray\(\)\.fill|struct)$/.test(path))
+    return { ...callee, path: `${path.split("(")[0]}()` };
   if (source === STD && (path === "run" || path === "currentTask")) return TASK;
   if (source === "" && /^(Array\.(from|of)|Object\.(keys|values|entries)|Array\(\)\.(map|filter|slice))$/.test(path))
     return { ...callee, path: "Array()" };
