@@ -3,6 +3,7 @@
 //   pool(new URL("./work.ame", import.meta.url))   →   const $ameWorker0 = { name, code }; … pool($ameWorker0)
 import { isBuiltin } from "node:module";
 import { basename, dirname, resolve } from "node:path";
+import { parse as parseJavaScript } from "@babel/parser";
 import type { NewExpression, Node } from "@babel/types";
 import type { BuildOptions, Plugin } from "esbuild";
 import { CompileError, diagnostic } from "../diagnostics/diagnostic.js";
@@ -70,7 +71,10 @@ function requireExternals(external: string[] = []): Plugin {
 function buildOptions(file: string, { build, plugin, inSameThread }: WorkerSettings): BuildOptions {
   const path = JSON.stringify(`./${basename(file)}`);
   const stdin = (contents: string): BuildOptions["stdin"] => ({ contents, resolveDir: dirname(file) });
-  if (inSameThread) return { ...build, stdin: stdin(`export * from ${path};`), format: "cjs", plugins: [plugin] };
+  if (inSameThread) {
+    const exporter = stdin(`import * as exports from ${path}; $ameExports = exports;`);
+    return { ...build, stdin: exporter, format: "esm", plugins: [requireExternals(["ame-lang"]), plugin] };
+  }
   const module: BuildOptions = {
     ...build,
     stdin: stdin(`import { serve } from "ame-lang/runtime/worker"; serve(() => import(${path}));`),
@@ -104,7 +108,9 @@ async function bundleWorker(file: string, settings: WorkerSettings): Promise<str
   const name = JSON.stringify(basename(file));
   const { text } = outputFiles[0];
   if (!settings.inSameThread) return `{ name: ${name}, code: ${JSON.stringify(text)} }`;
-  return `{ name: ${name}, load() { const module = {};\n${text}\nreturn module.exports; } }`;
+  const waits = parseJavaScript(text, { sourceType: "module" }).program.extra?.topLevelAwait;
+  const body = `const $ameRequire = require; let $ameExports;\n${text}\nreturn $ameExports;`;
+  return `{ name: ${name}, ${waits ? "async " : ""}load() { ${body} } }`;
 }
 
 /** Null if the source starts no workers. Throws a `CompileError` if one of them cannot be bundled. */

@@ -1,7 +1,7 @@
 // `ame-lang/threads` for the explorer. Shared values are ordinary memory and workers' tasks are ordinary tasks, all in
 // one thread, so the mode's rules apply to them. Each worker still has its own instance of its modules.
 import { call } from "../core/calls.js";
-import { pause } from "../core/control.js";
+import { pause, wait } from "../core/control.js";
 import { continuation, resumed, type Callable } from "../core/frames.js";
 import { isObject, r, type Site, type Via } from "../core/registers.js";
 import { exposed } from "../explore/exposure.js";
@@ -84,13 +84,17 @@ function clone(value: unknown, what: string): unknown {
   return unpack(pack(value, references, what, structuredClone), references);
 }
 
+type Exports = Record<string, unknown>;
+
 class OrdinaryCrew implements Crew {
   /** The worker that gets the next task. */
   turn = 0;
   closed = false;
   // The explorer sees the modules' variables by itself, and must not take these functions for hidden state.
   readonly #module: BundledModule;
-  readonly #instances: Record<string, unknown>[] = [];
+  #instances: Exports[] = [];
+  /** Set if the module's top level waits. */
+  #loading: Promise<unknown> | null = null;
 
   constructor(
     module: BundledModule,
@@ -100,7 +104,9 @@ class OrdinaryCrew implements Crew {
   }
 
   start(): void {
-    while (this.#instances.length < this.threads) this.#instances.push(this.#module.load!() as never);
+    const loads = Array.from({ length: this.threads }, () => this.#module.load!() as Exports | Promise<Exports>);
+    if (loads[0] instanceof Promise) this.#loading = Promise.all(loads).then((all) => (this.#instances = all));
+    else this.#instances = loads as Exports[];
   }
 
   run(via: Via, name: string, args: unknown[], site: Site): unknown {
@@ -109,13 +115,10 @@ class OrdinaryCrew implements Crew {
     if (this.threads > 1) write(this, "turn");
     this.turn = (turn + 1) % this.threads;
     const job = { crew: this, turn, name, site };
+    const copies = clone(args, `the arguments of ${name} at ${site}`) as unknown[];
     // The task's first fragment is not the one that picks its worker, or it would conflict with every other's.
-    return continuation(
-      pause(via, site),
-      runOnWorker,
-      job,
-      clone(args, `the arguments of ${name} at ${site}`) as unknown[],
-    );
+    const frames = this.#loading === null ? pause(via, site) : wait(this.#loading, via, site);
+    return continuation(frames, runOnWorker, job, copies);
   }
 
   exported(turn: number, name: string): Callable {

@@ -115,6 +115,15 @@ test("the explorer finds a race between workers, and replays it", async () => {
   expect((await folder.ame("run", "main.ame", "--schedule", schedule)).stdout).toBe("1 3\n");
 });
 
+test("the explorer waits for a worker's top level", async () => {
+  const folder = folderWith({
+    "main.ame": `${start(2)}console.log(workers.get().join());`,
+    "work.ame": "const value = await Promise.resolve(42); export const get = () => value;",
+  });
+  const { outcomes } = JSON.parse((await folder.ame("explore", "main.ame", "--json")).stdout);
+  expect(outcomes).toMatchObject([{ end: "done", output: ["42"] }]);
+});
+
 test("the threaded bank keeps its total", async () => {
   const expected = { status: 0, stdout: "40000 transfers, total 100000\n", stderr: "" };
   expect(await ame("run", "examples/threads/bank.ame")).toEqual(expected);

@@ -63,6 +63,15 @@ describe.each(Object.entries(BUNDLERS))("%s", (name, bundle) => {
     },
   );
 
+  test("puts a pool's module inside the bundle", async () => {
+    const main = `import { pool } from "ame-lang/threads";
+      console.log(pool(new URL("./work.ame", import.meta.url), { threads: 1 }).get().join());`;
+    const work = 'import { basename } from "node:path"; export const get = () => `got ${basename("/42")}`;';
+    const folder = folderWith({ "main.ame": main, "work.ame": work }, { installed: true });
+    await bundle(folder, "main.ame");
+    expect(await folder.node("out/bundle.mjs")).toEqual(GOT_42);
+  });
+
   test("gives a map back to the source", async () => {
     const folder = folderWith(FAILING, { installed: true });
     await bundle(folder, "main.ame");
