@@ -54,7 +54,7 @@ const RANGE: Slot = {
   structural: true,
 };
 
-function logTail(array: unknown[], from: number): void {
+export function logTail(array: unknown[], from: number): void {
   change(RANGE, array, ALL, rangeOf(array, from, 0));
 }
 

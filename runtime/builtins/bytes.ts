@@ -33,7 +33,7 @@ const BYTES: Slot = {
   structural: false,
 };
 
-function logBytes(view: View, start: number, end?: number): void {
+export function logBytes(view: View, start: number, end?: number): void {
   change(BYTES, view, ALL, [start, bytesOf(view, start, end).slice()]);
 }
 

@@ -7,6 +7,7 @@ export const NO_ARGUMENTS: unknown[] = [];
 /** calls.ts fills these in. */
 export const dynamic = {
   call: null as ((fn: unknown, self: unknown, args: unknown[], via: Via, site: Site) => unknown) | null,
+  coversElements: null as ((target: object) => boolean) | null,
   forget: null as (() => void) | null,
 };
 

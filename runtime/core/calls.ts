@@ -1,5 +1,6 @@
 // Calls whose callee the compiler cannot see.
 import { classify } from "../builtins/classify.js";
+import { coversElements } from "../builtins/elements.js";
 import { born } from "../memory/births.js";
 import { CALL_SLOTS } from "../memory/seen.js";
 import { ALL } from "../memory/transaction.js";
@@ -195,4 +196,5 @@ export function construct(fn: unknown, args: unknown[], site: Site, text = "The 
 }
 
 dynamic.call = call;
+dynamic.coversElements = coversElements;
 dynamic.forget = forgetCallees;

@@ -1,4 +1,5 @@
 // Write barriers for properties and private fields.
+import { dynamic } from "../core/callees.js";
 import { machine } from "../core/machine.js";
 import { isObject, r } from "../core/registers.js";
 import { isFresh } from "./births.js";
@@ -150,6 +151,8 @@ export function isElement(target: unknown, key: unknown): boolean {
 
 export function overwriteElement(target: object, key: number, old: unknown): number {
   if (isFresh(target)) return key;
+  // The length is left to the careful path.
+  if (r.tx.rare !== null && old !== undefined && dynamic.coversElements?.(target)) return key;
   if (old === undefined) write(target, key);
   else change(VALUE, target, key, old);
   return key;

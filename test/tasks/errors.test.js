@@ -72,11 +72,26 @@ describe("a wait that cannot be", () => {
   fails(
     "a block after the log has outgrown its limit",
     `
-    const cells = new Float64Array(1_400_000);
+    const cells = Array.from({ length: 700_000 }, () => ({ a: 0, b: 0 }));
     yield;
-    try { for (let i = 0; i < cells.length; i++) cells[i] = 1;
+    try { for (const cell of cells) cell.a = cell.b = 1;
       blockUntil(false); } catch (error) { show(error); }`,
     "log-limit main.ame:4",
+    { under: [{ mode: "strong" }] },
+  );
+
+  prints(
+    "arrays with more elements than the log has entries are undone",
+    `
+    const list = new Array(1_400_000).fill(0), bytes = new Uint8Array(1_400_000);
+    yield;
+    atomic {
+      for (let i = list.length - 1; i >= 0; i--) list[i] = bytes[i] = 1;
+      list.push(2);
+      list[5] = 3;
+      blockUntil(false);
+    } orElse { console.log(list.length, list.some((it) => it !== 0), bytes.includes(1)); }`,
+    ["1400000 false false"],
     { under: [{ mode: "strong" }] },
   );
 
