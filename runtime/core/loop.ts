@@ -25,7 +25,6 @@ const TURN = 2;
 /** The same for a chain of awaits. It is long, since JavaScript itself would never cut in. */
 const AWAIT_TURN = 200;
 const MAX_STRIDE = 256;
-const STEP_STRIDE = 512;
 
 const state = {
   /** A drain is running or is on its way. */
@@ -36,8 +35,6 @@ const state = {
   turnStart: -1,
   /** A task has used up its time slice. */
   sliced: false,
-  /** Steps to go until the clock is read. */
-  steps: STEP_STRIDE,
   sliceEnd: 0,
 };
 
@@ -45,9 +42,7 @@ const fifo: Scheduler = {
   add: enqueue,
   take: dequeue,
   preempts(sliced) {
-    if (!sliced || --state.steps > 0) return false;
-    state.steps = STEP_STRIDE;
-    if (host.now() < state.sliceEnd) return false;
+    if (!sliced || host.now() < state.sliceEnd) return false;
     return (state.sliced = true);
   },
   eager: true,

@@ -1,4 +1,4 @@
 // What stepped code may call, in any mode.
 export * from "./common.js";
 export { main } from "../core/modules.js";
-export { condition, poll, satisfied, step, stepImport } from "../stepped/machine.js";
+export { condition, poll, read, readKey, satisfied, step, stepImport, write } from "../stepped/barriers.js";

@@ -8,7 +8,8 @@ import { AWAITING, CANCEL_PENDING, DONE, IN_ATOMIC, OBSERVED, PARKED, UNPROTECTE
 import { host } from "../host.js";
 import { unpark } from "../memory/waiters.js";
 import { useMonitor } from "../monitor.js";
-import { isEnabled, turn } from "../stepped/run.js";
+import { isEnabled } from "../stepped/run.js";
+import { turn } from "../stepped/turns.js";
 import { world } from "../stepped/world.js";
 import { Actor, type Occurrence } from "./actor.js";
 import { LastingWrites } from "./intrinsics.js";

@@ -20,7 +20,8 @@ import { strong } from "../modes/strong.js";
 import { weakRollback } from "../modes/weak-rollback.js";
 import { weak } from "../modes/weak.js";
 import { useMode } from "../stepped/machine.js";
-import { committed, midStep, turn } from "../stepped/run.js";
+import { committed, midStep } from "../stepped/run.js";
+import { turn } from "../stepped/turns.js";
 import { world } from "../stepped/world.js";
 import * as threads from "../threads/explored.js";
 import { exposed } from "./exposure.js";
@@ -126,7 +127,7 @@ export class Stage {
     }
     r.tx = OUTSIDE;
     r.aborting = r.suspending = world.quiet = turn.granted = false;
-    r.pinned = r.ame$ = 0;
+    r.pinned = r.ame$ = turn.freeSteps = turn.freeTurns = 0;
     leaveTasks();
     forgetExports();
     forgetCallees();

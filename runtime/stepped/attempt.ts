@@ -2,7 +2,7 @@ import type { Frame } from "../core/frames.js";
 import type { Site } from "../core/registers.js";
 import type { Task } from "../core/task.js";
 import { FIRST_COMPACTION } from "../memory/compaction.js";
-import { Transaction } from "../memory/transaction.js";
+import { ENTRY, Transaction } from "../memory/transaction.js";
 import { Locations } from "./locations.js";
 
 export type Phase =
@@ -44,10 +44,37 @@ export class Attempt extends Transaction {
   /** Buffered: how much of the log is written back. */
   written = 0;
 
+  /** Another attempt has been under way beside it, and may still refer to it. */
+  met = false;
+
   /** The task is null for a transaction beneath frames that cannot be suspended. */
-  constructor(readonly task: Task | null) {
+  constructor(public task: Task | null) {
     super();
     this.compactAt = FIRST_COMPACTION;
     this.pinned = task === null;
+  }
+
+  /** Lets go of all that it holds. It has committed, and has met no other attempt. */
+  clear(): this {
+    const { log, born } = this;
+    for (let at = 0; at < log.length && log[at] !== undefined; at += ENTRY) {
+      log[at] = log[at + 1] = log[at + 2] = log[at + 3] = undefined;
+    }
+    if (born.length !== 0) this.born = [];
+    this.reads.clear();
+    this.writes.clear();
+    this.task = this.mark = this.result = null;
+    return this;
+  }
+
+  /** Making a new one costs more than a short fragment does. */
+  reuse(task: Task | null): this {
+    this.task = task;
+    this.pinned = task === null;
+    this.phase = "running";
+    this.length = this.births = this.zombieTurns = 0;
+    this.compactAt = FIRST_COMPACTION;
+    this.stale = this.doomed = this.alone = false;
+    return this;
   }
 }

@@ -1,69 +1,27 @@
 // The machine for code in which every step is a point where the task can be switched out.
 import { continuation, suspend } from "../core/frames.js";
-import { scheduler } from "../core/loop.js";
 import { settings, useMachine, type Machine } from "../core/machine.js";
-import { abort, CONFLICT, isObject, r, SIGNAL, STEP, type Site, type Via } from "../core/registers.js";
+import { abort, CONFLICT, r, STEP, type Via } from "../core/registers.js";
 import { ameError } from "../errors.js";
 import { stampBirths, stampedSince } from "../memory/births.js";
 import { compact, makeRoom } from "../memory/compaction.js";
 import { append, undoTo } from "../memory/log.js";
 import { ALL, KEYS, OUTSIDE, rare, type Mark } from "../memory/transaction.js";
-import { ModuleVariable, variableBehind, type Import } from "../memory/variables.js";
+import { ModuleVariable, variableBehind } from "../memory/variables.js";
 import { isInherited, releaseWoken } from "../memory/waiters.js";
 import { distrustAll } from "../memory/writes.js";
 import type { Mode } from "../modes/mode.js";
 import { monitor } from "../monitor.js";
 import type { Attempt } from "./attempt.js";
-import { Locations } from "./locations.js";
-import { begin, clearTheWay, preempts, run, tryCommit, turn, undoStep } from "./run.js";
+import { begin, clearTheWay, run, tryCommit, undoStep } from "./run.js";
+import { preempts, turn } from "./turns.js";
 import { abortAttempt, finishWriteBack, publish, quietly, undoAttempt, world } from "./world.js";
 
-/** A zombie gets this many turns of a loop before it is cut short. The explorer gives it fewer, as each is a state. */
-const ZOMBIE_TURNS = 256;
-const EXPLORED_ZOMBIE_TURNS = 4;
 /** Read and write sets larger than this are cleared of objects that the fragment created. */
 const LARGE_SET = 1 << 16;
 
 function current(): Attempt | null {
   return r.tx === OUTSIDE ? null : (r.tx as Attempt);
-}
-
-/** Comes before a read or a write of `target`. */
-export function step(target: unknown, via: Via, site: Site): null {
-  r.site = site;
-  return isObject(target) && preempts(via) ? suspend(STEP) : null;
-}
-
-export function stepImport(binding: Import | undefined, via: Via, site: Site): null {
-  return step(binding?.locate(), via, site);
-}
-
-/** Starts each turn of a loop, so that a loop without steps can be neither an endless zombie nor a hog. */
-export function poll(via: Via): null {
-  if (r.aborting) throw SIGNAL;
-  monitor?.loop?.();
-  const attempt = current();
-  const { validate } = world.mode;
-  if (validate === undefined) return null;
-  if (attempt !== null && !attempt.pinned && (attempt.doomed || world.running.length > 1)) {
-    // Validation takes time in proportion to the sets, so a plain run does it only now and then.
-    const limit = scheduler.manual ? EXPLORED_ZOMBIE_TURNS : ZOMBIE_TURNS;
-    if (scheduler.manual && validate(attempt)) return null;
-    if (++attempt.zombieTurns > limit + attempt.reads.targets) {
-      if (!validate(attempt)) abort(CONFLICT);
-      attempt.zombieTurns = 0;
-    }
-  }
-  return !scheduler.manual && !turn.granted && preempts(via) ? suspend(STEP) : null;
-}
-
-/** Comes before the condition of a `blockUntil`: unprotected code has no attempt to collect its reads. */
-export function condition(): void {
-  if (r.tx === OUTSIDE && r.task !== null) world.watchers.set(r.task, { reads: new Locations(), stale: false });
-}
-
-export function satisfied(): void {
-  if (r.tx === OUTSIDE && r.task !== null) world.watchers.delete(r.task);
 }
 
 function prepare(target: object, key: unknown): void {

@@ -12,39 +12,22 @@ import { park, releaseWoken } from "../memory/waiters.js";
 import { monitor } from "../monitor.js";
 import { Attempt } from "./attempt.js";
 import { Locations } from "./locations.js";
+import { preemptsAttempt, turn } from "./turns.js";
 import { abortAttempt, aborts, attemptOf, finishWriteBack, quietly, release, undoAttempt, world } from "./world.js";
 
 /** After this many aborts in a row no other fragment may begin beside a task's, and after four times as many, nothing. */
 const PATIENCE = 4;
 
-export const turn = {
-  /** The scheduler chose this task, so its next step needs no asking. */
-  granted: false,
-  /** The fragment that blocked with the lock, in a mode that has no retry. */
-  stuck: null as Attempt | null,
-};
-
-/** Whether the current task has to be switched out before its next step. */
-export function preempts(via: number): boolean {
-  const { interleaves } = world.mode;
-  const attempt = r.tx === OUTSIDE ? null : (r.tx as Attempt);
-  if (turn.granted) return (turn.granted = false);
-  if (attempt !== null && (interleaves === "nothing" || attempt.alone)) return false;
-  if (via !== 0 && r.pinned === 0) return scheduler.preempts(interleaves === "everything");
-  if (!world.quiet) monitor?.unswitchable?.(r.site);
-  return false;
-}
-
-/** The same, for a step that the runtime takes on an attempt's behalf. */
+/** Whether to switch before a step that the runtime takes on an attempt's behalf. */
 function switches(attempt: Attempt): boolean {
-  if (turn.granted) return (turn.granted = false);
-  const { interleaves } = world.mode;
-  if (interleaves === "nothing" || attempt.alone || r.pinned !== 0 || !scheduler.preempts(interleaves === "everything"))
-    return false;
+  if (r.pinned !== 0 || !preemptsAttempt(attempt, true)) return false;
   leave(attempt);
   schedule(attempt.task!);
   return true;
 }
+
+/** An attempt that has committed, and that nothing refers to. */
+let spare: Attempt | null = null;
 
 /** Whether the task can take a step now. */
 export function isEnabled(task: Task): boolean {
@@ -54,12 +37,14 @@ export function isEnabled(task: Task): boolean {
 }
 
 export function begin(task: Task | null): Attempt {
-  const attempt = new Attempt(task);
+  const attempt = spare?.reuse(task) ?? new Attempt(task);
+  spare = null;
+  attempt.met = world.running.length + world.writing.length !== 0;
   world.running.push(attempt);
   world.current = attempt;
   monitor?.begin?.(task);
   if (task === null) return attempt;
-  const losses = scheduler.manual || !world.mode.validate ? 0 : (aborts.get(task) ?? 0);
+  const losses = aborts.size === 0 ? 0 : (aborts.get(task) ?? 0);
   if (losses >= PATIENCE || task.flags & SYNCHRONOUS) clearTheWay(attempt);
   if (losses >= PATIENCE || world.mode.interleaves !== "everything") world.lock = attempt;
   attempt.alone = losses >= PATIENCE * 4;
@@ -78,6 +63,7 @@ function enter(attempt: Attempt): void {
 function leave(attempt: Attempt): void {
   if (world.current === attempt) world.mode.switchOut?.(attempt);
   world.current = null;
+  attempt.met = true;
 }
 
 export function run(task: Task): void {
@@ -168,7 +154,10 @@ function runFragment(task: Task, attempt: Attempt): boolean {
   // Meanwhile another fragment may have seen newer shared values, and written local ones from them.
   if (attempt.rare?.participant?.resume() === false) return restart(task, attempt);
   r.tx = attempt;
+  const isLone = monitor === null && world.running.length === 1 && world.writing.length + world.watchers.size === 0;
+  turn.lone = isLone ? attempt : null;
   const result = runCode(task, attempt.frame);
+  turn.lone = null;
   if (r.reason === CONFLICT || attempt.phase === "over") return restart(task, attempt);
   if (r.reason === STEP) {
     attempt.frame = result as Frame;
@@ -203,10 +192,14 @@ export function tryCommit(attempt: Attempt): boolean {
 
 function commit(task: Task, attempt: Attempt): boolean {
   if (!tryCommit(attempt)) return restart(task, attempt);
-  if (world.mode.validate) aborts.delete(task);
-  if (attempt.reason === RETURN || attempt.reason === THROW || (task.flags & IN_ATOMIC) === 0)
+  if (aborts.size !== 0) aborts.delete(task);
+  const { reason, result } = attempt;
+  if (world.watchers.size !== 0 && (reason === RETURN || reason === THROW || (task.flags & IN_ATOMIC) === 0)) {
     world.watchers.delete(task);
-  return attempt.phase === "writing" ? startWriteBack(task, attempt) : proceed(task, attempt.reason, attempt.result);
+  }
+  if (attempt.phase === "writing") return startWriteBack(task, attempt);
+  if (!attempt.met && attempt.rare === null && monitor === null) spare = attempt.clear();
+  return proceed(task, reason, result);
 }
 
 /** The committed attempts whose tasks have not gone on yet, since they are writing back. */

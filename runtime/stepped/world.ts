@@ -1,5 +1,5 @@
 // The state of a stepped run, and the operations on attempts that modes build on.
-import { schedule } from "../core/loop.js";
+import { schedule, scheduler } from "../core/loop.js";
 import { r } from "../core/registers.js";
 import type { Task } from "../core/task.js";
 import { releaseEffects } from "../memory/effects.js";
@@ -65,6 +65,7 @@ export function publish(target: object, key: unknown): void {
 }
 
 function remove(list: Attempt[], attempt: Attempt): void {
+  if (list.length === 0) return;
   if (list[list.length - 1] === attempt) list.pop();
   else if (list.includes(attempt)) list.splice(list.indexOf(attempt), 1);
 }
@@ -79,8 +80,8 @@ export function retire(attempt: Attempt): void {
   if (world.lockWaiters.length !== 0) world.lockWaiters.splice(0).forEach(schedule);
 }
 
-/** How often in a row each task has been aborted. */
-export const aborts = new WeakMap<Task, number>();
+/** How often in a row each task has been aborted, in a mode where that can starve it. */
+export const aborts = new Map<Task, number>();
 
 /** Undoes an attempt, or a part of it, with whatever the mode takes down along with that. */
 export function undoAttempt(attempt: Attempt, mark: Mark | null): void {
@@ -105,7 +106,7 @@ function discard(attempt: Attempt, byConflict: boolean): void {
 }
 
 function countAbort({ task }: Attempt): void {
-  if (task !== null) aborts.set(task, (aborts.get(task) ?? 0) + 1);
+  if (task !== null && world.mode.validate && !scheduler.manual) aborts.set(task, (aborts.get(task) ?? 0) + 1);
 }
 
 /** Its task starts again when it next runs. A task that is switched out is always ready, so it needs no scheduling. */

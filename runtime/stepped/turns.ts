@@ -1,0 +1,42 @@
+// When the running task has to let another have a turn.
+import { scheduler } from "../core/loop.js";
+import { r } from "../core/registers.js";
+import { OUTSIDE } from "../memory/transaction.js";
+import { monitor } from "../monitor.js";
+import type { Attempt } from "./attempt.js";
+import { world } from "./world.js";
+
+/** A scheduler that goes by the clock is asked once in this many steps. */
+const STRIDE = 512;
+
+export const turn = {
+  /** The scheduler chose this task, so its next step needs no asking. */
+  granted: false,
+  /** Steps, and turns of loops, that may pass unchecked. */
+  freeSteps: 0,
+  freeTurns: 0,
+  /** The attempt whose code is running, if no other is under way and nothing watches it. */
+  lone: null as Attempt | null,
+  /** The fragment that blocked with the lock, in a mode that has no retry. */
+  stuck: null as Attempt | null,
+};
+
+/** Whether the current task has to be switched out before its next step. */
+export function preempts(via: number): boolean {
+  return preemptsAttempt(r.tx === OUTSIDE ? null : (r.tx as Attempt), via !== 0);
+}
+
+/** The attempt is null for unprotected code. */
+export function preemptsAttempt(attempt: Attempt | null, canSuspend: boolean): boolean {
+  if (--turn.freeSteps > 0) return false;
+  turn.freeSteps = scheduler.eager ? STRIDE : 0;
+  if (turn.granted) {
+    turn.granted = false;
+    if (!scheduler.eager) return false;
+  }
+  const { interleaves } = world.mode;
+  if (attempt !== null && (interleaves === "nothing" || attempt.alone)) return false;
+  if (canSuspend && r.pinned === 0) return scheduler.preempts(interleaves === "everything");
+  if (!world.quiet) monitor?.unswitchable?.(r.site);
+  return false;
+}
