@@ -1,0 +1,200 @@
+// What the search finds in programs that use more than variables.
+import { describe, expect, test } from "vitest";
+import { exploreSource, outcomesOf } from "../support/explore.js";
+
+const STD = 'import { Channel, Semaphore, sleep, timer } from "ame-lang/std";\n';
+
+async function complete(source, options) {
+  const result = await exploreSource(source, options);
+  expect(result.omissions).toEqual([]);
+  return outcomesOf(result);
+}
+
+describe("states that differ only in one place are told apart", () => {
+  // Two tasks write in either order, and only the last task, which waits for both, looks.
+  test.each([
+    ["a closure", "const o = (() => { let v; return { set(n) { v = n; }, get: () => v }; })();", "o.set(N)", "o.get()"],
+    ["a private field", "const o = new (class { #v; set(n) { this.#v = n; } get() { return this.#v; } })();", "o.set(N)", "o.get()"],
+    ["a static field", "class C { static #v; static set(n) { C.#v = n; } static get() { return C.#v; } }", "C.set(N)", "C.get()"],
+    ["the order of keys", "const o = {};", "o.kN = 0", "+Object.keys(o)[0][1]"],
+    ["the order of a Set", "const o = new Set();", "o.add(N)", "[...o][0]"],
+    ["a Map", "const o = new Map();", "o.set(0, N)", "o.get(0)"],
+    ["a WeakMap", "const o = new WeakMap(), k = {};", "o.set(k, N)", "o.get(k)"],
+    ["a typed array", "const o = new Int32Array(2);", "o[1] = N", "o[1]"],
+    ["a Date", "const o = new Date(0);", "o.setTime(N)", "o.getTime()"],
+    ["a named property of an array", "const o = [];", "o.v = N", "o.v"],
+    ["a property of a function", "function o() {}", "o.v = N", "o.v"],
+    ["a prototype", "class C {} const o = new C();", "C.prototype.v = N", "o.v"],
+    ["a global", "", "globalThis.explored = (globalThis.explored ?? N)", "globalThis.explored"],
+    ["a generator", "const o = (function* () { const v = yield; yield; yield v; })(); o.next();", "o.next(N)", "o.next().value"],
+    ["a bound function", "let o; const id = (n) => n;", "o = id.bind(null, N)", "o()"],
+    ["a promise", "let settle; const o = new Promise((resolve) => (settle = resolve));", "settle(N)", "await o"],
+    ["which of two promises", "let o; const all = [0, 1, 2].map(async (n) => n);", "o = all[N]", "await o"],
+    ["what a subscriber will see", "let settle, o; const p = new Promise((resolve) => (settle = resolve));", "p.then(() => (o = N))", "(settle(), await p, await p, o)"],
+    ["a channel", "const o = new Channel();", "o.put(N)", "o.take()"],
+  ])("%s", async (_, setUp, write, read) => {
+    const tasks = [1, 2].map((n) => `async { ${write.replace(/N(?![a-z])/g, n)}; writes++; }`).join("\n");
+    const source = `${STD}export let seen; let writes = 0; ${setUp}\n${tasks}\nyield; blockUntil(writes === 2); seen = ${read};`;
+    expect(await complete(source)).toEqual(["done seen=1", "done seen=2"]);
+  });
+});
+
+describe("ends", () => {
+  test("a failure that nobody observes is an error, with what was printed before it", async () => {
+    const source = `export let x = 0; async { x = 1; } async { console.log("x is", x); if (x) throw new RangeError("late"); }`;
+    expect(await complete(source)).toEqual(['done x=1 "x is 0"', 'error x=1 "x is 1" RangeError: late']);
+  });
+
+  test("a failure that is observed, a cancellation and an unref'd task are no failures", async () => {
+    const source = `export let caught;
+      const failing = async { throw 1; }, waiting = async { blockUntil(false); };
+      (async { blockUntil(false); }).unref();
+      try { failing.join(); } catch (error) { caught = error; }
+      waiting.cancel();`;
+    expect(await complete(source)).toEqual(["done caught=1"]);
+  });
+
+  test("a failure ends the program although other tasks stay busy", async () => {
+    expect(await complete(`async { for (;;) yield; } async { throw new Error("no"); }`)).toEqual(["error Error: no"]);
+  });
+
+  test("process.exit stops the other tasks wherever they are", async () => {
+    const source = `export let x = 0; async { process.exit(0); } async { x = 1; yield; x = 2; }`;
+    expect(await complete(source)).toEqual(["done x=0", "done x=1", "done x=2"]);
+  });
+
+  test("a cancelled task is taken out of an await that never ends", async () => {
+    const source = `export let left = false, waits = false;
+      const task = async { waits = true; try { unprotected { await new Promise(() => {}); } } finally { left = true; } };
+      yield; blockUntil(waits); task.cancel();`;
+    expect(await complete(source)).toEqual(["done left=true waits=true"]);
+  });
+
+  test("a blocked outcome says who waits where for what", async () => {
+    const { outcomes } = await exploreSource(`const door = { open: false };\nasync { blockUntil(door.open); }`);
+    expect(outcomes[0].blocked).toEqual([
+      { task: "task 1", forkSite: "main.ame:2:1", site: "main.ame:2:9", reads: ["door.open"] },
+    ]);
+  });
+});
+
+describe("convergence", () => {
+  const convergence = async (source, mode) => (await exploreSource(source, { mode })).convergence;
+
+  test.each([
+    "while (!flag) yield;",
+    "unprotected { while (!flag); }",
+    "while (!flag) sleep(10);",
+    "while (!flag) await null;",
+    "while (!flag) (async { return [flag]; }).join();",
+    "await (async () => { while (!flag) await 0; })();",
+    "while (!flag) await new Promise((resolve) => setTimeout(resolve, 5));",
+    "async function look() { return flag; } while (!(await look()));",
+  ])("%s is a cycle, and the program can always still finish", async (loop) => {
+    const source = `${STD}let flag = false; async { ${loop} } async { yield; flag = true; }`;
+    const result = await exploreSource(source, { maxSteps: 200 });
+    expect(result.omissions).toEqual([]);
+    expect(result.convergence).toEqual({ may: true, should: true });
+  });
+
+  test("polling for something that can be missed is a livelock", async () => {
+    const source = `let flag = false; async { while (!flag) yield; } async { flag = true; yield; flag = false; }`;
+    expect(await convergence(source)).toMatchObject({ may: true, should: false, livelock: { schedule: expect.any(String) } });
+  });
+
+  test("a loop that changes something does not hide the tasks that commute with it", async () => {
+    const source = `export let x = 0; let spin = 0; async { while (x === 0) { spin = 1 - spin; yield; } } async { yield; x = 1; }`;
+    expect(await complete(source)).toEqual(["done x=1"]);
+  });
+
+  test("it depends on the mode", async () => {
+    const source = `let open = false; async { blockUntil(open); } async { open = true; }`;
+    expect(await convergence(source, "weak-rollback")).toEqual({ may: true, should: true });
+    expect(await convergence(source, "weak")).toEqual({ may: true, should: false });
+    expect(await convergence("blockUntil(false);")).toEqual({ may: false, should: false });
+  });
+
+  test("a zombie's endless loop is no livelock", async () => {
+    const source = `export let a = 0, b = 0; async { const first = a, second = b; while (first !== second); } async { a++; b++; }`;
+    expect(await complete(source, { mode: "optimistic" })).toEqual(["done a=1 b=1"]);
+    expect(await convergence(source, "optimistic")).toEqual({ may: true, should: true });
+  });
+});
+
+describe("time and chance", () => {
+  test("an hour's sleep takes no time, and a timeout can come first or not", async () => {
+    const source = `${STD}export let got; const channel = new Channel(), limit = timer(1000);
+      async { sleep(3_600_000); channel.put("late"); }
+      yield;
+      atomic { got = channel.take(); } orElse { blockUntil(limit.expired); got = "timeout"; }`;
+    expect(await complete(source)).toEqual(['done got="late"', 'done got="timeout"']);
+  });
+
+  test("a timer does not overtake an earlier, shorter one", async () => {
+    const source = `${STD}export let first; const short = timer(10), long = timer(20); yield; blockUntil(long.expired); first = short.expired;`;
+    expect(await complete(source)).toEqual(["done first=true"]);
+  });
+
+  test("the host's timers are virtual too", async () => {
+    const source = `export const log = [];
+      const ticker = setInterval(() => { atomic { if (log.push("tick") === 2) clearInterval(ticker); } }, 60_000);
+      clearTimeout(setTimeout(() => log.push("never"), 5));`;
+    expect(await complete(source)).toEqual(['done log=["tick","tick"]']);
+  });
+
+  test("promises complete in any order", async () => {
+    const source = `export const order = []; async function job(n) { await null; order.push(n); } await Promise.all([job(1), job(2)]);`;
+    expect(await complete(source)).toEqual(["done order=[1,2]", "done order=[2,1]"]);
+  });
+
+  test("Math.random and the clock repeat, and the result says so", async () => {
+    const source = `${STD}export let n = Math.random(), waited, year = new Date().getUTCFullYear();
+      const start = Date.now(); sleep(500); waited = Date.now() - start >= 500;`;
+    const [first, again, other] = [await exploreSource(source), await exploreSource(source), await exploreSource(source, { seed: 1 })];
+    expect(first.outcomes).toMatchObject([{ exports: { waited: true, year: 2000 } }]);
+    expect(first.assumptions).toHaveLength(2);
+    expect(outcomesOf(again)).toEqual(outcomesOf(first));
+    expect(outcomesOf(other)).not.toEqual(outcomesOf(first));
+    expect(Date.now()).toBeGreaterThan(Date.UTC(2020, 0));
+  });
+});
+
+describe("violations and races", () => {
+  const conflicts = async (source) => {
+    const { violations, races } = await exploreSource(source);
+    const describe = ({ location, accesses }) => [location, ...accesses.map(({ kind, site }) => `${kind} ${site.split(":")[1]}`)].join(", ");
+    return { violations: violations.map(describe), races: races.map(describe) };
+  };
+
+  test("name the location and both lines, and are kept apart", async () => {
+    const source = `const account = { balance: 0, visits: 0 };
+      async { account.balance = 1; }
+      async { unprotected { account.visits = account.balance; } }
+      async { unprotected { account.visits = 2; } }`;
+    const { violations, races } = await conflicts(source);
+    expect(violations).toEqual(["account.balance, write 2, read 3"]);
+    expect(races).toEqual([expect.stringMatching(/^account.visits, write [34], write [34]$/)]);
+  });
+
+  test("are found through built-ins", async () => {
+    const source = `const seen = new Map();\nasync { seen.set("a", 1); }\nasync { unprotected { seen.get("a"); } }`;
+    expect((await conflicts(source)).violations).toEqual(['seen["a"], write 2, read 3']);
+  });
+
+  test("need the same object, and not only one that looks the same", async () => {
+    const source = `const [a, b] = JSON.parse('[{"n":0},{"n":0}]'); async { a.n++; } async { unprotected { b.n++; } }`;
+    expect(await conflicts(source)).toEqual({ violations: [], races: [] });
+  });
+
+  test("include each variable that one line uses", async () => {
+    const source = `const o = { a: 0, b: 0 }, keys = ["a", "b"];
+      async { for (const key of keys) o[key] = 1; }
+      async { unprotected { for (const key of keys) o[key] = 2; } }`;
+    expect((await conflicts(source)).violations).toEqual(["o.a, write 2, write 3", "o.b, write 2, write 3"]);
+  });
+
+  test("an atomic block can be parted from the unprotected step before it", async () => {
+    const source = `export let x = 0, y = 0, seen; async { unprotected { x = 1; atomic { y = 1; } } } async { seen = x + y; }`;
+    expect(await complete(source)).toContain("done seen=1 x=1 y=1");
+  });
+});
