@@ -34,8 +34,10 @@ export interface Monitor {
   born(object: object): void;
   /** An async function starts. */
   start(task: Task): void;
-  /** These values are handed to a promise. */
-  promised(values: unknown[]): void;
+  /** The task starts to wait for a promise, or for any other value. */
+  awaits(task: Task, awaited: unknown): void;
+  /** These values are handed to a promise, which may be a task's. */
+  promised(values: unknown[], task?: Task): void;
   /** A loop starts another turn. */
   loop(): void;
   /** Takes the place of a call of uncompiled code, and makes it with `behaviour.call`. */

@@ -27,6 +27,11 @@ function metaOf(file: string): Record<string, string> {
   };
 }
 
+async function isSeparated(entry: string, { host }: Project): Promise<boolean> {
+  const { separationWarning } = await import("../../compiler/analyze/separation/index.js");
+  return entry.endsWith(".ame") && !separationWarning([entry], host);
+}
+
 /** Throws a `CompileError` if the program has errors. Uncompiled libraries are bundled too, so each run gets new ones. */
 export async function load(file: string, given: Options): Promise<Loaded> {
   readSource(file);
@@ -75,5 +80,7 @@ export async function load(file: string, given: Options): Promise<Loaded> {
   const code = `${link(files[0].text)}\n//# sourceURL=${pathToFileURL(outfile).href}`;
   // Files are loaded in whatever order they are read.
   sources.sort(([a], [b]) => (a < b ? -1 : 1));
-  return { program: { mode: options.mode ?? "strong", code, sources: Object.fromEntries(sources) }, warnings };
+  const { mode = "strong" } = options;
+  const separated = mode !== "strong" && mode !== "weak" && (await isSeparated(entry, project));
+  return { program: { mode, code, separated, sources: Object.fromEntries(sources) }, warnings };
 }

@@ -1,6 +1,7 @@
 // What the explorer gets from Node.
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
+import { promiseHooks } from "node:v8";
 import { displayPath } from "../../compiler/host.js";
 import { timerPromises, timers } from "../../runtime/explore/environment.js";
 import { failRun } from "../../runtime/explore/index.js";
@@ -14,6 +15,7 @@ export const node: Surroundings = {
     const virtual = VIRTUAL[specifier.replace(/^node:/, "")];
     return virtual ? { ...require(specifier), ...virtual } : require(specifier);
   },
+  watchPromises: (made) => promiseHooks.onInit(made) as () => void,
   siteOf(error) {
     const stack = error instanceof Error ? String(error.stack) : "";
     const [, file, place] = /^\s+at (?:.*? \(|async )?(.+?\.ame)(:\d+:\d+)\)?$/m.exec(stack) ?? [];

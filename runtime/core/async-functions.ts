@@ -87,7 +87,7 @@ export function startAsync(task: Task): AsyncCall {
     hold(task);
   } else if (reason === RETURN) proceed(task, reason, result);
   else if (reason === AWAIT) holdAwait(task, result as Frame);
-  else hold({ site: task.site, commit: () => proceed(task, reason, result) && schedule(task) });
+  else hold({ site: task.site, state: [reason, result], commit: () => proceed(task, reason, result) && schedule(task) });
   r.tx.mark = mark.parent;
   if (outermost) machine.close();
   return call;
@@ -98,6 +98,7 @@ function holdAwait(task: Task, frame: Frame): void {
   task.flags |= HELD;
   hold({
     site: task.site,
+    state: task,
     commit() {
       if (task.flags & HELD) task.flags &= ~HELD;
       else schedule(task);

@@ -1,5 +1,6 @@
 // A task's life between its runs: what follows a commit, cancellation and its end.
 import { unpark } from "../memory/waiters.js";
+import { monitor } from "../monitor.js";
 import { noteFailure, stuckInAwait } from "./exit.js";
 import type { Frame } from "./frames.js";
 import { runSoon, schedule } from "./loop.js";
@@ -63,6 +64,7 @@ function hasShell(task: Task): boolean {
 }
 
 function startAwait(task: Task, awaited: unknown): void {
+  monitor?.awaits?.(task, awaited);
   if (hasShell(task)) task.extras!.asyncCall!.await(awaited);
   else whenSettled(task, awaited, continueWith);
 }
@@ -81,6 +83,7 @@ function end(task: Task, result: unknown, thrown: boolean): void {
   try {
     // The promise of an async function adopts a thenable by itself.
     if (!thrown && isObject(result) && !hasShell(task) && typeof (result as Promise<unknown>).then === "function") {
+      monitor?.awaits?.(task, result);
       return whenSettled(task, result, settle);
     }
   } catch (error) {

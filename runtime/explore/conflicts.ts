@@ -3,9 +3,9 @@ import { ALL, KEYS } from "../memory/transaction.js";
 import { follow, identitiesOf } from "./drive.js";
 import { locationName } from "./names.js";
 import type { Trace, Use } from "./observer.js";
-import type { Identity } from "./places.js";
+import type { Identity, Place } from "./places.js";
 import type { Work } from "./program.js";
-import type { Conflict } from "./result.js";
+import type { Access, Conflict } from "./result.js";
 import type { Stage } from "./stage.js";
 
 /** Two transitions from one state, of which the second is unprotected. */
@@ -16,6 +16,9 @@ export interface Suspects {
 
 export interface Clash extends Suspects {
   conflict: Conflict;
+  place: Place;
+  /** The same two steps conflict on a location with a better name. */
+  repeats: boolean;
   /** To the state. */
   path: Identity[];
 }
@@ -46,18 +49,25 @@ export function* confirm(stage: Stage, path: Identity[], { first, second }: Susp
   const isVague = ({ key }: Use): boolean => key === ALL || key === KEYS;
   // One call of a built-in uses several locations. It is named once, by the most telling.
   found.sort(([a, b], [c, d]) => Number(isVague(a) || isVague(b)) - Number(isVague(c) || isVague(d)));
-  const bySites = new Map<string, Clash>();
-  for (const [a, b] of found) {
+  const seen = new Set<string>();
+  return found.map(([a, b]) => {
     const named = isVague(b) ? a : b;
     const location = locationName(run, named.target, named.key, named.site) ?? String(named.key);
-    const [one, other] = [a, b].map(
-      (use) => ({ kind: use.writes ? "write" : "read", protected: use.protected, site: use.site }) as const,
-    );
-    const conflict: Conflict = { location, accesses: [one, other] };
-    const key = `${a.site} ${b.site} ${a.writes}`;
-    if (!bySites.has(key)) bySites.set(key, { conflict, path: taken, first, second });
-  }
-  return [...bySites.values()];
+    const repeats = seen.has(a.site + b.site);
+    seen.add(a.site + b.site);
+    return {
+      conflict: { location, accesses: [accessOf(a), accessOf(b)] },
+      place: b.place,
+      repeats,
+      path: taken,
+      first,
+      second,
+    };
+  });
+}
+
+export function accessOf({ writes, protected: inFragment, site }: Use): Access {
+  return { kind: writes ? "write" : "read", protected: inFragment, site };
 }
 
 /** Conflicts on one location between the same two lines are one to the reader. */

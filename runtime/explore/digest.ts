@@ -11,7 +11,7 @@ export class Digest {
 
   int(value: number): void {
     const low = Math.imul(this.low ^ value, 0x9e3779b1);
-    const high = Math.imul(this.high + value + (low >>> 16), 0x85ebca77);
+    const high = Math.imul((this.high + value + (low >>> 16)) | 0, 0x85ebca77);
     this.low = (low << 13) | (low >>> 19);
     this.high = high ^ (high >>> 15);
   }
@@ -27,8 +27,9 @@ export class Digest {
   }
 
   result(): number {
-    this.int(this.high);
-    this.int(this.low);
+    // Two more rounds carry the last number into every bit.
+    this.int(1);
+    this.int(2);
     return (this.high >>> 11) * 2 ** 32 + (this.low >>> 0);
   }
 }

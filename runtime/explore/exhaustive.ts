@@ -30,11 +30,16 @@ export class ExhaustiveSearch {
   private run!: Run;
   /** The state that the run is in, if it is on the stack. */
   private at: State | null = null;
+  private startsOpaque = true;
   private outOfRuns = false;
   private readonly reduces: boolean;
   private readonly clocked: boolean;
 
-  constructor(private readonly findings: Findings) {
+  /** It gives up, and says nothing of that, at `patience` states. */
+  constructor(
+    private readonly findings: Findings,
+    private readonly patience = Infinity,
+  ) {
     const { reduction, maxPreemptions } = findings.options;
     // An order that is left out as equivalent may be the only one within the bound.
     this.reduces = reduction !== false && maxPreemptions === undefined;
@@ -46,10 +51,12 @@ export class ExhaustiveSearch {
     const { stage, options } = findings;
     try {
       yield* this.restart();
+      this.startsOpaque = fingerprint(this.run, 0).opaque;
       this.arrive(null);
       while (stack.length !== 0 && !this.mustStop()) {
         // Until the program looks at the clock, the time is no part of a state.
-        if (stage.inputs.has("clock") !== this.clocked) return yield* new ExhaustiveSearch(findings).search();
+        if (stage.inputs.has("clock") !== this.clocked)
+          return yield* new ExhaustiveSearch(findings, this.patience).search();
         const state = stack[stack.length - 1];
         if (!state.judged && state.tasks.length === 0) yield* this.judge(state);
         if (stack[stack.length - 1] !== state) continue;
@@ -76,6 +83,7 @@ export class ExhaustiveSearch {
 
   private mustStop(): boolean {
     const { stage } = this.findings;
+    if (this.findings.states >= this.patience) return true;
     if (this.visited.size < MAX_STATES) return this.findings.outOfTime() || this.outOfRuns;
     stage.omit("runs", `The search was stopped at ${MAX_STATES} states. Try --search pct, or a smaller program.`);
     return true;
@@ -84,7 +92,7 @@ export class ExhaustiveSearch {
   private *restart(): Work {
     this.run = new Run(this.findings.stage);
     yield* this.run.start();
-    if (this.findings.stage.usesPromises || this.run.observer.hidden) nameOpaqueObjects(this.run);
+    if (this.startsOpaque) nameOpaqueObjects(this.run);
   }
 
   /** Brings the run to the state on top of the stack. */
@@ -142,11 +150,13 @@ export class ExhaustiveSearch {
       return false;
     }
     let history = from?.history ?? 0;
-    if (from !== null && (from.hidden = run.observer.hidden)) {
+    let print = run.observer.hidden && from !== null ? null : fingerprint(run, history);
+    if (from !== null && (from.hidden = print === null || print.unnamed || run.observer.hidden)) {
       history = combine(from.key, from.taken!.id);
       nameOpaqueObjects(run);
+      print = fingerprint(run, history);
     }
-    const { key, opaque } = fingerprint(run, history);
+    const { key, opaque } = print!;
     if (key === from?.key) return (from.cyclic = true);
 
     const last = from?.taken ?? null;

@@ -1,17 +1,20 @@
 // What a search has found so far, and when it has to stop.
 import { host } from "../host.js";
-import { clashes, confirm, conflictKey, type Clash } from "./conflicts.js";
+import { accessOf, clashes, confirm, conflictKey, type Clash } from "./conflicts.js";
 import { identitiesOf } from "./drive.js";
 import type { Trace } from "./observer.js";
 import { endingOf, keyOf, type Ending } from "./outcomes.js";
-import type { Identity } from "./places.js";
+import type { Identity, Place } from "./places.js";
 import { DEFAULTS, type SearchOptions, type Work } from "./program.js";
-import type { Counts } from "./result.js";
+import type { Access, Counts } from "./result.js";
 import type { Run } from "./run.js";
 import type { Stage } from "./stage.js";
 
 /** Milliseconds between reports of progress. */
 const PROGRESS = 100;
+
+/** Two lines that conflict on a whole array are reported for this many elements. */
+const PLACES_A_PAIR = 8;
 
 export type Progress = Counts & { outcomes: number };
 
@@ -28,8 +31,8 @@ export class Findings {
   livelock: Identity[] | null = null;
   states = 0;
   readonly maxSteps: number;
-  /** Pairs of sites whose conflict is known. */
-  private readonly confirmed = new Set<string>();
+  /** For each pair of sites, the places where they are known to conflict. */
+  private readonly confirmed = new Map<string, Set<Place>>();
   private readonly started = host.now();
   private reported = this.started;
 
@@ -85,19 +88,22 @@ export class Findings {
   /** Compares two transitions from the state at the end of `path`. True if that took a run. */
   *compare(path: () => Identity[], a: [Identity, Trace], b: [Identity, Trace]): Work<boolean> {
     if (!b[1].unprotected) [a, b] = [b, a];
-    const suspected: string[] = [];
+    let suspected = false;
     for (const [one, other] of clashes(a[1], b[1], (x, y) => x.place.overlaps(y.place))) {
-      const key = `${one.site} ${other.site} ${one.protected} ${one.writes} ${other.writes}`;
-      if (!this.confirmed.has(key)) suspected.push(key);
+      const known = this.confirmed.get(sitesOf([one, other].map(accessOf)));
+      suspected ||= known === undefined || (!known.has(other.place) && known.size < PLACES_A_PAIR);
     }
-    if (suspected.length === 0) return false;
+    if (!suspected) return false;
     for (const clash of yield* confirm(this.stage, path(), { first: a[0], second: b[0] })) {
-      const [one, other] = clash.conflict.accesses;
-      this.confirmed.add(
-        `${one.site} ${other.site} ${one.protected} ${one.kind === "write"} ${other.kind === "write"}`,
-      );
-      if (!this.conflicts.has(conflictKey(clash.conflict))) this.conflicts.set(conflictKey(clash.conflict), clash);
+      const sites = sitesOf(clash.conflict.accesses);
+      this.confirmed.set(sites, (this.confirmed.get(sites) ?? new Set<Place>()).add(clash.place));
+      const key = conflictKey(clash.conflict);
+      if (!clash.repeats && !this.conflicts.has(key)) this.conflicts.set(key, clash);
     }
     return true;
   }
+}
+
+function sitesOf(accesses: Access[]): string {
+  return accesses.map((access) => `${access.kind} ${access.protected} ${access.site}`).join(" ");
 }

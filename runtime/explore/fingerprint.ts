@@ -16,13 +16,15 @@ export interface Fingerprint {
   key: number;
   /** Some of the state cannot be seen, so the key includes `history`. */
   opaque: boolean;
+  /** It holds opaque objects that `nameOpaqueObjects` has not seen. */
+  unnamed: boolean;
 }
 
 /** `history` stands for what cannot be seen: it is a hash of the transitions that have touched that. */
 export function fingerprint(run: Run, history: number): Fingerprint {
   const digest = digestOf(run);
   if (digest.opaque) digest.number(history);
-  return { key: digest.result(), opaque: digest.opaque };
+  return { key: digest.result(), opaque: digest.opaque, unnamed: digest.unnamed.length !== 0 };
 }
 
 /** Tells apart objects that look alike from outside. It has to follow each transition that touches hidden state. */

@@ -1,7 +1,7 @@
 // Hashes everything that can be reached from some values, whatever the objects' addresses.
 import { hiddenStateOf } from "../builtins/inspect.js";
 import { entryTasks } from "../core/exit.js";
-import { Frame, isContinuation } from "../core/frames.js";
+import { Frame, isContinuation, resumed } from "../core/frames.js";
 import { generatorState } from "../core/generators.js";
 import { r } from "../core/registers.js";
 import { DONE, PARKED, Task } from "../core/task.js";
@@ -126,6 +126,8 @@ export class HeapDigest extends Digest {
     const prototype = getPrototypeOf(object);
     if (prototype === Array.prototype) return this.array(object as unknown[]);
     if (prototype === Object.prototype) return isMark(object) ? this.mark(object) : this.properties(object);
+    const source = this.observer.promises.taskOf(object);
+    if (source !== undefined) return this.value(source);
     const generator = generatorState(object);
     if (generator !== undefined) return this.value(generator);
     this.inheritance(object, prototype);
@@ -136,12 +138,15 @@ export class HeapDigest extends Digest {
     const idle = this.observer.run.actorOf.get(task)?.idle;
     this.int(idle ? task.flags & ~PARKED : task.flags);
     this.value(task.input);
-    this.frames(task.frame);
+    // The innermost frame of an `await` goes on holding its operand after the wait is over.
+    this.frames(task.frame?.a === resumed && isContinuation(task.frame) ? task.frame.link : task.frame);
     if (task.extras === null) return;
-    const { reason, promise, asyncCall, controller } = task.extras;
-    this.value(reason);
+    const { promises } = this.observer;
+    const { reason, controller, inner } = task.extras;
+    const awaited = promises.awaited.get(task);
+    if ((reason ?? inner ?? awaited ?? null) !== null) this.values([reason, inner, awaited]);
     // What is to follow from its promise or its signal cannot be seen.
-    const heard = asyncCall !== null || controller !== null || (promise !== null && !entryTasks.has(task));
+    const heard = controller !== null || (promises.isHeard(task) && !entryTasks.has(task));
     if (heard && (task.flags & DONE) === 0) this.opaque = true;
   }
 

@@ -66,7 +66,13 @@ export function callHost(
   const result = shown
     ? timeline.call(fn.name, self, site, () => behaviour.call(fn, self, args, via, site))
     : behaviour.call(fn, self, args, via, site);
-  if (!r.suspending && isObject(result) && !run.observer.names.has(result) && isOpaque(result)) {
+  if (
+    !r.suspending &&
+    isObject(result) &&
+    !run.observer.names.has(result) &&
+    isOpaque(result) &&
+    !run.observer.promises.taskOf(result)
+  ) {
     run.observer.touchHidden([self, ...args]);
   }
   return result;

@@ -15,30 +15,44 @@ import { Stage, type Surroundings } from "./stage.js";
 
 export type { Program, Progress, SearchOptions };
 
+/**
+ * A separated program has the same outcomes whether its fragments overlap or not, and far fewer states if they do not.
+ * The search relies on that only for one with more states than this.
+ */
+const PATIENCE = 2000;
+
 async function staged<T>(stage: Stage, work: Work<T>): Promise<T> {
   const leave = enterEnvironment(stage.live);
+  const stopWatching = stage.usesPromises
+    ? stage.surroundings.watchPromises?.((promise, parent) => active?.observer.promises.made(promise, parent))
+    : undefined;
   try {
     return await perform(work);
   } finally {
     active?.close();
+    stopWatching?.();
     leave();
   }
 }
 
-export function search(
+export async function search(
   program: Program,
   options: SearchOptions = {},
   surroundings: Surroundings & { onProgress?: (progress: Progress) => void } = {},
 ): Promise<ExploreResult> {
-  const stage = new Stage(program, options.seed ?? DEFAULTS.seed, surroundings);
-  function* work(): Work<ExploreResult> {
+  const isExhaustive = (options.search ?? "exhaustive") === "exhaustive";
+  function* work(stage: Stage, patience: number): Work<ExploreResult | null> {
     const findings = new Findings(stage, options, surroundings.onProgress);
-    yield* (options.search ?? "exhaustive") === "exhaustive"
-      ? new ExhaustiveSearch(findings).search()
-      : sample(findings);
-    return yield* new Reporter(findings).result();
+    yield* isExhaustive ? new ExhaustiveSearch(findings, patience).search() : sample(findings);
+    return findings.states < patience ? yield* new Reporter(findings).result() : null;
   }
-  return staged(stage, work());
+  const attempt = (patience: number, serial?: boolean): Promise<ExploreResult | null> => {
+    const stage = new Stage(program, options.seed ?? DEFAULTS.seed, surroundings, serial);
+    return staged(stage, work(stage, patience));
+  };
+  // The theorem says nothing of the runs of `weak` that do not finish.
+  const mayBeSerial = program.separated && options.reduction !== false && !["strong", "weak"].includes(program.mode);
+  return (await attempt(mayBeSerial ? PATIENCE : Infinity)) ?? (await attempt(Infinity, true))!;
 }
 
 /** An error that nothing caught, such as a rejection without a handler, ends the run that is under way. */
@@ -66,14 +80,14 @@ export function replay(
   text: string,
   surroundings: Surroundings & { live?: boolean } = {},
 ): Promise<Replayed> {
-  const { mode, program: hash, choices, seed } = parseSchedule(text);
+  const { mode, program: hash, choices, seed, serial } = parseSchedule(text);
   if (mode !== program.mode) throw new ScheduleError(`The schedule is for ${mode} mode. Run it with --mode ${mode}.`);
   if (hash !== hashProgram(program)) {
     throw new ScheduleError(
       "The program has changed since the schedule was made, or is another one. Explore it again.",
     );
   }
-  const stage = new Stage(program, seed, surroundings);
+  const stage = new Stage(program, seed, surroundings, serial);
   stage.live = surroundings.live === true;
   function* work(): Work<Replayed> {
     const run = new Run(stage);

@@ -2,11 +2,11 @@
 import type { Behaviour } from "../core/calls.js";
 import type { Callable } from "../core/frames.js";
 import { isObject, r, type Site, type Via } from "../core/registers.js";
-import { AWAITING, DONE, PARKED, type Task } from "../core/task.js";
+import { DONE, PARKED, Task } from "../core/task.js";
 import { host } from "../host.js";
 import { hold } from "../memory/effects.js";
 import { ALL, KEYS, OUTSIDE, type Transaction } from "../memory/transaction.js";
-import { ModuleVariable } from "../memory/variables.js";
+import { Cell, ModuleVariable } from "../memory/variables.js";
 import { Field } from "../memory/writes.js";
 import type { Monitor } from "../monitor.js";
 import type { Attempt } from "../stepped/attempt.js";
@@ -14,8 +14,10 @@ import { world } from "../stepped/world.js";
 import type { Actor } from "./actor.js";
 import { callHost, noteUse } from "./host-calls.js";
 import { lastingNumber } from "./intrinsics.js";
+import { isOpaque } from "./kinds.js";
 import { hashText } from "./digest.js";
 import { Footprint, mix, type Place } from "./places.js";
+import { Promises } from "./promises.js";
 import type { Run } from "./run.js";
 import type { Recorder } from "./timeline.js";
 
@@ -41,6 +43,8 @@ export class Trace extends Footprint {
   unswitched: { site: Site; footprint: Footprint } | null = null;
 }
 
+const isVariable = (target: object): boolean => target instanceof ModuleVariable || target instanceof Cell;
+
 export class Observer implements Partial<Monitor> {
   /** Set while transitions are traced. Runs that only get back to a state go without. */
   tracing = false;
@@ -58,6 +62,7 @@ export class Observer implements Partial<Monitor> {
   readonly escaped = new Set<object>();
   /** Objects that have had a named property written. */
   readonly altered = new Set<object>();
+  readonly promises = new Promises(this);
   readonly weakKeys = new Map<object, Set<object>>();
   /** For each object, a name that depends only on who made it and where. */
   readonly names = new Map<object, number>();
@@ -89,16 +94,15 @@ export class Observer implements Partial<Monitor> {
   close(actor: Actor, moved: boolean): void {
     const { task } = actor;
     const { places } = this.run.stage;
-    if (moved && task !== null && task.extras !== null) {
-      const awaited = task.flags & AWAITING ? (task.frame?.b ?? task) : task.extras.asyncCall?.awaited;
-      const settles = task.flags & DONE && (task.extras.promise ?? task.extras.asyncCall) !== null;
-      if (settles || (isObject(awaited) && !actor.ready)) this.touchHidden([]);
-    }
     this.timeline?.settle();
     if (this.trace === null) return;
     if (task !== null && task.flags & PARKED) this.addPairs(task.waiting!.reads, this.trace.reads);
-    else if (task !== null && !moved && !actor.ready) this.depend(places.hidden);
-    if (world.mode.interleaves === "nothing") return;
+    else if (task !== null && !moved && !actor.ready) {
+      const source = this.promises.taskOf(this.promises.awaited.get(task));
+      if (source !== undefined) this.dependOnEnd(source);
+      else this.depend(places.hidden);
+    }
+    if (this.run.stage.serial) return;
     // Whether an attempt commits, waits or takes others down depends on all that it has touched.
     for (const { reads, writes } of this.involved) {
       this.addPairs(reads.pairs(), this.trace.reads);
@@ -111,6 +115,10 @@ export class Observer implements Partial<Monitor> {
 
   depend(place: Place): void {
     this.trace?.reads.add(place);
+  }
+
+  dependOnEnd(task: Task): void {
+    if (this.trace !== null) this.depend(this.placeOf(task, "done"));
   }
 
   affect(place: Place): void {
@@ -130,7 +138,7 @@ export class Observer implements Partial<Monitor> {
   }
 
   enrolled(actor: Actor): void {
-    if (actor.task !== null) this.names.set(actor.task, actor.identity.hash);
+    if (actor.task !== null && !this.names.has(actor.task)) this.names.set(actor.task, actor.identity.hash);
     this.affect(actor.identity.place);
     this.timeline?.forked(actor);
   }
@@ -150,14 +158,21 @@ export class Observer implements Partial<Monitor> {
   }
 
   start(task: Task): void {
-    this.touchHidden([]);
+    this.promising = true;
+    this.promises.started(task);
+    this.born(task);
     hold({
       state: task,
       commit: () => void (task.flags & DONE || this.run.actorOf.has(task) || this.run.enrol(task, null, task.site)),
     });
   }
 
-  promised(values: unknown[]): void {
+  awaits(task: Task, awaited: unknown): void {
+    this.promises.awaits(task, awaited);
+  }
+
+  promised(values: unknown[], task?: Task): void {
+    if (task !== undefined) this.dependOnEnd(task);
     this.touchHidden(values);
   }
 
@@ -192,7 +207,7 @@ export class Observer implements Partial<Monitor> {
   }
 
   write(target: object, key: unknown): void {
-    if (typeof key !== "number" && key !== "v" && key !== KEYS) this.noteShape(target, key);
+    if (typeof key !== "number" && key !== KEYS && !isVariable(target)) this.noteShape(target, key);
     if (this.trace !== null) this.use(this.trace, target, key, true);
     this.timeline?.access("write", target, key);
   }
@@ -203,9 +218,12 @@ export class Observer implements Partial<Monitor> {
 
   announce(target: object, key: unknown): void {
     if (this.trace !== null) this.affect(this.placeOf(target, key));
+    if (key === "done" && target instanceof Task) this.promises.ended(target);
     const cancelled = key === "signal" ? this.run.actorOf.get(target as Task) : undefined;
     if (cancelled === undefined) return;
     if (cancelled.task!.extras!.controller !== null) this.touchHidden([]);
+    // Whoever listens to its signal may do so only later.
+    this.affect(this.run.stage.places.hidden);
     this.affect(cancelled.identity.place);
     this.run.cancelled(cancelled);
   }
@@ -241,6 +259,7 @@ export class Observer implements Partial<Monitor> {
   }
 
   unswitchable(site: Site): void {
+    if (this.run.stage.serial && r.tx !== OUTSIDE) return;
     if (this.trace !== null) this.trace.unswitched ??= { site, footprint: new Footprint() };
   }
 
@@ -264,6 +283,10 @@ export class Observer implements Partial<Monitor> {
     const place = this.placeOf(target, key);
     const side = writes ? "writes" : "reads";
     trace[side].add(place);
+    // A getter of the host's, such as a signal's `aborted`, shows hidden state.
+    if (typeof key === "string" && !isVariable(target) && !Object.hasOwn(target, key) && isOpaque(target)) {
+      this.depend(this.run.stage.places.hidden);
+    }
     trace.unswitched?.footprint[side].add(place);
     if (world.mode.interleaves !== "nothing") return;
     const inFragment = r.tx !== OUTSIDE;

@@ -10,6 +10,8 @@ export interface Program {
   code: string;
   /** The text of each compiled file, by the name that sites give it. */
   sources: Record<string, string>;
+  /** It is known that no location is used both in fragments and in unprotected code. */
+  separated?: boolean;
 }
 
 export interface SearchOptions {

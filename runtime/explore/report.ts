@@ -20,6 +20,8 @@ const LAP = 8;
 
 const ASSUMPTIONS = {
   clock: "The clock was virtual: it starts in the year 2000, and moves with timers and by 1 ms at each look.",
+  serial:
+    "The program is separated, so overlapping its fragments gives no other outcomes, and they were run whole. --no-reduction overlaps them.",
   random: "Math.random gave the same numbers in every run. --seed gives others.",
 };
 const ORDER = { error: 0, blocked: 1, done: 2 };
@@ -73,7 +75,10 @@ export class Reporter {
         ...(livelock ? { livelock } : {}),
       },
       omissions: [...stage.omissions.values()],
-      assumptions: [...stage.inputs].sort().map((input) => ASSUMPTIONS[input]),
+      assumptions: [
+        ...[...stage.inputs].sort().map((input) => ASSUMPTIONS[input]),
+        ...(stage.serial && stage.program.mode !== "strong" ? [ASSUMPTIONS.serial] : []),
+      ],
       counts,
       sources: stage.program.sources,
     };
@@ -126,11 +131,12 @@ export class Reporter {
   }
 
   private schedule(numbers: number[]): string {
-    const { program, seed, inputs } = this.findings.stage;
+    const { program, seed, inputs, serial } = this.findings.stage;
     return formatSchedule({
       mode: program.mode,
       program: this.program,
       choices: runsOf(numbers),
+      serial,
       seed: inputs.has("random") ? seed : 0,
     });
   }

@@ -3,8 +3,17 @@ import { entryTasks, failures, stuckInAwait } from "../core/exit.js";
 import { abandonAwait, throwCancellation } from "../core/lifecycle.js";
 import { leaveTasks, useScheduler, type Scheduler } from "../core/loop.js";
 import { machine } from "../core/machine.js";
-import { abort, CONFLICT, isObject, r, type Site } from "../core/registers.js";
-import { AWAITING, CANCEL_PENDING, DONE, IN_ATOMIC, OBSERVED, PARKED, UNPROTECTED, UNREFERENCED, type Task } from "../core/task.js";
+import { abort, CONFLICT, type Site } from "../core/registers.js";
+import {
+  CANCEL_PENDING,
+  DONE,
+  IN_ATOMIC,
+  OBSERVED,
+  PARKED,
+  UNPROTECTED,
+  UNREFERENCED,
+  type Task,
+} from "../core/task.js";
 import { host } from "../host.js";
 import { unpark } from "../memory/waiters.js";
 import { useMonitor } from "../monitor.js";
@@ -102,8 +111,8 @@ export class Run implements Scheduler {
     if (moved) {
       this.stage.steps++;
       this.path.push(actor);
-      this.observer.promising ||= actor.task !== null && (actor.task.flags & AWAITING) !== 0;
- if (this.observer.promising && machine.mayRest()) yield this.microtasks();
+
+      if (this.observer.promising && machine.mayRest()) yield this.microtasks();
       this.sweep();
     }
     this.observer.close(actor, moved);
@@ -124,7 +133,7 @@ export class Run implements Scheduler {
 
   add(task: Task): void {
     const actor = this.actorOf.get(task) ?? this.enrol(task, null, task.site);
-    if (r.task === null && actor !== this.current && task.extras !== null) this.observer.touchHidden([]);
+    if (task.extras !== null) this.observer.promises.awaited.delete(task);
     actor.ready = true;
     this.observer.timeline?.ready(actor);
     actor.idle = false;
@@ -135,6 +144,7 @@ export class Run implements Scheduler {
   }
 
   preempts(): boolean {
+    if (this.stage.serial && world.running.length + world.writing.length !== 0) return false;
     return this.actors.length > 1 || --this.stride <= 0;
   }
 
@@ -168,7 +178,7 @@ export class Run implements Scheduler {
   /** A parked task takes a cancellation at once. A ready one has to as well, or the two would not be alike. */
   cancelled(actor: Actor): void {
     const task = actor.task!;
-    if (world.mode.interleaves !== "nothing" || actor === this.current || !actor.ready) return;
+    if (!this.stage.serial || actor === this.current || !actor.ready) return;
     if ((task.flags & (CANCEL_PENDING | UNPROTECTED | IN_ATOMIC)) === CANCEL_PENDING) throwCancellation(task);
   }
 
@@ -202,8 +212,8 @@ export class Run implements Scheduler {
   /** Once nothing can move: the tasks that make this a bad end. */
   stuck(): Actor[] {
     return this.actors.filter(
-      ({ task }) =>
-        task && (task.flags & UNREFERENCED) === 0 && ((task.flags & AWAITING) === 0 || entryTasks.has(task)),
+      ({ task, ready }) =>
+        task && (task.flags & UNREFERENCED) === 0 && (ready || task.flags & PARKED || entryTasks.has(task)),
     );
   }
 
@@ -213,10 +223,10 @@ export class Run implements Scheduler {
     const { flags, frame } = task;
     actor.ready = actor.idle = false;
     machine.run(task);
-    // In `strong`, trying a fragment that blocks changes nothing. Counting it as a move would double the states for
+    // When fragments run whole, trying a fragment that blocks changes nothing. Counting it as a move would double the states for
     // each such task. An `atomic` block takes a cancellation only once it has blocked, so there it does count.
     actor.idle =
-      world.mode.interleaves === "nothing" &&
+      this.stage.serial &&
       (flags & (UNPROTECTED | IN_ATOMIC)) === 0 &&
       task.flags === (flags | PARKED) &&
       task.frame === frame &&
@@ -252,6 +262,7 @@ export class Run implements Scheduler {
       await Promise.all(this.waitingFor.splice(0));
       await new Promise<void>((resolve) => host.later(resolve));
     } while (this.waitingFor.length !== 0);
+    this.observer.promises.drained();
   }
 
   private sweep(): void {
@@ -261,7 +272,6 @@ export class Run implements Scheduler {
       if (task !== null && task.flags & DONE && !actor.ready) {
         actor.over = true;
         this.observer.timeline?.ended(actor);
-        if (isObject(task.input) && task.extras !== null) this.observer.escaped.add(task.input);
       }
       some ||= actor.over;
     }

@@ -1,4 +1,5 @@
-// A schedule as text: `v1.MODE.PROGRAM.CHOICES[.SEED]`, where CHOICES is such as `0-1x3-2`.
+// A schedule as text: `v1.MODE.PROGRAM.CHOICES[.SEED]`, where CHOICES is such as `0-1x3-2`. In a mode other
+// than strong, CHOICES starts with `whole-` if each fragment is one move.
 import { MODE_NAMES, type ModeName } from "../mode-names.js";
 import { Digest } from "./digest.js";
 import type { Program } from "./program.js";
@@ -9,6 +10,8 @@ export interface Schedule {
   program: string;
   /** Who moves, each by its position among the tasks and timers of the run, and how many times. */
   choices: [actor: number, times: number][];
+  /** Each fragment is one move. */
+  serial: boolean;
   /** For `Math.random`. */
   seed: number;
 }
@@ -35,9 +38,15 @@ export function runsOf<T>(items: T[]): [item: T, times: number][] {
   return runs;
 }
 
-export function formatSchedule({ mode, program, choices, seed }: Schedule): string {
+export function formatSchedule({ mode, program, choices, serial, seed }: Schedule): string {
   const list = choices.map(([actor, times]) => (times === 1 ? actor : `${actor}x${times}`)).join("-");
-  return ["v1", mode, program, list || "none", ...(seed === 0 ? [] : [seed])].join(".");
+  return [
+    "v1",
+    mode,
+    program,
+    (serial && mode !== "strong" ? "whole-" : "") + (list || "none"),
+    ...(seed === 0 ? [] : [seed]),
+  ].join(".");
 }
 
 export function looksLikeSchedule(text: string): boolean {
@@ -45,15 +54,16 @@ export function looksLikeSchedule(text: string): boolean {
 }
 
 export function parseSchedule(text: string): Schedule {
-  const [version, mode, program, list = "", seed = "0", extra] = text.trim().split(".");
+  const [version, mode, program, moves = "", seed = "0", extra] = text.trim().split(".");
   if (/^v\d+$/.test(version) && version !== "v1") {
     throw new ScheduleError(`The schedule is in format ${version}, and this ame reads v1. Explore the program again.`);
   }
+  const list = moves.replace(/^whole-/, "");
   const entries = list === "none" ? [] : list.split("-");
   const wellFormed = entries.every((entry) => /^\d+(x[1-9]\d*)?$/.test(entry)) && /^\d+$/.test(seed);
   if (version !== "v1" || !MODE_NAMES.includes(mode as ModeName) || !wellFormed || extra !== undefined) {
     throw new ScheduleError("That is not a schedule. Copy a whole one from what ame explore prints.");
   }
   const choices = entries.map((entry): [number, number] => [parseInt(entry), Number(entry.split("x")[1] ?? 1)]);
-  return { mode: mode as ModeName, program, choices, seed: Number(seed) };
+  return { mode: mode as ModeName, program, choices, serial: mode === "strong" || list !== moves, seed: Number(seed) };
 }

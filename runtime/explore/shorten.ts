@@ -4,7 +4,7 @@ import { runsOf } from "./schedule.js";
 
 type Turn = [actor: Identity, times: number];
 
-/** Changes to a path that would save a switch: a turn left out, or joined to the same actor's next. */
+/** Changes that may save a switch or a step: a turn left out, joined to the same actor's next, or cut short. */
 function* variants(turns: Turn[]): Generator<Turn[]> {
   for (let at = 0; at < turns.length; at++) {
     const before = turns.slice(0, at);
@@ -16,6 +16,10 @@ function* variants(turns: Turn[]): Generator<Turn[]> {
       yield [...before, ...between, turns[at], turns[next], ...after];
     }
     yield [...before, ...turns.slice(at + 1)];
+  }
+  for (const [at, [actor, times]] of turns.entries()) {
+    for (let fewer = 1; fewer < times; fewer++)
+      yield turns.map((turn, index) => (index === at ? [actor, fewer] : turn));
   }
 }
 

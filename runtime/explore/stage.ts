@@ -28,6 +28,7 @@ import { exposed } from "./exposure.js";
 import { addGlobals, addLasting } from "./intrinsics.js";
 import { Places } from "./places.js";
 import type { Program } from "./program.js";
+import { active } from "./run.js";
 import type { Omission } from "./result.js";
 
 const MODES = { strong, weak, "weak-rollback": weakRollback, optimistic, buffered };
@@ -36,6 +37,8 @@ const MODES = { strong, weak, "weak-rollback": weakRollback, optimistic, buffere
 export interface Surroundings {
   /** Gives a module that the program imports and that is neither in its code nor the runtime. */
   require?(specifier: string): unknown;
+  /** Tells of each promise that the engine makes, until the function that it gives is called. */
+  watchPromises?(made: (promise: object, parent: object | undefined) => void): () => void;
   /** Where in the source an error was made. */
   siteOf?(error: unknown): Site | undefined;
 }
@@ -54,7 +57,12 @@ function exploredMain(body: Callable, site: Site, options: ModuleOptions): Promi
   return undefined;
 }
 
-const runtime = { ...stepped, main: exploredMain };
+function exploredAsync(body: Callable, site: Site): unknown {
+  active?.observer.promises.entered();
+  return stepped.async(body, site);
+}
+
+const runtime = { ...stepped, main: exploredMain, async: exploredAsync };
 const OWN: Record<string, unknown> = {
   "ame-lang/runtime/inspect": inspect,
   "ame-lang/runtime/std": std,
@@ -82,10 +90,13 @@ export class Stage {
   constructor(
     readonly program: Program,
     readonly seed: number,
-    private readonly surroundings: Surroundings,
+    readonly surroundings: Surroundings,
+    /** Nothing is run between the steps of a fragment. */
+    readonly serial = program.mode === "strong",
   ) {
     this.body = (0, eval)(program.code) as Callable;
-    this.usesPromises = /\basync\s*(?:function|\*|\w*\s*(?:\(|=>))|\b(?:Promise|queueMicrotask|nextTick)[.(]|\.then\(/.test(program.code);
+    this.usesPromises =
+      /\basync\s*(?:function|\*|\w*\s*(?:\(|=>))|\b(?:Promise|queueMicrotask|nextTick)[.(]|\.then\(/.test(program.code);
     addGlobals();
     addLasting(std, 3);
   }

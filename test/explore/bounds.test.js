@@ -9,7 +9,7 @@ const kinds = ({ omissions }) => omissions.map(({ kind }) => kind);
 test("a bound on preemptions finds more as it grows, until nothing is left out", async () => {
   const results = [];
   for (const maxPreemptions of [0, 1, 50]) results.push(await exploreSource(RACE, { maxPreemptions }));
-  expect(results.map(outcomesOf)).toEqual([["done x=4"], ...Array(2).fill(["done x=2", "done x=3", "done x=4"])]);
+  expect(results.map(outcomesOf)).toEqual([["done x=4"], ["done x=2", "done x=4"], ["done x=2", "done x=3", "done x=4"]]);
   expect(results.map(kinds)).toEqual([["preemptions"], ["preemptions"], []]);
   expect(results[0].convergence).toEqual({ may: true, should: "unknown" });
 });
@@ -43,7 +43,10 @@ test("real I/O completes in any order", async () => {
 });
 
 test.each(["random", "pct"])("a %s search finds a lost update and its race, the same way each time", async (search) => {
-  const [first, second] = [await exploreSource(RACE, { search, maxRuns: 100 }), await exploreSource(RACE, { search, maxRuns: 100 })];
+  const [first, second] = [
+    await exploreSource(RACE, { search, maxRuns: 100 }),
+    await exploreSource(RACE, { search, maxRuns: 100 }),
+  ];
   expect(outcomesOf(first)).toEqual(["done x=2", "done x=3", "done x=4"]);
   expect(first.races).toMatchObject([{ location: "x" }]);
   expect(second.outcomes).toEqual(first.outcomes);
@@ -56,7 +59,9 @@ test("pct finds a bug that needs one task to get far ahead, where random does no
 });
 
 test("twenty tasks on disjoint data take a hundred states, not 4^20", async () => {
-  const result = await exploreSource(readFileSync(new URL("../../bench/explore/disjoint.ame", import.meta.url), "utf8"));
+  const result = await exploreSource(
+    readFileSync(new URL("../../bench/explore/disjoint.ame", import.meta.url), "utf8"),
+  );
   expect(result).toMatchObject({ complete: true, outcomes: [{ exports: { total: 60 } }] });
   expect(result.counts.states).toBeLessThan(200);
 });
@@ -68,6 +73,8 @@ test("a counterexample from a random search is cut down to the switches that it 
   expect(lost.error).toBe("Error: lost");
   // The top level, one task up to its read, all of the other, and the rest of the first.
   expect(lost.schedule.split(".")[3].split("-")).toHaveLength(4);
-  const writes = lost.timeline.events.filter(({ kind, location, task }) => kind === "write" && location === "x" && task !== 0);
+  const writes = lost.timeline.events.filter(
+    ({ kind, location, task }) => kind === "write" && location === "x" && task !== 0,
+  );
   expect(writes.map(({ value }) => value)).toEqual(["1", "1"]);
 });

@@ -54,9 +54,9 @@ export function generate(seed, { separated = false, rich = false, tasks = 2 + (s
       () => `atomic { ${simple(true)} blockUntil(${test(true)}); } orElse { ${simple(true)} }`,
       ...(rich
         ? [
-            () => `{ const child = async { let mine = 0; ${simple(true)} }; ${pick(["", "child.join();", "yield; child.cancel();"])} }`,
-            () => pick([`while (${test(true)}) yield;`, `sleep(${1 + below(2)});`, `await null;`, `await step();`])
-              ,
+            () =>
+              `{ const child = async { let mine = 0; ${simple(true)} }; ${pick(["", "child.join();", "yield; child.cancel();"])} }`,
+            () => pick([`while (${test(true)}) yield;`, `sleep(${1 + below(2)});`, `await null;`, `await step();`]),
             () => `try { atomic { ${simple(true)} if (${test(true)}) throw 1; } } catch {}`,
           ]
         : []),

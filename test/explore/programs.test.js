@@ -14,8 +14,18 @@ describe("states that differ only in one place are told apart", () => {
   // Two tasks write in either order, and only the last task, which waits for both, looks.
   test.each([
     ["a closure", "const o = (() => { let v; return { set(n) { v = n; }, get: () => v }; })();", "o.set(N)", "o.get()"],
-    ["a private field", "const o = new (class { #v; set(n) { this.#v = n; } get() { return this.#v; } })();", "o.set(N)", "o.get()"],
-    ["a static field", "class C { static #v; static set(n) { C.#v = n; } static get() { return C.#v; } }", "C.set(N)", "C.get()"],
+    [
+      "a private field",
+      "const o = new (class { #v; set(n) { this.#v = n; } get() { return this.#v; } })();",
+      "o.set(N)",
+      "o.get()",
+    ],
+    [
+      "a static field",
+      "class C { static #v; static set(n) { C.#v = n; } static get() { return C.#v; } }",
+      "C.set(N)",
+      "C.get()",
+    ],
     ["the order of keys", "const o = {};", "o.kN = 0", "+Object.keys(o)[0][1]"],
     ["the order of a Set", "const o = new Set();", "o.add(N)", "[...o][0]"],
     ["a Map", "const o = new Map();", "o.set(0, N)", "o.get(0)"],
@@ -26,11 +36,21 @@ describe("states that differ only in one place are told apart", () => {
     ["a property of a function", "function o() {}", "o.v = N", "o.v"],
     ["a prototype", "class C {} const o = new C();", "C.prototype.v = N", "o.v"],
     ["a global", "", "globalThis.explored = (globalThis.explored ?? N)", "globalThis.explored"],
-    ["a generator", "const o = (function* () { const v = yield; yield; yield v; })(); o.next();", "o.next(N)", "o.next().value"],
+    [
+      "a generator",
+      "const o = (function* () { const v = yield; yield; yield; yield v; })(); o.next();",
+      "o.next(N)",
+      "o.next().value",
+    ],
     ["a bound function", "let o; const id = (n) => n;", "o = id.bind(null, N)", "o()"],
     ["a promise", "let settle; const o = new Promise((resolve) => (settle = resolve));", "settle(N)", "await o"],
     ["which of two promises", "let o; const all = [0, 1, 2].map(async (n) => n);", "o = all[N]", "await o"],
-    ["what a subscriber will see", "let settle, o; const p = new Promise((resolve) => (settle = resolve));", "p.then(() => (o = N))", "(settle(), await p, await p, o)"],
+    [
+      "what a subscriber will see",
+      "let settle, o; const p = new Promise((resolve) => (settle = resolve));",
+      "p.then(() => (o = N))",
+      "(settle(), await p, await p, o)",
+    ],
     ["a channel", "const o = new Channel();", "o.put(N)", "o.take()"],
   ])("%s", async (_, setUp, write, read) => {
     const tasks = [1, 2].map((n) => `async { ${write.replace(/N(?![a-z])/g, n)}; writes++; }`).join("\n");
@@ -89,17 +109,22 @@ describe("convergence", () => {
     "while (!flag) (async { return [flag]; }).join();",
     "await (async () => { while (!flag) await 0; })();",
     "while (!flag) await new Promise((resolve) => setTimeout(resolve, 5));",
+    "async function look() { yield; return flag; } await Promise.all([(async () => { while (!(await look())); })()]);",
     "async function look() { return flag; } while (!(await look()));",
   ])("%s is a cycle, and the program can always still finish", async (loop) => {
     const source = `${STD}let flag = false; async { ${loop} } async { yield; flag = true; }`;
-    const result = await exploreSource(source, { maxSteps: 200 });
+    const result = await exploreSource(source, { maxSteps: 200, maxRuns: 200 });
     expect(result.omissions).toEqual([]);
     expect(result.convergence).toEqual({ may: true, should: true });
   });
 
   test("polling for something that can be missed is a livelock", async () => {
     const source = `let flag = false; async { while (!flag) yield; } async { flag = true; yield; flag = false; }`;
-    expect(await convergence(source)).toMatchObject({ may: true, should: false, livelock: { schedule: expect.any(String) } });
+    expect(await convergence(source)).toMatchObject({
+      may: true,
+      should: false,
+      livelock: { schedule: expect.any(String) },
+    });
   });
 
   test("a loop that changes something does not hide the tasks that commute with it", async () => {
@@ -150,7 +175,11 @@ describe("time and chance", () => {
   test("Math.random and the clock repeat, and the result says so", async () => {
     const source = `${STD}export let n = Math.random(), waited, year = new Date().getUTCFullYear();
       const start = Date.now(); sleep(500); waited = Date.now() - start >= 500;`;
-    const [first, again, other] = [await exploreSource(source), await exploreSource(source), await exploreSource(source, { seed: 1 })];
+    const [first, again, other] = [
+      await exploreSource(source),
+      await exploreSource(source),
+      await exploreSource(source, { seed: 1 }),
+    ];
     expect(first.outcomes).toMatchObject([{ exports: { waited: true, year: 2000 } }]);
     expect(first.assumptions).toHaveLength(2);
     expect(outcomesOf(again)).toEqual(outcomesOf(first));
@@ -162,7 +191,8 @@ describe("time and chance", () => {
 describe("violations and races", () => {
   const conflicts = async (source) => {
     const { violations, races } = await exploreSource(source);
-    const describe = ({ location, accesses }) => [location, ...accesses.map(({ kind, site }) => `${kind} ${site.split(":")[1]}`)].join(", ");
+    const describe = ({ location, accesses }) =>
+      [location, ...accesses.map(({ kind, site }) => `${kind} ${site.split(":")[1]}`)].join(", ");
     return { violations: violations.map(describe), races: races.map(describe) };
   };
 

@@ -18,17 +18,21 @@ async function outcomes(source, mode) {
   return outcomesOf(result);
 }
 
-test("a program without violations has only strong outcomes in weak and weak-rollback", { timeout: TIMEOUT }, async () => {
-  let checked = 0;
-  for (let seed = 0; checked < SEEDS; seed++) {
-    const source = generate(seed, { tasks: 2 });
-    const strong = await search(programOf(source));
-    if (strong.violations.length > 0 || !source.includes("unprotected")) continue;
-    checked++;
-    expect(await outcomes(source, "weak-rollback"), source).toEqual(outcomesOf(strong));
-    expect(outcomesOf(strong), source).toEqual(expect.arrayContaining(finished(await outcomes(source, "weak"))));
-  }
-});
+test(
+  "a program without violations has only strong outcomes in weak and weak-rollback",
+  { timeout: TIMEOUT },
+  async () => {
+    let checked = 0;
+    for (let seed = 0; checked < SEEDS; seed++) {
+      const source = generate(seed, { tasks: 2 });
+      const strong = await search(programOf(source));
+      if (strong.violations.length > 0 || !source.includes("unprotected")) continue;
+      checked++;
+      expect(await outcomes(source, "weak-rollback"), source).toEqual(outcomesOf(strong));
+      expect(outcomesOf(strong), source).toEqual(expect.arrayContaining(finished(await outcomes(source, "weak"))));
+    }
+  },
+);
 
 test("a separated program has only strong outcomes in every mode", { timeout: TIMEOUT }, async () => {
   for (const source of sources(1000, { separated: true, tasks: 2 })) {
@@ -40,28 +44,32 @@ test("a separated program has only strong outcomes in every mode", { timeout: TI
   }
 });
 
-test.each(MODE_NAMES)("reduction loses nothing in %s, nor does recognising states", { timeout: TIMEOUT }, async (mode) => {
-  const summary = (result) => ({
-    outcomes: outcomesOf(result),
-    conflicts: [result.violations, result.races].map((list) => [...new Set(list.map((it) => it.location))].sort()),
-    convergence: { ...result.convergence, livelock: "livelock" in result.convergence },
-  });
-  const states = { full: 0, reduced: 0 };
-  for (const source of sources(2000, { rich: true, tasks: mode === "strong" ? 3 : 2 })) {
-    const program = programOf(source, mode);
-    const full = await search(program, { reduction: false, maxRuns: 800 });
-    if (!isWhole(full)) continue;
-    const reduced = await search(program);
-    expect(summary(reduced), source).toEqual(summary(full));
-    states.full += full.counts.states;
-    states.reduced += reduced.counts.states;
+test.each(MODE_NAMES)(
+  "reduction loses nothing in %s, nor does recognising states",
+  { timeout: TIMEOUT },
+  async (mode) => {
+    const summary = (result) => ({
+      outcomes: outcomesOf(result),
+      conflicts: [result.violations, result.races].map((list) => [...new Set(list.map((it) => it.location))].sort()),
+      convergence: { ...result.convergence, livelock: "livelock" in result.convergence },
+    });
+    const states = { full: 0, reduced: 0 };
+    for (const source of sources(2000, { rich: true, tasks: mode === "strong" ? 3 : 2 })) {
+      const program = programOf(source, mode);
+      const full = await search(program, { reduction: false, maxRuns: 800 });
+      if (!isWhole(full)) continue;
+      const reduced = await search(program);
+      expect(summary(reduced), source).toEqual(summary(full));
+      states.full += full.counts.states;
+      states.reduced += reduced.counts.states;
 
-    // A sample compares no states, so it would find what a wrong match had hidden.
-    const sampled = await search(program, { search: "random", maxRuns: 20, maxSteps: 200 });
-    expect(outcomesOf(reduced), source).toEqual(expect.arrayContaining(outcomesOf(sampled)));
-    for (const outcome of reduced.outcomes) {
-      expect(lineOf((await replay(program, outcome.schedule)).ending), source).toBe(lineOf(outcome));
+      // A sample compares no states, so it would find what a wrong match had hidden.
+      const sampled = await search(program, { search: "random", maxRuns: 20, maxSteps: 200 });
+      expect(outcomesOf(reduced), source).toEqual(expect.arrayContaining(outcomesOf(sampled)));
+      for (const outcome of reduced.outcomes) {
+        expect(lineOf((await replay(program, outcome.schedule)).ending), source).toBe(lineOf(outcome));
+      }
     }
-  }
-  expect(states.reduced).toBeLessThan(states.full);
-});
+    expect(states.reduced).toBeLessThan(states.full);
+  },
+);
