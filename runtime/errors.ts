@@ -3,8 +3,8 @@ import { ownSite } from "./core/registers.js";
 /** Each message gives the cause, then the way out. `%` stands for a detail, and `@` for a site, both in order. */
 export const RUNTIME_ERRORS = {
   "wait-in-callback": [
-    "Cannot wait at @: the function was called by uncompiled code, or is a getter or a constructor.",
-    "Make it an async function, or start it as a task with `async f()`.",
+    "Cannot wait at @: the function was called by uncompiled code, such as a timer or forEach, or is a getter or a constructor.",
+    "Make it an async function, start it as a task with `async f()`, or call it from a loop.",
   ],
   "yield-under-native-frame": [
     "Cannot yield at @: a native frame (such as forEach, a getter or a constructor) cannot be suspended.",

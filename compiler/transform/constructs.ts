@@ -92,8 +92,8 @@ export function atomic(e: Emitter, node: t.BlockStatement): void {
   const onYield = b.string(file.options.onAtomicYield);
   const mark = e.pin(e.point(file.call("atomic", b.boolean(alternatives.length > 1), onYield, e.via, file.site(node))));
   const restoreLocals = copyLocals(e, node);
-  const undo = (thrown: boolean): void => {
-    const call = file.call("undo", mark, b.boolean(thrown), e.via);
+  const undo = (...thrown: b.Expr[]): void => {
+    const call = file.call("undo", mark, b.boolean(thrown.length > 0), e.via, ...thrown);
     e.discard(file.stepped ? e.point(call) : call);
     restoreLocals();
   };
@@ -107,19 +107,19 @@ export function atomic(e: Emitter, node: t.BlockStatement): void {
     tryCatch(
       e,
       attempt,
-      () => (undo(false), tryFrom(index + 1)),
+      () => (undo(), tryFrom(index + 1)),
       (error) => file.call("blocked", error, mark, more),
     );
   };
   tryFinally(
     e,
     () => tryFrom(0),
-    (how) => {
+    (how, value) => {
       const thrown = b.binary("===", how, THROWN);
       e.emit(
         b.when(
           thrown,
-          e.collect(() => undo(true)),
+          e.collect(() => undo(value)),
         ),
       );
       e.pointStatement(file.call("leave", mark, thrown, e.via));

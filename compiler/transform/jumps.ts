@@ -95,7 +95,7 @@ export function tryCatch(
  *   try { A } finally { B }   →   $how = 0; $1: try { A } catch ($e) { $value = $.caught($e); $how = 1; }
  *                                 B; if ($how === 1) throw $value; if ($how === 2) return $value; …
  */
-export function tryFinally(e: Emitter, body: () => void, finalizer: (how: b.Expr) => void): void {
+export function tryFinally(e: Emitter, body: () => void, finalizer: (how: b.Expr, value: b.Expr) => void): void {
   const region: Region = { label: e.label(), how: e.temp(), value: e.temp(), jumps: [] };
   const { how, value, jumps, label } = region;
   const { source } = e;
@@ -105,7 +105,7 @@ export function tryFinally(e: Emitter, body: () => void, finalizer: (how: b.Expr
   const tried = b.tries(enclosed(e, region, body), param, handler);
   e.source = source;
   e.emit(jumps.length > 0 ? b.labeled(label, tried) : tried);
-  finalizer(how);
+  finalizer(how, value);
   e.source = source;
   e.emit(b.when(b.binary("===", how, THROWN), [b.throws(value)]));
   jumps.forEach((to, index) => {

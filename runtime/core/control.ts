@@ -2,7 +2,7 @@
 import { ameError } from "../errors.js";
 import { host } from "../host.js";
 import { LOG_LIMIT } from "../memory/compaction.js";
-import { isOpen, newEpoch, pushMark, spareNewObjects } from "../memory/log.js";
+import { isOpen, newEpoch, pushMark, spareThrown } from "../memory/log.js";
 import { OUTSIDE, type Mark } from "../memory/transaction.js";
 import { continuation, resumed, suspend, type Frame } from "./frames.js";
 import { machine } from "./machine.js";
@@ -108,9 +108,9 @@ export function blocked(error: unknown, mark: Mark, hasAlternatives: boolean): v
 }
 
 /** Undoes an `atomic` block, for another alternative or because an exception leaves it. */
-export function undo(mark: Mark, thrown: boolean, via: Via): unknown {
+export function undo(mark: Mark, thrown: boolean, via: Via, value?: unknown): unknown {
   if (!isOpen(mark)) return;
-  if (thrown) spareNewObjects(r.tx, mark);
+  if (thrown) spareThrown(r.tx, mark, value);
   return machine.undo(mark, via);
 }
 

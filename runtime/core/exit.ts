@@ -87,8 +87,8 @@ export function blockedReport(): string | null {
     const names = new Set<string | null>();
     for (let at = length - 2; at >= 0 && names.size < LISTED_READS; at -= 2) {
       const target = reads[at] as object;
-      if (!(target instanceof Task)) names.add(describeLocation(target, reads[at + 1]));
-      else names.add(`the state of the task started at ${target.site}`);
+      if (target instanceof Task) names.add(`the state of the task started at ${target.site}`);
+      else if (target !== Task.prototype) names.add(describeLocation(target, reads[at + 1]));
     }
     names.delete(null);
     lines.push(`The task started at ${handleOf(task).site}`, `  is blocked at ${ownSite(site, task)}`);

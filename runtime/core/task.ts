@@ -125,6 +125,11 @@ export class Task {
     hold({ state: this, commit: () => void (this.flags |= UNREFERENCED) });
     return this;
   }
+
+  /** What `console.log` shows in Node, in place of the frames. */
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
+    return `Task { ${this.site}, ${this.flags & DONE ? "done" : "not done"} }`;
+  }
 }
 
 export function isTask(value: unknown): boolean {

@@ -95,12 +95,21 @@ export function truncate(tx: Transaction, length: number): void {
   r.aborting = aborting;
 }
 
-/** Takes the writes to objects created since `mark` out of the log, so that a thrown value keeps its contents. */
-export function spareNewObjects(tx: Transaction, mark: Mark): void {
+/** Keeps the undo to `mark` away from a thrown value, and from the objects created since, which it may refer to. */
+export function spareThrown(tx: Transaction, mark: Mark, value: unknown): void {
   if (tx.length === mark.length) return;
   const isNew = newSince(tx, mark);
   const log = tx.log;
-  for (let at = mark.length; at < tx.length; at += ENTRY) if (isNew(log[at + 1] as object)) log[at] = TOUCH;
+  const kept: unknown[] = [];
+  const undone: unknown[] = [];
+  for (let at = mark.length; at < tx.length; at += ENTRY) {
+    if (isNew(log[at + 1] as object)) log[at] = TOUCH;
+    (log[at + 1] === value ? kept : undone).push(log[at], log[at + 1], log[at + 2], log[at + 3]);
+  }
+  // The value may be older, or made by the engine. Its writes pass to the enclosing transaction, which can undo them.
+  if (kept.length === 0) return;
+  kept.concat(undone).forEach((item, at) => (log[mark.length + at] = item));
+  mark.length += kept.length;
 }
 
 /** Undoes a nested transaction and leaves it open. */

@@ -288,6 +288,17 @@ describe("atomic", () => {
   );
 
   prints(
+    "keeps what was added to an error that the engine made, or an older one",
+    `
+    const older = new Error();
+    let x = 0;
+    try { atomic { try { null.y; } catch (e) { x++; e.message = "in context"; x++; e.id = 7; throw e; } } } catch (e) { console.log(e.message, e.id, x); }
+    try { atomic { x++; older.code = 1; throw older; } } catch (e) { console.log(e.code, x); }
+    atomic { try { atomic { older.code = 2; throw older; } } catch {} blockUntil(false); } orElse { console.log(older.code); }`,
+    ["in context 7 0", "1 0", "1"],
+  );
+
+  prints(
     "does not undo a task that throws outside it",
     `
     let x = 0;
@@ -313,6 +324,17 @@ describe("orElse", () => {
   prints("undoes each blocked alternative alone, in a fragment", CHOOSING, CHOSEN);
   prints("undoes each blocked alternative alone, in unprotected code", `unprotected { ${CHOOSING} }`, CHOSEN);
   prints("undoes each blocked alternative alone, in a callback", `setTimeout(() => { ${CHOOSING} });`, CHOSEN);
+
+  prints(
+    "catches a block in a callee that was switched out",
+    `
+    const o = { n: 0 };
+    function inner() { for (let i = 0; i < 20; i++) o.n++; blockUntil(false); }
+    function outer() { try { inner(); } finally { o.n = -1; } }
+    atomic { outer(); } orElse { console.log(o.n); }`,
+    ["0"],
+    { under: ["weak-rollback", "optimistic", "buffered"].map((mode) => ({ mode, seed: 1 })) },
+  );
 
   for (const [place, wrap] of [
     ["a fragment", (s) => s],

@@ -59,6 +59,11 @@ describe("a task's result", () => {
     ["threw undefined"],
   );
 
+  prints("is shown briefly", `const t = async {}; console.log(t); t.join(); console.log(t);`, [
+    "Task { main.ame:1:11, not done }",
+    "Task { main.ame:1:11, done }",
+  ]);
+
   prints(
     "is a task that knows itself",
     `${STD}
