@@ -8,6 +8,7 @@ import { isProxy, read, readAll } from "../memory/reads.js";
 import { KEYS } from "../memory/transaction.js";
 import { reach } from "./reach.js";
 import { relay } from "./syntax.js";
+import { isBuffer, noteBuffer, noteView } from "./views.js";
 
 export const READS_SELF = 1;
 export const READS_ARGUMENTS = 2;
@@ -27,6 +28,8 @@ export const CONSUMES = 256;
 export const CONSUMES_SELF = 512;
 /** The elements of what it consumes, or of what it creates, are pairs of key and value. */
 export const PAIRS = 1024;
+/** It makes a buffer, or may give a view of its receiver's buffer or of its first argument. */
+export const VIEWS = 2048;
 
 /** Native code would call a built-in without its barriers. */
 export function withCallback(args: unknown[], at: number, site: Site): unknown[] {
@@ -75,6 +78,12 @@ function after<T>(flags: number, result: T, args: unknown[]): T {
   return born(result);
 }
 
+function isViewOf(flags: number, result: unknown, self: unknown, args: unknown[]): boolean {
+  const shares = flags & VIEWS && ArrayBuffer.isView(result) && (ArrayBuffer.isView(self) || isBuffer(args[0]));
+  if (shares) noteView(result);
+  return !!shares;
+}
+
 export function builtin(flags: number): Behaviour {
   const reads = (flags & (READS_SELF | READS_ARGUMENTS | READS_KEYS | CONSUMES)) !== 0;
   return {
@@ -82,7 +91,8 @@ export function builtin(flags: number): Behaviour {
     direct: flags >= CREATES ? undefined : reads ? "untracked" : "always",
     call(fn, self, args, _, site) {
       args = before(flags, self, args, site);
-      return after(flags, Reflect.apply(fn, flags & CONSUMES_SELF ? consumable(self, site) : self, args), args);
+      const result = Reflect.apply(fn, flags & CONSUMES_SELF ? consumable(self, site) : self, args);
+      return isViewOf(flags, result, self, args) ? result : after(flags, result, args);
     },
     construct(fn, args, site) {
       // The arguments of a compiled subclass are its own, and it is known to be new only if it does not return another.
@@ -91,12 +101,9 @@ export function builtin(flags: number): Behaviour {
         return Reflect.construct(fn, args);
       }
       const result = Reflect.construct(fn, before(flags, undefined, args, site));
+      if (flags & VIEWS && isBuffer(result)) noteBuffer(result);
       // `new Object(x)` gives x, and a view may lie over a buffer that is old.
-      return result === args[0] || (ArrayBuffer.isView(result) && isBuffer(args[0])) ? result : born(result);
+      return result === args[0] || isViewOf(flags, result, undefined, args) ? result : born(result);
     },
   };
-}
-
-function isBuffer(value: unknown): boolean {
-  return isObject(value) && !ArrayBuffer.isView(value) && "byteLength" in value;
 }

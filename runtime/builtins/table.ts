@@ -9,7 +9,7 @@ import { collection, LOOKUP, type CollectionName } from "./collections.js";
 import { FORWARDERS } from "./functions.js";
 import { iteratorMaker, iteratorMethod, REQUEST } from "./iterators.js";
 import { builtin, CALLBACK, CONSUMES, CONSUMES_SELF, CREATES, CREATES_DEEP, DEEP, PAIRS } from "./kinds.js";
-import { READS_ARGUMENTS, READS_KEYS, READS_SELF, SECOND_CALLBACK } from "./kinds.js";
+import { READS_ARGUMENTS, READS_KEYS, READS_SELF, SECOND_CALLBACK, VIEWS } from "./kinds.js";
 import { ASSIGN, BARRIERS, CREATE, isReadBarrier, PROXY, unrestorable, withBarrier } from "./objects.js";
 import { consoleMethod } from "./output.js";
 import { PROMISE, promiseMaker, subscriber } from "./promises.js";
@@ -70,10 +70,11 @@ function language(): Rule[] {
     [/^(Typed)?Array#(forEach|find(Last)?(Index)?|some|every|reduce(Right)?)$/, READS_SELF | CALLBACK],
     [/^(Typed)?Array#(map|filter|flatMap|toSorted)$/, READS_SELF | CALLBACK | CREATES],
     [/^(Typed)?Array#(slice|with|toReversed|toSpliced)$/, READS_SELF | CREATES],
+    [/^TypedArray#subarray|^(DataView|(Shared)?ArrayBuffer)$/, VIEWS],
     [/^Array#concat/, reads | CREATES],
     [/^Array#flat/, READS_SELF | DEEP | CREATES],
     [/^(Typed)?Array#(join|to(Locale)?String)$/, READS_SELF | DEEP],
-    [/^(Typed)?Array#(at|includes|(i|lastI)ndexOf|subarray)$|^(DataView#get|Uint8Array#to)/, READS_SELF],
+    [/^(Typed)?Array#(at|includes|(i|lastI)ndexOf)$|^(DataView#get|Uint8Array#to)/, READS_SELF],
     [/^((Typed)?Array\.from|(Object|Map)\.groupBy)$/, CONSUMES | SECOND_CALLBACK | CREATES],
     [/^(Weak)?(Map|Set)#(get|has)$/, () => LOOKUP],
     [
@@ -85,7 +86,7 @@ function language(): Rule[] {
     ],
     [/^Set#(union|intersection|(symmetricD|d)ifference|is\w+)$/, reads | CREATES],
     [/^((Weak)?Map|Object\.fromEntries)$/, CONSUMES | PAIRS | CREATES],
-    [/^((Weak)?Set|\w+\d(Clamped)?Array|AggregateError)$/, CONSUMES | CREATES],
+    [/^((Weak)?Set|\w+\d(Clamped)?Array|AggregateError)$/, CONSUMES | CREATES | VIEWS],
     [/^Date#set/, () => DATE_SETTER],
     [/^RegExp#test/, () => matcher(false, 0)],
     [/^(RegExp#(?:exec|@match)|String#match)$/, (name) => matcher(name[0] === "S", CREATES)],
@@ -137,10 +138,7 @@ function language(): Rule[] {
       0,
     ],
     [/^\w+\.is(Array|View|LockFree)?$|^Atomics\.pause|#(toString|valueOf|@\w*[iI]terator|@hasInstance)$|^Function#/, 0],
-    [
-      /^(Object|Function|Boolean|Symbol|BigInt|Iterator|TypedArray|WeakRef|DataView|\w*ArrayBuffer|(is|parse|\w+codeURI)\w*|(un)?escape)$/,
-      0,
-    ],
+    [/^(Object|Function|Boolean|Symbol|BigInt|Iterator|TypedArray|WeakRef|(is|parse|\w+codeURI)\w*|(un)?escape)$/, 0],
   ];
 }
 
@@ -155,6 +153,7 @@ function hostRules(): Rule[] {
       /\bBuffer#(fill|copy|write.*|swap.*|\w+Write)$/,
       (method) => viewMutator(method.replace(/^(swap.*|\w+Write)/, "")),
     ],
+    [/\bBuffer(\.from|#slice|#subarray)$/, READS_ARGUMENTS | CREATES | VIEWS],
     [/\b(encodeInto)$/, viewMutator],
     [/\b(getRandomValues|randomFillSync)$/, (method) => unpredictable(viewMutator(method))],
     [

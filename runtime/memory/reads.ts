@@ -10,6 +10,9 @@ export const guard = {
   pending: null as (() => void) | null,
 };
 
+/** For a view whose bytes another view may share, the buffer. It is set once there is such a view. */
+export const overlap = { bufferOf: null as ((target: object) => object | undefined) | null };
+
 let proxies: WeakSet<object> | null = null;
 
 /** Barriers leave a proxy alone, since looking at it would run its traps. Those have barriers of their own. */
@@ -28,6 +31,8 @@ export function read<T>(target: T, key: unknown): T {
   if (!r.tracking || !isObject(target) || isProxy(target)) return target;
   guard.check?.(target, false);
   machine.read(target, key);
+  const buffer = typeof key !== "string" && overlap.bufferOf?.(target);
+  if (buffer) machine.read(buffer, ALL);
   return target;
 }
 

@@ -3,6 +3,7 @@ import { schedule } from "../core/loop.js";
 import { isObject } from "../core/registers.js";
 import { PARKED, type Task } from "../core/task.js";
 import { watchExit } from "../core/exit.js";
+import { overlap } from "./reads.js";
 import { ALL, readMask } from "./transaction.js";
 
 /** Something to know of while a task waits, such as a timer. It is read like a location, under the key `INTEREST`. */
@@ -176,6 +177,8 @@ const { isPrototypeOf } = Object.prototype;
 
 /** Finds the tasks that read a location. `releaseWoken` schedules them. */
 export function wake(target: object, key: unknown): void {
+  const buffer = overlap.bufferOf?.(target);
+  if (buffer) wake(buffer, ALL);
   for (let i = 0; i < recent.length; i++) {
     const { reads, length } = recent[i].waiting!;
     // The last reads are those of the condition.

@@ -1,12 +1,13 @@
 // Write barriers for properties and private fields.
-import { dynamic } from "../core/callees.js";
+import { dynamic, isCompiled } from "../core/callees.js";
 import { machine } from "../core/machine.js";
 import { isObject, r } from "../core/registers.js";
-import { isFresh } from "./births.js";
+import { isNew, isFresh } from "./births.js";
+import { callingUncompiled } from "./effects.js";
 import { change, touch } from "./log.js";
 import { guard, isProxy, locationKey } from "./reads.js";
 import { NAME_HASHES, nameHash, see, seen } from "./seen.js";
-import { ALL, ENTRY, rare, type Slot } from "./transaction.js";
+import { ALL, OUTSIDE, ENTRY, rare, type Slot } from "./transaction.js";
 
 type Indexable = Record<PropertyKey, unknown>;
 
@@ -188,12 +189,21 @@ export function write(target: unknown, key: unknown, value?: unknown, start: unk
     if ("value" in found) break;
     // A compiled setter logs its own writes.
     if (name === "__proto__" && holder === Object.prototype) change(PROTOTYPE, target, ALL, getPrototypeOf(target));
-    else touch(target, name);
+    else {
+      if (holder !== target && found.set) callingSetter(target, name, found.set);
+      touch(target, name);
+    }
     return name;
   }
   if (hasOwn(target, name)) change(VALUE, target, name, (target as Indexable)[name]);
   else logAddition(target, name);
   return name;
+}
+
+/** The setter of a host object or of a library's class is a call of uncompiled code. Lean code knows no site for it. */
+function callingSetter(target: object, name: PropertyKey, setter: object): void {
+  if (r.tx === OUTSIDE || isCompiled(setter) || isNew(target)) return;
+  callingUncompiled(r.stepped ? r.site : `the setter of ${String(name)}`);
 }
 
 export const PROTOTYPE: Slot = {

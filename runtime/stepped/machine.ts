@@ -5,7 +5,8 @@ import { abort, CONFLICT, r, STEP, type Via } from "../core/registers.js";
 import { ameError } from "../errors.js";
 import { stampBirths, stampedSince } from "../memory/births.js";
 import { compact, makeRoom } from "../memory/compaction.js";
-import { append, undoTo } from "../memory/log.js";
+import { overlap } from "../memory/reads.js";
+import { append, touch, undoTo } from "../memory/log.js";
 import { ALL, KEYS, OUTSIDE, rare, type Mark } from "../memory/transaction.js";
 import { ModuleVariable, variableBehind } from "../memory/variables.js";
 import { isInherited, releaseWoken } from "../memory/waiters.js";
@@ -95,6 +96,8 @@ const steppedMachine: Machine = {
 
   write(slot, target, key, state) {
     if (world.quiet) return;
+    const buffer = overlap.bufferOf?.(target);
+    if (buffer) touch(buffer, ALL);
     const attempt = current();
     if (attempt !== null && attempt.length >= attempt.compactAt) {
       makeRoom(attempt, publish);

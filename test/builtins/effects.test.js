@@ -181,6 +181,13 @@ describe("what cannot be undone", () => {
     expect(stderr.match(/uncompiled code at main\.ame:2/g)).toHaveLength(1);
   });
 
+  test("rolling back past a host object's setter warns, unless the object is new", async () => {
+    const { stderr } = await run(`const url = new URL("file:///a");
+      atomic { url.pathname = "b"; new URL("file:///a").hash = "c"; blockUntil(false); } orElse {}`);
+    expect(stderr).toContain("the setter of pathname");
+    expect(stderr).not.toContain("hash");
+  });
+
   test("a library's detached Intl format is an error, and not a silent undefined", async () => {
     const { status, stderr } = await run(`import { formatter } from "./library.mjs"; formatter(1);`, [], FILES);
     expect(status).toBe(1);
