@@ -2,7 +2,7 @@
 // Functions are known by identity, so aliases work. Owners are looked through only when a function is not known yet.
 import { isObject } from "../core/registers.js";
 import { peek } from "../memory/describe.js";
-import { consoleMethodName } from "./output.js";
+import { consoleMethodName } from "./console.js";
 
 const LANGUAGE =
   /^(Object|Function|Array|String|Number|Boolean|Symbol|BigInt|Math|JSON|Reflect|Proxy|Promise|Date|RegExp|(Weak)?(Map|Set)|WeakRef|FinalizationRegistry|\w*DisposableStack|WebAssembly|Iterator|Atomics|Intl|Temporal|DataView|(Shared)?ArrayBuffer|\w+\d(Clamped)?Array|\w*Error|is(NaN|Finite)|parse(Int|Float)|(en|de)codeURI\w*|(un)?escape|eval)$/;

@@ -1,27 +1,25 @@
 // Output is held until the fragment commits, and shows the values as they were at the call.
-import type { Behaviour } from "../core/calls.js";
 import { isCompiled } from "../core/callees.js";
 import type { Callable } from "../core/frames.js";
 import { isObject, r } from "../core/registers.js";
 import { host } from "../host.js";
-import { peek } from "../memory/describe.js";
 import { hold } from "../memory/effects.js";
 import { OUTSIDE } from "../memory/transaction.js";
 import { readDeep } from "./reach.js";
 
 export type Stream = "stdout" | "stderr";
-type Methods = Record<string, Callable>;
+export type Methods = Record<string, Callable>;
 
 const { process } = globalThis as Partial<typeof globalThis>;
 // Only Node's console has this. A test runner's may lack it, or be another.
-const Console = process?.getBuiltinModule?.("console").Console ?? (console as Partial<typeof console>).Console;
+export const Console = process?.getBuiltinModule?.("console").Console ?? (console as Partial<typeof console>).Console;
 
 export function holdOutput(state: unknown, commit: () => void): void {
   hold({ output: true, state, commit });
 }
 
 /** A console that writes to a function. With `like`, it uses that stream's colours. */
-function consoleTo(write: (text: string, stream: Stream) => void, like?: object): Methods {
+export function consoleTo(write: (text: string, stream: Stream) => void, like?: object): Methods {
   const [stdout, stderr] = (["stdout", "stderr"] as const).map(
     (stream) =>
       Object.create(like ?? null, { write: { value: (text: string) => write(text, stream) } }) as NodeJS.WriteStream,
@@ -30,7 +28,7 @@ function consoleTo(write: (text: string, stream: Stream) => void, like?: object)
 }
 
 /** What a method prints, without the indentation of groups and the final newline. */
-function render(method: string, args: unknown[], stream: Stream): string {
+export function render(method: string, args: unknown[], stream: Stream): string {
   let text = "";
   consoleTo((more) => (text += more), host.print ? undefined : process![stream])[method](...args);
   return text.slice(0, -1);
@@ -55,61 +53,17 @@ function snapshot(value: unknown, copies: Map<unknown, unknown>): unknown {
   return Object.setPrototypeOf(result, Object.getPrototypeOf(value));
 }
 
-/** A call that prints the same, whatever happens to the arguments. */
-function freeze(method: string, args: unknown[]): [string, unknown[]] {
-  if (method !== "trace" && !args.some(isObject)) return [method, args];
-  if (!Console) return [method, snapshot(args, new Map()) as unknown[]];
-  const stream = /^(warn|error|trace|assert)/.test(method) ? "stderr" : "stdout";
-  if (/^(table|dir|trace)/.test(method)) return [stream === "stdout" ? "log" : "error", [render(method, args, stream)]];
-  const kept = /^(assert|timeLog)/.test(method) ? 1 : 0;
-  if (method === "assert" && args[0]) return [method, [true]];
-  if (args.length === kept || /^(count|time|timeEnd)$/.test(method)) return [method, args.map(String)];
-  return [method, [...args.slice(0, kept), render("log", args.slice(kept), stream)]];
+/** Arguments that `console.log` prints the same, whatever happens to the objects among them. */
+export function frozen(args: unknown[], stream: Stream): unknown[] {
+  if (!args.some(isObject)) return args;
+  return Console ? [render("log", args, stream)] : (snapshot(args, new Map()) as unknown[]);
 }
 
-/** The console that stands for each `host.print`, with groups and counters of its own. */
-const printers = new WeakMap<object, Methods>();
-
-function printToHost(method: string, args: unknown[]): void {
-  const to = host.print!;
-  if (!Console) {
-    const text = args.map((value) => (isObject(value) && !(value instanceof Error) ? describe(value) : String(value)));
-    return to(`${text.join(" ")}\n`, /^(warn|error)/.test(method) ? "stderr" : "stdout");
-  }
-  if (!printers.has(to)) printers.set(to, consoleTo(to));
-  printers.get(to)![method]?.(...args);
-}
-
-function describe(value: object): string {
-  try {
-    return (
-      JSON.stringify(value, (_, inner) => (inner instanceof Map || inner instanceof Set ? [...inner] : inner)) ??
-      String(value)
-    );
-  } catch {
-    return "[object]";
-  }
-}
-
-export function consoleMethod(name: string): Behaviour {
-  return {
-    step: true,
-    call(fn, self, given) {
-      readDeep(given);
-      if (r.tx === OUTSIDE && !host.print) return Reflect.apply(fn, self, given);
-      const [method, args] = freeze(name, given);
-      const write = method === name ? fn : (console as unknown as Methods)[method];
-      holdOutput([method, args], () => (host.print ? printToHost(method, args) : Reflect.apply(write, self, args)));
-    },
-  };
-}
-
-/** Tests and loggers replace the console's methods, so they are looked up each time. */
-export function consoleMethodName(fn: object): string | undefined {
-  return Object.keys(console).find((key) => key !== "Console" && peek(console, key) === fn);
-}
-
-/** `console.log(…)` and its kin, where the source names them outright. */
-export function print(fn: Callable, name: string, args: unknown[]): unknown {
-  return isCompiled(fn) ? Reflect.apply(fn, console, args) : consoleMethod(name).call(fn, console, args, 0, "");
+/** `console.log(…)` and its kin, where lean code names them outright. */
+export function print(fn: Callable, name: string, given: unknown[]): unknown {
+  if (isCompiled(fn)) return Reflect.apply(fn, console, given);
+  readDeep(given);
+  if (r.tx === OUTSIDE) return Reflect.apply(fn, console, given);
+  const args = frozen(given, name === "warn" || name === "error" ? "stderr" : "stdout");
+  hold({ output: true, commit: () => void Reflect.apply(fn, console, args) });
 }

@@ -11,7 +11,7 @@ import { iteratorMaker, iteratorMethod, REQUEST } from "./iterators.js";
 import { builtin, CALLBACK, CONSUMES, CONSUMES_SELF, CREATES, CREATES_DEEP, DEEP, PAIRS } from "./kinds.js";
 import { READS_ARGUMENTS, READS_KEYS, READS_SELF, SECOND_CALLBACK, VIEWS } from "./kinds.js";
 import { ASSIGN, BARRIERS, CREATE, isReadBarrier, PROXY, unrestorable, withBarrier } from "./objects.js";
-import { consoleMethod } from "./output.js";
+import { consoleMethod } from "./console.js";
 import { PROMISE, promiseMaker, subscriber } from "./promises.js";
 
 /** Code that runs as it is, once `announce` has dealt with the fragment. */
