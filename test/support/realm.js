@@ -1,0 +1,105 @@
+// Runs compiled code in this process, in a realm of its own with a fresh copy of the runtime.
+import { fileURLToPath } from "node:url";
+import { formatWithOptions } from "node:util";
+import vm from "node:vm";
+import { buildSync } from "esbuild";
+import { compile } from "../../dist/compiler/index.js";
+
+const RUNTIME = fileURLToPath(new URL("../../dist/runtime", import.meta.url));
+const scripts = new Map();
+
+function runtimeScript(entry) {
+  if (!scripts.has(entry)) {
+    const contents = `
+      export * as runtime from "./entries/${entry}.js";
+      export * as inspect from "./entries/inspect.js";
+      export { host } from "./host.js";
+      export { inFragment } from "./memory/log.js";
+      export { blockedReport } from "./core/exit.js";
+      export { useSeed } from "./stepped/schedulers.js";
+      export const loadStd = () => require("./${entry === "strong" ? "std/index" : "entries/std"}.js");`;
+    const options = { bundle: true, write: false, format: "iife", globalName: "ame", ignoreAnnotations: true };
+    const [{ text }] = buildSync({ ...options, stdin: { contents, resolveDir: RUNTIME } }).outputFiles;
+    scripts.set(entry, new vm.Script(`(() => { "use strict"; ${text}; return ame; })()`, { filename: "runtime.js" }));
+  }
+  return scripts.get(entry);
+}
+
+/** `entry` names a file of runtime/entries. The context needs `performance` and `setImmediate`. */
+export function loadRuntime(context, entry) {
+  return runtimeScript(entry).runInContext(context);
+}
+
+/** Turns a module that imports only the package's own modules, and whose exports are not needed, into a function. */
+export function asFunction(code, filename) {
+  const body = code
+    .replace(/^import \* as (\S+) from (".*");$/gm, "const $1 = load($2);")
+    .replace(
+      /^import (\{.*\}) from (".*");$/gm,
+      (_, names, from) => `const ${names.replaceAll(" as ", ": ")} = load(${from});`,
+    )
+    .replace(/^export \{.*\};$/m, "");
+  return new vm.Script(`(function (load) { "use strict"; ${body}\n})`, { filename });
+}
+
+/** A realm whose `settled()` waits until its timers have all fired. */
+function realmWithTimers(globals) {
+  const pending = new Set();
+  const counted = (start) => (callback, ms) => {
+    const timer = start(() => (pending.delete(timer), callback()), ms);
+    pending.add(timer);
+    return timer;
+  };
+  const context = vm.createContext({
+    ...{ performance, AbortController, AbortSignal, DOMException, queueMicrotask, structuredClone },
+    setImmediate: Object.defineProperty(counted(setImmediate), "name", { value: "setImmediate" }),
+    setTimeout: Object.defineProperty(counted(setTimeout), "name", { value: "setTimeout" }),
+    ...globals,
+  });
+  const settled = async () => {
+    do await new Promise(setImmediate);
+    while ([...pending].some((timer) => timer.hasRef()));
+  };
+  return { context, settled };
+}
+
+function consoleInto(output) {
+  const log = (...values) => void output.push(formatWithOptions({}, ...values));
+  return { log, error: log, warn: log };
+}
+
+/** Runs a module's source as plain JavaScript. Gives the lines printed, and what the top level threw. */
+export async function runPlain(source, globals = {}) {
+  const result = { output: [], error: undefined };
+  const { context, settled } = realmWithTimers({ console: consoleInto(result.output), ...globals });
+  vm.runInContext(`(async function () { "use strict"; ${source}\n})()`, context).catch((e) => (result.error = e));
+  await settled();
+  return result;
+}
+
+/**
+ * Compiles and runs an entry module. With a `seed`, tasks are switched at random. `globals` may be a function of the
+ * runtime's parts and the context. The result also has the runtime's warnings, and its report of blocked tasks.
+ */
+export async function runCompiled(source, { seed, globals = {}, ...options } = {}) {
+  const { mode = "strong", instrumentation = mode === "strong" && seed === undefined ? "lean" : "stepped" } = options;
+  const { code } = compile(source, { filename: "main.ame", entry: true, ...options, instrumentation });
+  const result = { output: [], error: undefined, warnings: [], blocked: null };
+  const { context, settled } = realmWithTimers({ console: consoleInto(result.output) });
+  const ame = loadRuntime(context, mode === "strong" && instrumentation !== "lean" ? "stepped-strong" : mode);
+  Object.assign(context, typeof globals === "function" ? globals(ame, context) : globals);
+  const fail = (error) => void (result.error = error);
+  Object.assign(ame.host, { warn: (text) => result.warnings.push(text), fail });
+  if (seed !== undefined) ame.useSeed(seed);
+  const runtime = { ...ame.runtime, main: (...args) => ame.runtime.main(...args)?.catch(fail) };
+  const load = (name) => (name.endsWith("/std") ? ame.loadStd() : name.endsWith("/inspect") ? ame.inspect : runtime);
+  const start = asFunction(code, "main.js").runInContext(context);
+  try {
+    start(load);
+  } catch (error) {
+    fail(error);
+  }
+  await settled();
+  result.blocked = ame.blockedReport();
+  return result;
+}
