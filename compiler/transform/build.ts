@@ -96,7 +96,9 @@ type Named = t.MemberExpression & { named?: { name: string; value: Expr } };
 export function named(value: Expr, name: string | Expr | undefined): Expr {
   if (name === undefined || !isAnonymous(value)) return value;
   const key = typeof name === "string" ? string(name) : name;
-  const result: Named = member(object([property(key, value, true)]), key);
+  // V8 names a class under a computed key too late, over a static member called `name`.
+  const computed = typeof name !== "string" || name === "__proto__";
+  const result: Named = member(object([property(key, value, computed)]), key);
   if (typeof name === "string") result.named = { name, value };
   return result;
 }

@@ -1,3 +1,4 @@
+import { isPrivate, traverseFast } from "@babel/types";
 import type * as t from "@babel/types";
 import type { Unit } from "../analyze/variables/model.js";
 import * as b from "./build.js";
@@ -63,9 +64,27 @@ function exposeClass(file: File, node: t.Class, closures: Unit[], fields: t.Priv
   return file.call("exposeClass", b.THIS, file.site(node), captured, b.arrow([object], b.array(values)));
 }
 
+/** What a class extends, and its computed keys, are evaluated before it, where its own names do not exist. */
+function checkHead(e: Emitter, node: t.Class): void {
+  const members = node.body.body;
+  const keys = members.flatMap((it) => ("computed" in it && it.computed ? [it.key] : []));
+  const declares = (name: string): boolean => members.some((it) => isPrivate(it) && it.key.id.name === name);
+  for (const part of [node.superClass, ...keys]) {
+    traverseFast(part, (it) => {
+      if (it.type === "PrivateName" && part !== node.superClass && declares(it.id.name))
+        unsupported(e, it, "A computed key that uses a private name of its own class");
+      const variable = e.file.variables.references.get(it)?.variable;
+      if (node.type !== "ClassExpression" || !variable || variable.name !== node.id?.name) return;
+      if (variable.offset < node.start! || variable.offset >= node.end!)
+        unsupported(e, it, "A class expression that names itself after `extends` or in a computed key");
+    });
+  }
+}
+
 export function lowerClass(e: Emitter, node: t.Class, name?: string | b.Expr): b.Expr {
   const { file } = e;
   const nodes = node.body.body;
+  checkHead(e, node);
   const superClass = node.superClass && e.pin(expression(e, node.superClass));
   const keys = nodes.map((it) =>
     "key" in it

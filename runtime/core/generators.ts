@@ -29,6 +29,8 @@ export function produce(at: number, operand: unknown, delegated = false): Frame 
 
 /** Evaluates a generator's parameters, which leaves it at the start of its body. */
 export function bindParameters(body: Callable): Frame {
+  // An async generator has not yet taken its caller's handshake, and cannot be suspended here.
+  r.ame$ = 0;
   return name(body() as Frame, body, undefined);
 }
 

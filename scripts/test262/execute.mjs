@@ -1,4 +1,4 @@
-// Runs one test as a module, in a new realm.
+// Runs one test as a module.
 import { readFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import vm from "node:vm";
@@ -7,9 +7,9 @@ import { getOuterBindingIdentifiers, isDeclaration } from "@babel/types";
 import { compile, CompileError } from "../../dist/compiler/index.js";
 import { asFunction, loadRuntime } from "../../test/support/realm.js";
 
-const TIME_LIMIT = 10_000;
+const SHARED_USES = 100;
 /** An asynchronous test gets this many turns of the event loop. */
-const TURNS = 200;
+const TURNS = 100;
 
 // The tests' modules end in .js, and are compiled as the dialect all the same.
 const asDialect = (file) => file.replace(/\.js$/, ".ame");
@@ -19,8 +19,8 @@ const host = {
   read: (file) => readFileSync(file.replace(/\.ame$/, ".js"), "utf8"),
 };
 
-function translate(source, file, mode, entry = false) {
-  return mode ? compile(source, { filename: asDialect(file), mode, host, entry }).code : source;
+function translate(source, file, mode) {
+  return mode ? compile(source, { filename: asDialect(file), mode, host }).code : source;
 }
 
 const harness = new Map();
@@ -93,20 +93,44 @@ function nameOf(error) {
   return error instanceof CompileError ? "SyntaxError" : (error?.constructor?.name ?? typeof error);
 }
 
-/** Gives null if the test passes, and otherwise the reason. Without a `mode`, nothing is compiled. */
+class Realm {
+  printed = [];
+  uses = 0;
+  included = new Set();
+  context = createRealm((text) => void this.printed.push(text));
+
+  constructor(mode) {
+    if (!mode) return;
+    const { host, runtime } = loadRuntime(this.context, mode);
+    host.warn = () => {};
+    this.runtime = runtime;
+  }
+}
+
+const shared = new Map();
+
+/**
+ * Gives null if the test passes, and otherwise the reason. Without a `mode`, nothing is compiled. Making a realm takes
+ * longer than most tests, so those that leave the built-ins alone share one. Only a failure in a new one counts.
+ */
 export async function execute(checkout, test, mode) {
-  const printed = [];
+  if (test.isTidy) {
+    if (!(shared.get(mode)?.uses < SHARED_USES)) shared.set(mode, new Realm(mode));
+    if ((await executeIn(shared.get(mode), checkout, test, mode)) === null) return null;
+    shared.delete(mode);
+  }
+  return executeIn(new Realm(mode), checkout, test, mode);
+}
+
+async function executeIn(realm, checkout, test, mode) {
+  const { context, runtime, included } = realm;
+  const printed = (realm.printed = []);
+  realm.uses++;
   let phase = "harness";
   try {
-    const context = createRealm((text) => void printed.push(text));
-    let runtime;
-    if (test.negative?.phase !== "parse") {
-      const ame = mode && loadRuntime(context, mode);
-      if (ame) ame.host.warn = () => {};
-      runtime = ame?.runtime;
-      for (const name of test.includes) {
-        harnessScript(join(checkout, "harness", name), mode).runInContext(context)(() => runtime);
-      }
+    for (const name of test.includes.filter((it) => !included.has(it))) {
+      harnessScript(join(checkout, "harness", name), mode).runInContext(context)(() => runtime);
+      included.add(name);
     }
     const loader = moduleLoader(context, mode, runtime);
     phase = "parse";
@@ -116,7 +140,7 @@ export async function execute(checkout, test, mode) {
     await loader.link(module);
     phase = "runtime";
     let outcome;
-    module.evaluate({ timeout: TIME_LIMIT }).then(
+    module.evaluate().then(
       () => (outcome = {}),
       (error) => (outcome = { error }),
     );

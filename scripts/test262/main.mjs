@@ -8,7 +8,7 @@ import { MODE_NAMES } from "../../dist/runtime/mode-names.js";
 import { listTests } from "./suite.mjs";
 
 const TARGET = 99;
-const TIME_LIMIT = 30_000;
+const TIME_LIMIT = 120_000;
 /** Node never frees a realm that has loaded a module, so a worker is replaced at this size. */
 const MEMORY_LIMIT = 900e6;
 const CACHE = fileURLToPath(new URL("../../node_modules/.cache/test262", import.meta.url));

@@ -13,6 +13,10 @@ const WRAPPED = `AggregateError Array ArrayBuffer ArrayIteratorPrototype AsyncFr
 /** These go through every code point to test the engine's Unicode tables, and take seconds each. */
 const TABLES = /RegExp\/(property-escapes\/generated|CharacterClassEscapes)\//;
 
+/** Signs that a test changes the built-ins, or moves the runtime off its usual paths. */
+const UNTIDY =
+  /prototype(\.\w+|\[.*\])? *=[^=]|^\s*[A-Z]\w*(\.\w+|\[.*\]) *=[^=]|Proxy|define(Prop|[GS]etter)|\b[gs]et [\d[]|globalThis|\bdelete [A-Z]|\$262|\bimport\b/m;
+
 /** Paths below test/. A sample of n is one test in n, and always the same ones. */
 export function listTests(checkout, { sample, only }) {
   const isSampled = (path) => createHash("md5").update(path).digest().readUInt32BE() % sample === 0;
@@ -41,6 +45,7 @@ export function readTest(checkout, path) {
     file,
     source,
     isAsync,
+    isTidy: !UNTIDY.test(source.replace(header, "")) && (path.startsWith("language") || !header.includes("propertyH")),
     // A module is always strict, and this realm's thread can block.
     applies: !flags.includes("noStrict") && !flags.includes("CanBlockIsFalse"),
     includes: flags.includes("raw")

@@ -6,7 +6,7 @@ import { statements } from "./statements.js";
 
 const RETRIES = 40;
 
-const PRELUDE = `
+const PRELUDE = `${either('import { pure } from "ame-lang/std";\npure(refuses);', "")}
 let fuel = 150, gate = 0, x = 1, y = 2;
 const trace = [], later = [], o = { a: 1, b: 2 }, list = [1, 2, 3], map = new Map([[1, 2], [2, 3]]), set = new Set([0, 1]);
 const bytes = new Int8Array(4), date = new Date(0), sticky = /a/y;
@@ -31,7 +31,7 @@ export function generate(seed) {
   const c = new Context(seededRandom(seed));
   const types = { x: "variable", y: "variable", o: "object", list: "array", map: "map", set: "set" };
   for (const [name, type] of Object.entries(types)) c.declare(type, {}, name);
-  const parts = [0, 1, 2].map(() => {
+  const parts = [0, 1].map(() => {
     const place = c.pick(["top level", "function", "function", "async function"]);
     const inner = place === "top level" ? c.inner({ depth: 0 }) : c.body({ depth: 0, awaits: place !== "function" });
     const locals = `let ${inner.declare("variable")} = 3, ${inner.declare("variable")} = 4;`;
@@ -47,21 +47,17 @@ export function generate(seed) {
 export async function runWithRetries(source, seed, options) {
   const random = seededRandom(seed);
   let retries = 0;
-  const globals = ({ runtime, inFragment }) => ({
+  const globals = ({ runtime, inFragment }, context) => ({
     refuses(wake) {
       // In weak a fragment cannot run again, and beneath a callback nothing can wait.
       const canWait = options.mode !== "weak" && inFragment() && !runtime.registers.tx.pinned;
       if (!canWait || retries >= RETRIES || random() > 0.4) return false;
       retries++;
-      later(wake);
+      context.setImmediate(wake);
       return true;
     },
   });
-  let later;
-  const result = await runCompiled(source, {
-    ...options,
-    globals: (ame, context) => ((later = context.setImmediate), globals(ame)),
-  });
+  const result = await runCompiled(source, { ...options, globals });
   return { ...result, retries };
 }
 

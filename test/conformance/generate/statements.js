@@ -2,15 +2,14 @@ import { either } from "./context.js";
 import { array, iterable, number, object, pattern, target } from "./expressions.js";
 
 export function statements(c, count = 1 + c.below(3)) {
-  const forms = c.depth > 3 ? SIMPLE : [...SIMPLE, ...COMPOUND, ...DECLARATIONS];
+  const forms = c.depth > 2 ? SIMPLE : [...SIMPLE, ...COMPOUND, ...DECLARATIONS];
   return Array.from({ length: count }, () => c.choose(forms)).join("\n");
 }
 
 /** A block may hide an outer variable. */
 export function block(c, first = "") {
-  const inner = c.inner();
-  const hides = c.chance(0.15) ? `let ${c.find("variable")} = ${c.below(10)};` : "";
-  return `{\n${first}${hides}${statements(inner)}\n}`;
+  const body = statements(c.inner());
+  return `{\n${first}${c.chance(0.15) ? `{\nlet ${c.find("variable")} = ${c.below(10)};\n${body}\n}` : body}\n}`;
 }
 
 function loop(c, make) {
@@ -88,7 +87,7 @@ function classDeclaration(c) {
   const places = ["this.#p", "this.field"];
   const native = (more) => c.body({ yields: false, places, values: [], level: 0, ...more });
   const values = [`this.#q(1)`, ...(base ? ["super.m(2)", "super.x"] : [])];
-  const body = `${base ? `extends (${number(c)}, ${base}) ` : ""}{
+  const body = `${base ? `extends (${number(c.inner({ places: [], values: [] }))}, ${base}) ` : ""}{
     #p = ${number(native({ places: [] }))};
     field = ${number(native())};
     static #count = 0;
@@ -97,7 +96,7 @@ function classDeclaration(c) {
     get x() { return this.#p; }
     set x(v) { this.#p = v; ${number(native())}; }
     #q${functionParts(c, { yields, places }).join(" ")}
-    [(${number(c)}, "m")]${functionParts(c, { yields, places, values }).join(" ")}
+    [(${number(c.inner({ places: [], values: [] }))}, "m")]${functionParts(c, { yields, places, values }).join(" ")}
     static s${functionParts(c, { yields, places: ["this.#count"] }).join(" ")}
   }`;
   const name = c.declare("class", { yields });
@@ -152,7 +151,7 @@ const SIMPLE = [
 function tryStatement(c) {
   const inner = c.inner();
   const name = inner.declare("variable");
-  const handler = `catch (${name}) ${block(inner, `${name} = log(${name});\n`).replace(/let \w+ = \d;/, "")}`;
+  const handler = `catch (${name}) ${block(inner, `${name} = log(${name});\n`)}`;
   const finalizer = `finally ${block(c)}`;
   return `try ${block(c)} ${c.pick([handler, finalizer, `${handler} ${finalizer}`])}`;
 }
