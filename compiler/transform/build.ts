@@ -103,6 +103,11 @@ export function named(value: Expr, name: string | Expr | undefined): Expr {
   return result;
 }
 
+/** For a place where JavaScript gives the same name by itself. */
+export function unwrapName(value: Expr): Expr {
+  return (value as Named).named?.value ?? value;
+}
+
 /** An assignment that neither gives an anonymous value a wrong name nor wraps it without need. */
 export function assign(left: Expr, right: Expr, operator = "="): Expr {
   if (left.type === "Identifier") {

@@ -68,9 +68,11 @@ function calleeOf(e: Emitter, node: t.Node, end: Target | null): Callee {
     return { fn: chain(e, node, lower), self };
   }
   const plain = staticMember(e, node);
-  // Naming a namespace as the receiver would stop a bundler from dropping its unused exports.
-  if (plain)
-    return { fn: e.pin(plain), self: globalName(e, node.object) ? expression(e, node.object as b.Expr) : b.UNDEFINED };
+  if (plain) {
+    // Naming a namespace as the receiver stops a bundler from dropping its unused exports. Ours need no receiver.
+    const isOwn = /^ame-lang(\/|$)/.test(referenceOf(e, node.object).variable.imported?.source ?? "");
+    return { fn: e.pin(plain), self: isOwn ? b.UNDEFINED : e.pin(expression(e, node.object as b.Expr)) };
+  }
   const property = linkedProperty(e, node, end);
   return { fn: e.pin(readProperty(e, property)), self: receiverOf(property) };
 }

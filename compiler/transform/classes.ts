@@ -23,8 +23,8 @@ function field(e: Emitter, node: t.ClassProperty | t.ClassPrivateProperty, unit:
   if (!node.value) return null;
   const inner = new Emitter(e.file, unit, false);
   const name = "computed" in node && node.computed ? undefined : keyText(node.key);
-  const value = expression(inner, node.value, node.value.type === "ClassExpression" ? name : undefined);
-  if (inner.out.length === 0 && !inner.tracks) return value;
+  const value = expression(inner, node.value, name);
+  if (inner.out.length === 0 && !inner.tracks) return b.unwrapName(value);
   return b.call(b.arrow([], b.block(finishBody(inner, [...inner.out, b.returns(value)], false))), []);
 }
 

@@ -59,7 +59,8 @@ export class Emitter {
 
   /** Evaluates an expression for its effects. */
   discard(value: b.Expr): void {
-    if (!this.isSimple(value) && !localOf(value)) this.emit(b.statement(value));
+    // Before `super()`, `this` throws.
+    if (value.type === "ThisExpression" || (!this.isSimple(value) && !localOf(value))) this.emit(b.statement(value));
   }
 
   set(target: t.Identifier, value: b.Expr): t.Identifier {

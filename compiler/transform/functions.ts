@@ -141,7 +141,9 @@ export function closure(e: Emitter, node: t.Function, name?: string | b.Expr): b
   // A name of its own would hide the variable from its body.
   if (node.type === "FunctionDeclaration")
     fn = { ...fn, type: "FunctionExpression", id: null, leadingComments: null } as b.Expr;
-  return closing(e, [e.file.variables.units.get(node)!], b.named(fn, name));
+  fn = b.named(fn, name);
+  if (node.generator && !node.async) fn = e.file.call("generatorFunction", fn);
+  return closing(e, [e.file.variables.units.get(node)!], fn);
 }
 
 /** `async { A }` → `$.fork(() => { A }, void 0, [], site)` */

@@ -112,13 +112,15 @@ export function lowerProgram(file: File, program: t.Program): b.Stmt[] {
     if ("source" in item && item.source) links.push({ ...item, source: importSource(file, item.source) });
     else if (node.type === "FunctionDeclaration") {
       const variable = file.variables.units.get(node)!.declares?.variable;
-      if (variable?.storage === "local") continue;
+      if (node.id && variable?.storage !== "module") continue;
       const fn = Object.assign(lowerFunction(e, node), {
         leadingComments: item.leadingComments,
         trailingComments: null,
       });
       functions.push(variable ? fn : { type: "ExportDefaultDeclaration", declaration: fn });
       if (variable) hoisted.add(variable);
+      if (node.id && node.generator && !node.async)
+        functions.push(b.statement(file.call("generatorFunction", b.id(node.id.name))));
     } else if (item.type === "ExportDefaultDeclaration" && !(node.type === "ClassDeclaration" && node.id)) {
       declared.push([file.id("default")]);
       exported.push([file.id("default").name, "default"]);

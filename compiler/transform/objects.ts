@@ -39,7 +39,7 @@ export function objectLiteral(e: Emitter, node: t.ObjectExpression): b.Expr {
       keys.set(item, key);
       if (item.type === "ObjectMethod") return (methods.set(item, inPlace(item)), b.NULL);
       const value = item.value as b.Expr;
-      if (value.type === "FunctionExpression" || value.type === "ArrowFunctionExpression")
+      if ((value.type === "FunctionExpression" && !value.generator) || value.type === "ArrowFunctionExpression")
         return inPlace(value) as b.Expr;
       return expression(e, value, item.computed ? key : keyText(key) === "__proto__" ? undefined : keyText(key));
     },

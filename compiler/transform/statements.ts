@@ -12,13 +12,13 @@ import { breakable, findTarget, jump, tryCatch, tryFinally } from "./jumps.js";
 import { loop } from "./loops.js";
 import { moduleItem } from "./module.js";
 import { unsupported } from "./unsupported.js";
-import { enterScope, initializeVariable } from "./variables.js";
+import { enterScope, initializeVariable, readVariable, writeVariable } from "./variables.js";
 
 /** Gives a function that makes the scope's declared functions that are due before a place, or without one, the rest. */
 function declaredFunctions(e: Emitter, scope: Scope): (place?: t.Node) => void {
   const isHoisted = (unit: Unit): boolean => scope.parent === null && unit.declares!.variable.storage === "module";
   // One that nothing names is never made.
-  const due = scope.functions
+  const due = [...scope.functions.values()]
     .filter((it) => it.created !== Infinity && !isHoisted(it))
     .sort((x, y) => x.created - y.created);
   const positions = new Map(due.length > 0 ? scope.places.map(({ node, position }) => [node, position]) : []);
@@ -38,6 +38,7 @@ function declaredFunctions(e: Emitter, scope: Scope): (place?: t.Node) => void {
 export function statements(e: Emitter, owner: t.Node, list: t.Statement[]): void {
   const scope = e.file.variables.scopes.get(owner)!;
   enterScope(e, scope);
+  for (const [to, from] of scope.copies) e.discard(writeVariable(e, to, readVariable(e, from)));
   const makeFunctions = declaredFunctions(e, scope);
   for (const item of list) {
     const node = (item.type === "ExportNamedDeclaration" && item.declaration) || item;

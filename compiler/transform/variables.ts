@@ -163,7 +163,8 @@ export function initialize(e: Emitter, variable: Variable, value: b.Expr, source
   else e.set(binding(e, variable, source), variable.storage === "cell" ? newCell(e, variable, value) : value);
 }
 
-function newCell(e: Emitter, { name }: Variable, value: b.Expr): b.Expr {
+function newCell(e: Emitter, { name, argument }: Variable, value: b.Expr): b.Expr {
+  if (argument !== null) return e.file.call("parameter", b.id("arguments"), b.number(argument), b.string(name));
   return e.file.call("cell", value, b.string(name));
 }
 

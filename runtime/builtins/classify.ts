@@ -65,3 +65,19 @@ export function classify(fn: Callable, self: unknown): Behaviour {
   // A step must go through `call`, where the task can be switched out.
   return r.stepped && behaviour.step ? { ...behaviour, direct: undefined } : behaviour;
 }
+
+const arrays = Array.prototype;
+const { values } = arrays;
+
+useClassifier((fn, self) => {
+  if (arrays[Symbol.iterator] === values) return classify(fn, self);
+  // The program has replaced the iteration of arrays, which the search depends on. None of its code runs meanwhile.
+  const replaced = Reflect.getOwnPropertyDescriptor(arrays, Symbol.iterator);
+  Reflect.defineProperty(arrays, Symbol.iterator, { value: values, configurable: true });
+  try {
+    return classify(fn, self);
+  } finally {
+    if (replaced) Reflect.defineProperty(arrays, Symbol.iterator, replaced);
+    else Reflect.deleteProperty(arrays, Symbol.iterator);
+  }
+});

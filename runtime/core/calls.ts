@@ -91,9 +91,8 @@ function remember(fn: Callable, slot: number, behaviour: Behaviour): void {
 
 /** Lets go of closures that have been called. */
 export function forgetCallees(): void {
-  for (const slot of usedSlots)
+  for (let slot; (slot = usedSlots.pop()) !== undefined;)
     compiled[slot] = harmless[slot] = readOnly[slot] = others[slot] = constructors[slot] = EMPTY;
-  usedSlots.length = 0;
 }
 
 export function callable(fn: unknown, text: string): Callable {

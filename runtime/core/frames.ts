@@ -120,7 +120,7 @@ export function invoke(frame: Frame): unknown {
   r.frame = frame;
   r.ame$ = RESUME + 1;
   try {
-    return frame.fn!.call(frame.self);
+    return Reflect.apply(frame.fn!, frame.self, []);
   } catch (error) {
     r.ame$ = 0;
     r.suspending = false;

@@ -108,15 +108,26 @@ export function generatorState(value: object): Cell | undefined {
   return Generator.stateOf(value);
 }
 
-let linked = false;
+let native: { prototype: object } | undefined;
+
+/** The prototype of the engine's generator functions. */
+function link(): { prototype: object } {
+  native = Object.getPrototypeOf(function* () {}) as { prototype: object };
+  Object.setPrototypeOf(Generator.prototype, native.prototype);
+  Reflect.deleteProperty(Generator.prototype, "constructor");
+  return native;
+}
 
 export function generator(body: Callable): object {
-  if (!linked) {
-    linked = true;
-    Object.setPrototypeOf(Generator.prototype, Object.getPrototypeOf(function* () {}).prototype);
-    Reflect.deleteProperty(Generator.prototype, "constructor");
-  }
+  if (native === undefined) link();
   return new Generator(bindParameters(body));
+}
+
+/** Libraries recognise a generator function, and reach the engine's iterator classes, through its prototypes. */
+export function generatorFunction(shell: Callable): Callable {
+  Object.setPrototypeOf(shell, native ?? link());
+  shell.prototype = Object.create(native!.prototype) as object;
+  return shell;
 }
 
 export interface Delegate {

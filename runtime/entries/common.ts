@@ -25,7 +25,16 @@ export {
   wait,
 } from "../core/control.js";
 export { frame, resumed, reuse, save } from "../core/frames.js";
-export { checkResult, delegate, delegated, delegateTo, generator, produce, returns } from "../core/generators.js";
+export {
+  checkResult,
+  delegate,
+  delegated,
+  delegateTo,
+  generator,
+  generatorFunction,
+  produce,
+  returns,
+} from "../core/generators.js";
 export { fork, spawn } from "../core/forks.js";
 export { isTask, valueOf } from "../core/task.js";
 export { calling, caught, r as registers } from "../core/registers.js";
@@ -37,6 +46,7 @@ export {
   Import,
   initialize,
   initialized,
+  parameter,
   readImport,
   uninitialized,
   variable,

@@ -50,7 +50,8 @@ function perform(effect: Effect, which: "commit" | "undo"): void {
 export function releaseEffects(tx: Transaction): void {
   const effects = tx.effects!;
   tx.effects = null;
-  for (const effect of effects) {
+  for (let at = 0; at < effects.length; at++) {
+    const effect = effects[at];
     if (effect instanceof Task) schedule(effect);
     else if (effect !== null) perform(effect, "commit");
   }

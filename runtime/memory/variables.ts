@@ -15,7 +15,7 @@ export interface Variable {
 
 /** A local variable that is captured and reassigned. */
 export class Cell implements Variable {
-  epoch = r.stepped ? 0 : r.epoch;
+  epoch = r.stepped || r.tx === OUTSIDE ? 0 : r.epoch;
 
   constructor(
     public v: unknown,
@@ -31,6 +31,29 @@ export function cell(value: unknown, name: string): Cell {
     r.newest = newest;
   }
   return result;
+}
+
+/** In sloppy code, a parameter is another name for an element of `arguments`. */
+class Parameter implements Variable {
+  epoch = 0;
+
+  constructor(
+    private readonly list: unknown[],
+    private readonly index: number,
+    readonly name: string,
+  ) {}
+
+  get v(): unknown {
+    return this.list[this.index];
+  }
+
+  set v(value: unknown) {
+    this.list[this.index] = value;
+  }
+}
+
+export function parameter(list: unknown[], index: number, name: string): Variable {
+  return index < list.length ? new Parameter(list, index, name) : cell(undefined, name);
 }
 
 /** A module's variable stays a real binding, so that exports are live. */
@@ -59,7 +82,8 @@ export function writeVariable(variable: Variable | undefined): void {
 
 function logVariable(variable: Variable): void {
   if (r.stepped) prepare(variable, "v");
-  else variable.epoch = r.epoch;
+  // A callback from uncompiled code shares its epoch with the fragment that runs next.
+  else if (r.tx !== OUTSIDE) variable.epoch = r.epoch;
   change(VALUE, variable, "v", variable.v);
 }
 

@@ -48,9 +48,19 @@ export const TAIL: Slot = {
   structural: true,
 };
 
+/** After this many holes, going through the keys is quicker than going through the indices. */
+const SPARSE = 1 << 16;
+
 export function tailOf(array: unknown[], from: number): { from: number; elements: unknown[] } {
   const elements: unknown[] = [];
-  for (let at = from; at < array.length; at++) if (at in array) elements[at - from] = array[at];
+  let at = from;
+  for (let holes = 0; at < array.length && holes < SPARSE; at++) {
+    if (at in array) elements[at - from] = array[at];
+    else holes++;
+  }
+  if (at < array.length) {
+    for (const key of Object.keys(array)) if (+key >= at && +key < array.length) elements[+key - from] = array[+key];
+  }
   elements.length = Math.max(0, array.length - from);
   return { from, elements };
 }

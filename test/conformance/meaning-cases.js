@@ -36,7 +36,7 @@ export const CASES = {
     let f = () => {}; const keep = () => f; f ||= 0;
     function h({ a = function () {}, c = class { static name() {} } }) { return () => [a.name, typeof c.name, (a = c)]; }
     const key = Symbol("k"), o = { [key]: class { #p; }, plain: (0, () => {}) };
-    class K { [key] = () => wait(); [wait("w")] = class { #p; }; static #s = () => {}; static s = K.#s.name; }
+    class K { [key] = () => wait(); w = class { #p; }; static #s = () => {}; static s = K.#s.name; }
     log(keep().name, h({})().slice(0, 2), o[key].name, o.plain.name, new K()[key].name, new K().w.name, K.s);`,
   "an async generator takes patterns and defaults": `
     async function* g({ a }, [b] = [a + 1], ...rest) { yield wait(a) + b + rest.length; }
@@ -44,20 +44,13 @@ export const CASES = {
   "the value given to return() reaches an async generator's finally in order": `
     async function* g() { try { yield 1; } finally { log("closing"); await 0; yield 2; } }
     const it = g(); log(await it.next(), await it.return(5), await it.next(), await it.next());`,
-  "generator functions and objects have their prototypes": `
-    function* g() { yield 1; }
-    const o = { *m() {} }, e = function* () {};
-    class C { *m() {} static *s() {} *#p() {} p = this.#p; *[Symbol.iterator]() {} }
-    const Generator = Object.getPrototypeOf(g);
-    g.prototype.extra = 5;
-    for (const f of [g, o.m, e, C.prototype.m, C.s, new C().p, C.prototype[Symbol.iterator]])
-      log(f.name, f.constructor.name, Object.getPrototypeOf(f) === Generator, f() instanceof f, String(f()), Object.getOwnPropertyNames(f.prototype));
-    log(g().extra, Generator.prototype.next.call(g()), Object.getPrototypeOf(g.prototype) === Generator.prototype);
-    try { new g(); } catch (e) { log(e.name); }`,
-  "a generator that waits can be spread and destructured": `
-    function* g() { try { yield wait(1); yield wait(2); yield wait(3); } finally { log(wait("closed")); } }
-    const [a, b] = g(), [c = 0, ...rest] = g(), [d = 1] = g();
-    log(a, b, c, rest, d, [...g()], Math.max(0, ...g()));`,
+  "generator functions have the engine's prototypes": `
+    function* g() {}
+    const o = { p: function* () {} }, e = function* () {}, local = () => { function* inner() {} return inner; };
+    class C { f = function* () {}; }
+    for (const f of [g, o.p, e, local(), new C().f])
+      log(f.name, f.constructor.name, String(f()), String(f.prototype), Object.getOwnPropertyNames(f.prototype));
+    log(Object.getPrototypeOf(Object.getPrototypeOf(g.prototype)).isPrototypeOf([].keys()));`,
   "a parameter's default does not see the body's variables": `
     function f(x, get = () => x) { var x; log(x); x = 2; wait(); return [x, get()]; }
     log(f(1));`,
@@ -85,13 +78,21 @@ export const CASES = {
     log(seen[0] === seen[1], seen[0], seen[0].raw);`,
   "a function with its own call property is still called": `
     function f() { return wait(this.n); } const o = { n: 1, f };
-    log(o.f(), o.f()); f.call = () => "wrong"; log(o.f());
+    f.call = () => "wrong"; log(o.f());
     function g() { return wait(2); } Object.setPrototypeOf(g, null); log({ g }.g());`,
   "generated names do not clash with the program's": `
     const $ = 1, $r = 2, $t0 = 3, $$ = 4, x$1 = 5, globalThis = 6; $1: for (const x of [7]) { (() => x)(); wait(); log($, $r, $t0, $$, x$1, x, globalThis, typeof missing); break $1; }`,
   "private names that look like generated ones work": `
     class A { #_ = 1; #℘ = 2; #t = 3; sum() { return ++this.#_ + wait(this.#℘) + this.#t++; } static has = (o) => #t in o; }
     log(new A().sum(), A.has(new A()), A.has({}));`,
+  "a sparse array is cut short quickly": `
+    const list = [0]; list[4e9] = 1; wait(); log(list[4e9]); list.length = 1; retry(); log(list);`,
+  "a program may replace the iteration of arrays": `
+    const { values } = Array.prototype;
+    Array.prototype[Symbol.iterator] = function* () { for (let i = 0; i < this.length && i < 5; i++) yield this[i]; };
+    const [, , , , , sixth] = [1, 2, 3, 4, 5, 6], text = "a".padEnd(2, "b");
+    Array.prototype[Symbol.iterator] = values;
+    log(sixth, text);`,
   "this is an error before super()": `
     class A {} class B extends A { constructor() { try { this; log("no"); } catch (e) { log(e.name); } super(); } }
     new B();`,

@@ -42,19 +42,28 @@ export class Collector {
   }
 
   private declare(id: t.Identifier, kind: Kind, scope = this.scope): Variable {
-    // A `var` or a function at the top of a body is the same variable as a parameter of that name.
+    // A `var` or a function at the top of a body is the same variable as a parameter of that name, as far
+    // as anything but a closure among the parameters can tell.
     const parameter = scope === this.body && scope.parent?.unit === scope.unit ? scope.parent.names.get(id.name) : null;
-    let variable = scope.names.get(id.name) ?? (parameter?.kind === "param" ? parameter : undefined);
+    const hides = parameter?.kind === "param" && scope.unit.closesOverParameters;
+    let variable = scope.names.get(id.name) ?? (parameter?.kind === "param" && !hides ? parameter : undefined);
     if (variable === undefined) {
       scope.names.set(id.name, (variable = new Variable(id.name, kind, scope, id.start ?? 0)));
       scope.unit.variables.push(variable);
       this.result.names.add(id.name);
+      if (hides) scope.copies.push([this.implied(id, "write", scope), this.implied(id, "read", scope.parent!)]);
     }
     return variable;
   }
 
-  private refer(node: t.Identifier, role: Reference["role"]): void {
-    const reference = { node, scope: this.scope, position: this.position++, role, early: false } as Reference;
+  private implied(id: t.Identifier, role: Reference["role"], scope: Scope): t.Identifier {
+    const node = { ...id };
+    this.refer(node, role, scope);
+    return node;
+  }
+
+  private refer(node: t.Identifier, role: Reference["role"], scope = this.scope): void {
+    const reference = { node, scope, position: this.position++, role, early: false } as Reference;
     this.result.references.set(node, reference);
     this.result.names.add(node.name);
   }
@@ -119,7 +128,9 @@ export class Collector {
         this.declare(t.identifier("arguments"), "arguments");
       }
       this.within(node, () => {
+        const { size } = this.result.units;
         for (const param of node.params) this.pattern(param, (id) => this.initialize(id, "param", true));
+        this.scope.unit.closesOverParameters = this.result.units.size > size;
         this.within(node.body.type === "BlockStatement" ? node.body : t.noop(), () => {
           this.body = this.scope;
           if (node.body.type === "BlockStatement") this.statements(node.body.body);
@@ -135,13 +146,14 @@ export class Collector {
     // In sloppy code a function in a block is visible after it, like a `var`.
     const leaks = !this.scope.unit.strict && this.scope !== this.body && !node.async && !node.generator;
     const leaking = leaks && (this.body.names.get(node.id.name)?.kind ?? "var") === "var";
-    const repeated = this.scope.names.has(node.id.name);
     const variable = leaking ? this.declare(node.id, "var", this.body) : this.declare(node.id, "function");
-    this.refer(node.id, variable.kind === "function" && !repeated ? "initialize" : "write");
+    // Of two declarations of one name, only the last is ever made.
+    if (this.scope.functions.has(variable)) this.scope.functions.get(variable)!.declares = null;
+    this.refer(node.id, variable.kind === "function" ? "initialize" : "write");
     if (variable.kind === "function") variable.initializer = node;
     unit.declares = { variable, scope: this.scope };
     unit.created = leaking ? (this.scope.places[0]?.position ?? 0) : Infinity;
-    this.scope.functions.push(unit);
+    this.scope.functions.set(variable, unit);
   }
 
   private class(node: t.Class): void {

@@ -3,6 +3,7 @@
 import type * as t from "@babel/types";
 import { Collector } from "./collect.js";
 import { Variable, type Reference, type Scope, type Unit, type Variables } from "./model.js";
+import { isWrapperParameter, tieParameters } from "./sloppy.js";
 
 export function analyzeVariables(program: t.Program): Variables {
   const collector = new Collector();
@@ -15,6 +16,7 @@ export function analyzeVariables(program: t.Program): Variables {
   let count = 0;
   const fresh = (name: string): string => (result.names.has(`${name}$${++count}`) ? fresh(name) : `${name}$${count}`);
   for (const unit of result.units.values()) {
+    tieParameters(unit, result);
     for (const variable of unit.variables) classify(variable, top);
     assignNames(unit, fresh);
   }
@@ -125,7 +127,9 @@ function classify(variable: Variable, top: Scope): void {
     variable.mutable ||= kind === "var" && variable.early;
   }
   const shared = variable.captured || variable.exportedAs.length > 0 || kind === "function";
-  if (scope === top && shared) variable.storage = "module";
+  variable.mutable ||= variable.argument !== null;
+  if (scope === top && (shared || isWrapperParameter(variable))) variable.storage = "module";
+  else if (variable.argument !== null) variable.storage = "cell";
   else if (variable.captured && (variable.early || (variable.mutable && !changesBetweenTurns(variable))))
     variable.storage = "cell";
   else variable.storage = "local";

@@ -6,6 +6,8 @@ export class Unit {
   /** The variables of other units, and the globals, that it or anything inside it names. */
   readonly captures = new Set<Variable>();
   usesThis = false;
+  /** A default value among its parameters makes a closure. */
+  closesOverParameters = false;
   /** A member of a class that extends another. */
   derived = false;
   /** For a function declaration: its variable, and the scope whose statements it is placed among. */
@@ -23,7 +25,9 @@ export class Unit {
 export class Scope {
   readonly names = new Map<string, Variable>();
   /** Its function declarations. */
-  readonly functions: Unit[] = [];
+  readonly functions = new Map<Variable, Unit>();
+  /** Each `var` that hides a parameter, and that parameter, whose value it starts with. */
+  readonly copies: [to: t.Identifier, from: t.Identifier][] = [];
   /** The places before which a function declaration can go: each statement, and each declarator. */
   readonly places: { position: number; node: t.Node }[] = [];
 
@@ -59,6 +63,8 @@ export class Variable {
   /** The `for` statement whose head declares it. */
   loop: t.ForStatement | null = null;
   imported: { source: string; namespace: boolean } | null = null;
+  /** For a parameter that shares its value with an element of `arguments`, its index. */
+  argument: number | null = null;
   mutable = false;
   captured = false;
   /** It is named, or captured, at a time when it may not have been initialized. */
