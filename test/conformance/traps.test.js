@@ -95,13 +95,13 @@ describe.each(["strong", "weak-rollback", "optimistic", "buffered"])("in %s", (m
   test("exceptions leave no nesting behind", async () => {
     const source = `
       let n = 0, open = false;
-      const deep = () => { atomic { deep(); } };
+      const endless = () => endless() + 1;
       const fails = [
         () => { atomic { atomic { n++; throw 1; } } },
         () => [0].forEach(() => { atomic { n++; throw 1; } orElse {} }),
         () => { unprotected { atomic { n++; throw 1; } } },
         () => { atomic { n++; fails.yields(); } },
-        deep,
+        () => { atomic { n++; endless(); } },
       ];
       fails.yields = () => { yield; };
       for (const fail of fails) try { fail(); } catch { yield; }
