@@ -5,6 +5,8 @@ export default defineConfig(({ mode }) => ({
     // The tests of the installed package are slow and need the registry, so they run apart.
     include: [mode === "package" ? "test/package/*.test.js" : "test/**/*.test.{js,ts}"],
     exclude: mode === "package" ? [] : ["test/package/**"],
+    // Built code needs no transforming, and runs much faster without.
+    server: { deps: { external: [/\/dist\//] } },
     // Many tests start processes, which is slow on a small or busy machine.
     testTimeout: 120_000,
     hookTimeout: 120_000,

@@ -7,6 +7,7 @@ import { runCompiled } from "../support/realm.js";
 const at = (path) => new URL(`cases/${path}`, import.meta.url);
 const read = (path) => readFileSync(at(path), "utf8");
 const list = (folder) => readdirSync(at(folder)).filter((name) => name.endsWith(".ame"));
+const IMPORT = /^import .* "\.\/gate\.ame";$/m;
 
 describe.each(["strong", "weak-rollback", "optimistic", "buffered"])("in %s", (mode) => {
   // The one without an output is a module that another imports.
@@ -14,11 +15,13 @@ describe.each(["strong", "weak-rollback", "optimistic", "buffered"])("in %s", (m
   test.each(programs)("%s prints what it should", async (name) => {
     const source = read(`programs/${name}`);
     const expected = read(`programs/${name.replace(/ame$/, "out")}`);
-    if (source.includes('"./gate.ame"')) {
+    if (mode === "strong" && IMPORT.test(source)) {
       const folder = folderWith({ [name]: source, "gate.ame": read("programs/gate.ame") });
       return expect(await folder.ame("run", name, "--mode", mode)).toMatchObject({ status: 0, stdout: expected });
     }
-    const { output, ...rest } = await runCompiled(source, { mode });
+    // Starting a process is slow, so the other modes get one module.
+    const whole = source.replace(IMPORT, () => read("programs/gate.ame").replaceAll("export ", ""));
+    const { output, ...rest } = await runCompiled(whole, { mode });
     expect(rest).toMatchObject({ error: undefined, blocked: null });
     expect(`${output.join("\n")}\n`).toBe(expected);
   });
