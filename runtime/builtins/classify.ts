@@ -47,8 +47,7 @@ function unnamed(fn: Callable, self: unknown): Behaviour {
   return tag.startsWith("Intl") || fn.length === 2 ? builtin(0) : fn.length === 1 ? SETTLE : io();
 }
 
-/** How to call a function that is not compiled code. It is asked once for each function. */
-export function classify(fn: Callable, self: unknown): Behaviour {
+function search(fn: Callable, self: unknown): Behaviour {
   // The traps of a proxy have their own barriers.
   if (isProxy(fn)) return { call: (_, self, args) => Reflect.apply(fn, self, args) };
   const binding = bound.get(fn);
@@ -69,15 +68,16 @@ export function classify(fn: Callable, self: unknown): Behaviour {
 const arrays = Array.prototype;
 const { values } = arrays;
 
-useClassifier((fn, self) => {
-  if (arrays[Symbol.iterator] === values) return classify(fn, self);
+/** How to call a function that is not compiled code. It is asked once for each function. */
+export function classify(fn: Callable, self: unknown): Behaviour {
+  if (arrays[Symbol.iterator] === values) return search(fn, self);
   // The program has replaced the iteration of arrays, which the search depends on. None of its code runs meanwhile.
   const replaced = Reflect.getOwnPropertyDescriptor(arrays, Symbol.iterator);
   Reflect.defineProperty(arrays, Symbol.iterator, { value: values, configurable: true });
   try {
-    return classify(fn, self);
+    return search(fn, self);
   } finally {
     if (replaced) Reflect.defineProperty(arrays, Symbol.iterator, replaced);
     else Reflect.deleteProperty(arrays, Symbol.iterator);
   }
-});
+}

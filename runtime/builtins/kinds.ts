@@ -53,7 +53,7 @@ function consumable(source: unknown, site: Site): unknown {
 }
 
 function report(flags: number, self: unknown, args: unknown[]): void {
-  const roots = [flags & READS_SELF && self, ...(flags & READS_ARGUMENTS ? args : [])];
+  const roots = [(flags & READS_SELF && self) as unknown].concat(flags & READS_ARGUMENTS ? args : []);
   reach(roots, flags & DEEP ? Infinity : 0, readAll);
   if (flags & CONSUMES) reach([args[0]], flags & PAIRS ? 1 : 0, readAll);
   if (flags & READS_KEYS) read(args[0], KEYS);

@@ -7,7 +7,8 @@ export function reach(roots: unknown[], depth: number, visit: (object: object) =
   const met = new Set<unknown>();
   for (let level = roots; depth-- >= 0 && level.length !== 0;) {
     const next: unknown[] = [];
-    for (const object of level) {
+    for (let at = 0; at < level.length; at++) {
+      const object = level[at];
       if (typeof object !== "object" || object === null || met.has(object) || isProxy(object)) continue;
       met.add(object);
       visit(object);

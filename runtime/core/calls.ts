@@ -124,8 +124,8 @@ function callAfterStep(via: Via, fn: Callable, [self, ...args]: unknown[], site:
   return callUncompiled(behaviourOf(fn, self), fn, self, args, via, site);
 }
 
-function prepareAll(objects: unknown[]): void {
-  for (const object of objects) if (isObject(object)) machine.prepare(object, ALL);
+function prepareWhole(value: unknown): void {
+  if (isObject(value)) machine.prepare(value, ALL);
 }
 
 function callUncompiled(
@@ -136,7 +136,10 @@ function callUncompiled(
   via: Via,
   site: Site,
 ): unknown {
-  if (r.stepped && behaviour.step) prepareAll([self, ...args]);
+  if (r.stepped && behaviour.step) {
+    prepareWhole(self);
+    args.forEach(prepareWhole);
+  }
   const result = monitor?.call
     ? monitor.call(behaviour, fn, self, args, via, site)
     : behaviour.call(fn, self, args, via, site);

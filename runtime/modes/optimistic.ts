@@ -58,8 +58,10 @@ export const optimistic: Mode = {
   },
 
   commit(attempt) {
-    for (const other of world.running)
+    for (let at = 0; at < world.running.length; at++) {
+      const other = world.running[at];
       if (other !== attempt && other.reads.overlaps(attempt.writes)) other.doomed = true;
+    }
     if (overwrites.length !== 0)
       overwrites.splice(0, overwrites.length, ...overwrites.filter((it) => it.attempt !== attempt));
   },

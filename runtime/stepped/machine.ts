@@ -119,7 +119,7 @@ const steppedMachine: Machine = {
 
   announce(target, key) {
     monitor?.announce?.(target, key);
-    for (const reader of [...world.running]) if (reader.reads.has(target, key)) world.mode.invalidate?.(reader);
+    world.running.slice().forEach((reader) => reader.reads.has(target, key) && world.mode.invalidate?.(reader));
     publish(target, key);
     releaseWoken();
   },

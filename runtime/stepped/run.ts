@@ -52,7 +52,7 @@ export function begin(task: Task | null): Attempt {
 }
 
 export function clearTheWay(attempt: Attempt): void {
-  for (const other of [...world.running]) if (other !== attempt) abortAttempt(other);
+  world.running.filter((other) => other !== attempt).forEach(abortAttempt);
 }
 
 function enter(attempt: Attempt): void {

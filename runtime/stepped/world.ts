@@ -35,8 +35,9 @@ export const world = {
 };
 
 export function attemptOf(task: Task): Attempt | undefined {
-  for (const attempt of world.running) if (attempt.task === task) return attempt;
-  for (const attempt of world.writing) if (attempt.task === task) return attempt;
+  const { running, writing } = world;
+  for (let at = 0; at < running.length; at++) if (running[at].task === task) return running[at];
+  for (let at = 0; at < writing.length; at++) if (writing[at].task === task) return writing[at];
   return undefined;
 }
 
@@ -57,7 +58,11 @@ export function quietly(action: () => void): void {
 
 /** Tells readers of a committed or unprotected write, including those that have not parked yet. */
 export function publish(target: object, key: unknown): void {
-  for (const reader of world.running) reader.stale ||= reader !== r.tx && reader.reads.has(target, key);
+  // A program can replace the iteration of arrays, so the usual paths do without it.
+  for (let at = 0; at < world.running.length; at++) {
+    const reader = world.running[at];
+    reader.stale ||= reader !== r.tx && reader.reads.has(target, key);
+  }
   if (world.watchers.size !== 0) {
     for (const [task, watcher] of world.watchers) watcher.stale ||= task !== r.task && watcher.reads.has(target, key);
   }

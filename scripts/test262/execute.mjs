@@ -74,12 +74,17 @@ function moduleLoader(context, mode, runtime) {
     if (file.startsWith("ame-lang/")) return synthetic(runtime);
     const source = readFileSync(file, "utf8");
     if (file.endsWith(".json")) return synthetic({ default: context.JSON.parse(source) });
-    return new vm.SourceTextModule(translate(source, file, mode), { context, identifier: file, importModuleDynamically });
+    return new vm.SourceTextModule(translate(source, file, mode), {
+      context,
+      identifier: file,
+      importModuleDynamically,
+    });
   };
   const get = (file) => modules.get(file) ?? modules.set(file, create(file)).get(file);
   const find = (name, { identifier }) => get(name.startsWith("ame-lang/") ? name : resolve(dirname(identifier), name));
   let linking = Promise.resolve();
-  const link = (module) => (linking = linking.catch(() => {}).then(() => module.status === "unlinked" && module.link(find)));
+  const link = (module) =>
+    (linking = linking.catch(() => {}).then(() => module.status === "unlinked" && module.link(find)));
   async function importModuleDynamically(name, importer) {
     const module = find(name, importer);
     await link(module);

@@ -10,7 +10,7 @@ import { listTests } from "./suite.mjs";
 const TARGET = 99;
 const TIME_LIMIT = 120_000;
 /** Node never frees a realm that has loaded a module, so a worker is replaced at this size. */
-const MEMORY_LIMIT = 900e6;
+const MEMORY_LIMIT = 1.4e9;
 const CACHE = fileURLToPath(new URL("../../node_modules/.cache/test262", import.meta.url));
 
 function positive(text) {
@@ -61,10 +61,20 @@ function results(name) {
 }
 
 const [plain, compiled] = [results("plain"), results(mode)];
-for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(130));
 process.on("exit", () => worker?.kill("SIGKILL"));
 
 const totals = { language: { passed: 0, of: 0 }, "built-ins": { passed: 0, of: 0 }, all: { passed: 0, of: 0 } };
+const share = ({ passed, of }) => (of === 0 ? 100 : (100 * passed) / of);
+
+function report(which) {
+  console.log(`\nOf the tests ${which} pass uncompiled on Node ${process.version}, these pass in ${mode}:`);
+  for (const [name, total] of Object.entries(totals)) {
+    if (total.of > 0) console.log(`  ${name}: ${total.passed} of ${total.of} (${share(total).toFixed(2)}%)`);
+  }
+}
+
+for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => (report("run so far that"), process.exit(130)));
+
 for (const path of listTests(checkout, { sample, only: new RegExp(only) })) {
   const file = join(checkout, "test", path);
   if (failed && !compiled[file]) continue;
@@ -78,9 +88,5 @@ for (const path of listTests(checkout, { sample, only: new RegExp(only) })) {
   }
 }
 
-const share = ({ passed, of }) => (of === 0 ? 100 : (100 * passed) / of);
-console.log(`\nOf the tests that pass uncompiled on Node ${process.version}, these pass in ${mode}:`);
-for (const [name, total] of Object.entries(totals)) {
-  if (total.of > 0) console.log(`  ${name}: ${total.passed} of ${total.of} (${share(total).toFixed(2)}%)`);
-}
+report("that");
 process.exit(share(totals.all) >= TARGET ? 0 : 1);

@@ -17,17 +17,18 @@ const TABLES = /RegExp\/(property-escapes\/generated|CharacterClassEscapes)\//;
 const UNTIDY =
   /prototype(\.\w+|\[.*\])? *=[^=]|^\s*[A-Z]\w*(\.\w+|\[.*\]) *=[^=]|Proxy|define(Prop|[GS]etter)|\b[gs]et [\d[]|globalThis|\bdelete [A-Z]|\$262|\bimport\b/m;
 
-/** Paths below test/. A sample of n is one test in n, and always the same ones. */
+/** Paths below test/, in a fixed shuffled order, so that a run cut short is a fair sample. */
 export function listTests(checkout, { sample, only }) {
-  const isSampled = (path) => createHash("md5").update(path).digest().readUInt32BE() % sample === 0;
   return ["language", ...WRAPPED.map((name) => `built-ins/${name}`)]
     .flatMap((folder) =>
       readdirSync(join(checkout, "test", folder), { recursive: true }).map((file) => `${folder}/${file}`),
     )
     .map((path) => path.replaceAll("\\", "/"))
     .filter((path) => path.endsWith(".js") && !path.includes("_FIXTURE") && !TABLES.test(path))
-    .filter((path) => only.test(path) && isSampled(path))
-    .sort();
+    .map((path) => ({ path, hash: createHash("md5").update(path).digest().readUInt32BE() }))
+    .filter(({ path, hash }) => only.test(path) && hash % sample === 0)
+    .sort((a, b) => a.hash - b.hash)
+    .map(({ path }) => path);
 }
 
 export function readTest(checkout, path) {

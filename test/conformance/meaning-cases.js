@@ -91,6 +91,8 @@ export const CASES = {
     const { values } = Array.prototype;
     Array.prototype[Symbol.iterator] = function* () { for (let i = 0; i < this.length && i < 5; i++) yield this[i]; };
     const [, , , , , sixth] = [1, 2, 3, 4, 5, 6], text = "a".padEnd(2, "b");
+    delete Array.prototype[Symbol.iterator];
+    try { [] = await [1]; } catch (e) { Array.prototype[Symbol.iterator] = values; log(e.name); }
     Array.prototype[Symbol.iterator] = values;
     log(sixth, text);`,
   "this is an error before super()": `

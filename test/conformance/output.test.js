@@ -24,9 +24,12 @@ describe("what cannot be compiled is named, with its line", () => {
     expect(diagnosticsOf(source, options)).toMatchObject([{ code, severity, line: 2 }]);
   });
 
-  test.each(["typeof blockUntil;", "const blockUntil = 1; [blockUntil];", "(0, eval)('1');"])("%j is fine", (source) => {
-    expect(diagnosticsOf(source)).toEqual([]);
-  });
+  test.each(["typeof blockUntil;", "const blockUntil = 1; [blockUntil];", "(0, eval)('1');"])(
+    "%j is fine",
+    (source) => {
+      expect(diagnosticsOf(source)).toEqual([]);
+    },
+  );
 });
 
 const FAILING = `class Account {
