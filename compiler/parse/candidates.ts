@@ -50,8 +50,8 @@ function overwrite(start: number, text: string, end = start + text.length): Edit
 function blockGuesses(source: string, start: number, word: string): Edit[][] {
   const before = source.slice(Math.max(0, start - 80), start);
   const label = overwrite(start, `${word.slice(0, -1)}:`);
-  // After `case f():` a name would parse too, and hide the construct. After a signature a label does not.
-  const isReturnType = word === "async" && ENDS_SIGNATURE.test(before) && !/\bcase\b.*$/.test(before);
+  const line = (): string => source.slice(source.lastIndexOf("\n", start) + 1, start);
+  const isReturnType = ENDS_SIGNATURE.test(before) && !/\bcase\b/.test(line());
   const isName = isReturnType || NAMES_A_TYPE.test(before);
   if (word !== "async") return isName || /[=(,|&][ \t]*$/.test(before) ? [[], label] : [label, []];
   const value = overwrite(start, "~do  ");

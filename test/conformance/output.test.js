@@ -81,3 +81,7 @@ describe("the output stays readable", () => {
     expect(compile(source).code).toMatchSnapshot();
   });
 });
+
+test("a construct is found after a long case test", () => {
+  expect(compile(`switch (0) { case f(${"0, ".repeat(50)}): atomic { f(); } }`).code).toContain("$.atomic(");
+});

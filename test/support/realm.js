@@ -33,13 +33,13 @@ export function loadRuntime(context, entry) {
 /** Turns a module that imports only the package's own modules, and whose exports are not needed, into a function. */
 export function asFunction(code, filename) {
   const body = code
-    .replace(/^import \* as (\S+) from (".*");$/gm, "const $1 = load($2);")
+    .replace(/^import \* as (\S+) from (".*");$/gm, "const $1 = importOwn($2);")
     .replace(
       /^import (\{.*\}) from (".*");$/gm,
-      (_, names, from) => `const ${names.replaceAll(" as ", ": ")} = load(${from});`,
+      (_, names, from) => `const ${names.replaceAll(" as ", ": ")} = importOwn(${from});`,
     )
     .replace(/^export \{.*\};$/m, "");
-  return new vm.Script(`(function (load) { "use strict"; ${body}\n})`, { filename });
+  return new vm.Script(`(function (importOwn) { "use strict"; ${body}\n})`, { filename });
 }
 
 /** A realm whose `settled()` waits until its timers have all fired. */
