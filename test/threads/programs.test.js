@@ -124,6 +124,13 @@ test("the explorer waits for a worker's top level", async () => {
   expect(outcomes).toMatchObject([{ end: "done", output: ["42"] }]);
 });
 
+test("a program that uses neither has no regions and no threads in its bundle", async () => {
+  const folder = folderWith({ "main.ame": 'import { sleep } from "ame-lang/std"; sleep(1); console.log("awake");' });
+  await folder.ame("bundle", "main.ame", "--outfile", "main.mjs");
+  expect(folder.read("main.mjs")).toContain("awake");
+  expect(folder.read("main.mjs")).not.toMatch(/region-taken|heap-full/);
+});
+
 test("the threaded bank keeps its total", async () => {
   const expected = { status: 0, stdout: "40000 transfers, total 100000\n", stderr: "" };
   expect(await ame("run", "examples/threads/bank.ame")).toEqual(expected);
