@@ -29,6 +29,11 @@ function viaMessage(callback: () => void): void {
   port2.postMessage(null);
 }
 
+/** Tasks share one loop, which must not show them the `AsyncLocalStorage` stores of whoever happened to start it. */
+export function withoutContext(action: () => void): () => void {
+  return process?.getBuiltinModule?.("node:async_hooks").AsyncResource.bind(action) ?? action;
+}
+
 export const host: Host = {
   now,
   later: setImmediate ? (callback) => void setImmediate(callback) : viaMessage,

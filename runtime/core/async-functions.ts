@@ -87,7 +87,8 @@ export function startAsync(task: Task): AsyncCall {
     hold(task);
   } else if (reason === RETURN) proceed(task, reason, result);
   else if (reason === AWAIT) holdAwait(task, result as Frame);
-  else hold({ site: task.site, state: [reason, result], commit: () => proceed(task, reason, result) && schedule(task) });
+  else
+    hold({ site: task.site, state: [reason, result], commit: () => proceed(task, reason, result) && schedule(task) });
   r.tx.mark = mark.parent;
   if (outermost) machine.close();
   return call;

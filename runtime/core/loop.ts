@@ -1,5 +1,5 @@
 // Runs ready tasks, and lets the event loop have its turns.
-import { host } from "../host.js";
+import { host, withoutContext } from "../host.js";
 import { dynamic } from "./callees.js";
 import { reportFailures } from "./exit.js";
 import { releaseLog, runLean } from "./lean-machine.js";
@@ -56,12 +56,13 @@ export function useScheduler(next: Scheduler): void {
 }
 
 const resolved = Promise.resolve();
+const startDrain = withoutContext(drain);
 
 export function schedule(task: Task): void {
   scheduler.add(task);
   if (state.active || scheduler.manual) return;
   state.active = true;
-  void resolved.then(drain);
+  void resolved.then(startDrain);
 }
 
 /** How long the event loop has gone without a turn. */
@@ -77,7 +78,7 @@ function afterTurn(): void {
   state.turnStart = -1;
   if (state.resting) {
     state.resting = false;
-    drain();
+    startDrain();
   } else if (!state.active) idle();
 }
 

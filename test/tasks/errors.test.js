@@ -174,6 +174,20 @@ describe("a rollback past uncompiled code", () => {
   });
 });
 
+prints(
+  "a format function that uncompiled code detached is an error, unless it is declared pure",
+  `
+  import { pure } from "ame-lang/std";
+  import { format, declared } from "plain";
+  format(1);
+  console.log(pure(declared)(1000));`,
+  ["1,000"],
+  {
+    plain: "exports.format = new Intl.NumberFormat('en').format; exports.declared = new Intl.NumberFormat('en').format",
+    uncaught: [expect.stringMatching(/^detached-format main.ame:3:/)],
+  },
+);
+
 describe("the report of tasks blocked for ever", () => {
   async function reports(source) {
     const results = [];

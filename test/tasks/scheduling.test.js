@@ -52,3 +52,14 @@ describe("scheduling", () => {
     );
   }
 });
+
+prints(
+  "a task never sees the AsyncLocalStorage store of another",
+  `
+  import { AsyncLocalStorage } from "node:async_hooks";
+  const storage = new AsyncLocalStorage();
+  async function handle() { await 0; const kept = storage.getStore(); yield; console.log(kept, storage.getStore()); }
+  unprotected { setTimeout(() => { storage.run("A", handle); storage.run("B", handle); }); }`,
+  ["A undefined", "B undefined"],
+  { under: [{ mode: "strong" }] },
+);
