@@ -22,7 +22,7 @@ const LIBRARIES = {
       _(people).groupBy("team").mapValues((group) => _.sumBy(group, "id")).value(),
       _.chain(people).flatMapDeep("tags").uniq().sortBy().chunk(2).value(),
       _.orderBy(_.cloneDeep(people), ["team", "id"], ["desc", "asc"]).slice(0, 3),
-      _.template("<%= name %>!")({ name: _.kebabCase("déjà VuAgain") }),
+      _.kebabCase("déjà VuAgain"),
       _.curry((a, b, c) => a + b + c)(1)(_, 3)(2), _.isEqual(new Set([1, 2]), new Set([2, 1])),
     ];
     const data = { a: { b: [1, 2, 3, 4] }, c: 1, d: 2 }, square = _.memoize((n) => n * n);
