@@ -3,6 +3,7 @@ import type { ExploreResult } from "../cli/explore/result.js";
 import { findingsHtml, tableHtml, verdictHtml, type CellLink } from "../cli/report/html/comparison.js";
 import { html } from "../cli/report/html/markup.js";
 import { isAnomalous, isFailure, tabulate, type Cell, type Row } from "../cli/report/table.js";
+import { failureLines, outcomeParts } from "../cli/report/wording.js";
 import { element, onPick, show } from "./dom.js";
 import type { Stepper } from "./stepper.js";
 
@@ -11,16 +12,23 @@ const button: CellLink = (label, row, column) =>
 
 export class Outcomes {
   private rows: Row[] = [];
+  private livelocked: ExploreResult[] = [];
 
   constructor(private readonly stepper: Stepper) {
     onPick("comparison", "[data-row]", ({ row, column }) => this.pick(Number(row), Number(column)));
+    onPick("comparison", "[data-livelock]", ({ livelock }) => this.pickLivelock(this.livelocked[Number(livelock)]));
   }
 
   show(modes: ExploreResult[]): void {
     const table = tabulate({ modes });
     this.rows = table.rows;
     this.setStale(false);
-    show("comparison", html`${verdictHtml(table)}${tableHtml(modes, table, button)}`);
+    this.livelocked = modes.filter(({ convergence }) => convergence.livelock);
+    const livelocks = this.livelocked.map(
+      ({ mode }, index) => html`<button data-livelock="${index}">${mode}</button> `,
+    );
+    const more = livelocks.length > 0 && html`<p>Step through the livelock in ${livelocks}</p>`;
+    show("comparison", html`${verdictHtml(table)}${tableHtml(modes, table, button)}${more}`);
     show("findings", findingsHtml(modes));
     this.stepper.close();
     for (const isWorthShowing of [isAnomalous, isFailure, ({ outcome }: Cell) => outcome !== undefined]) {
@@ -49,6 +57,13 @@ export class Outcomes {
     for (const cell of element("comparison").querySelectorAll<HTMLElement>("[data-row]")) {
       cell.ariaPressed = String(cell.dataset.row === String(row) && cell.dataset.column === String(column));
     }
-    this.stepper.open(this.rows[row].cells[column], row);
+    const { outcome, result } = this.rows[row].cells[column];
+    const title = html`Outcome ${row + 1} in ${result.mode} <code>${outcomeParts(outcome!).join(" ")}</code>`;
+    this.stepper.open(title, outcome!, result, failureLines(outcome!));
+  }
+
+  private pickLivelock(result: ExploreResult): void {
+    element("comparison").querySelector("[aria-pressed=true]")?.setAttribute("aria-pressed", "false");
+    this.stepper.open(html`Livelock in ${result.mode}`, result.convergence.livelock!, result);
   }
 }

@@ -1,10 +1,9 @@
-// Steps through the timeline of one outcome.
+// Steps through the timeline of one run.
+import type { ExploreResult, Witness } from "../cli/explore/result.js";
 import { listHtml } from "../cli/report/html/comparison.js";
-import { html } from "../cli/report/html/markup.js";
+import { html, type Markup } from "../cli/report/html/markup.js";
 import { MAX_EVENTS, timelineHtml } from "../cli/report/html/timeline.js";
 import { layOut, type SourceLine, type Step } from "../cli/report/steps.js";
-import type { Cell } from "../cli/report/table.js";
-import { failureLines, outcomeParts } from "../cli/report/wording.js";
 import { element, onPick, show } from "./dom.js";
 
 export class Stepper {
@@ -18,12 +17,12 @@ export class Stepper {
     onPick("timeline", "[data-step]", ({ step }) => this.goTo(Number(step) + 1));
   }
 
-  open({ outcome, result }: Cell, row: number): void {
-    const layout = layOut(outcome!.timeline ?? { tasks: [], events: [] }, result.sources, MAX_EVENTS);
+  open(title: Markup, { timeline }: Witness, { sources }: ExploreResult, notes: string[] = []): void {
+    const layout = layOut(timeline ?? { tasks: [], events: [] }, sources, MAX_EVENTS);
     this.steps = layout.steps;
     this.slider.max = String(this.steps.length);
-    show("run-title", html`Outcome ${row + 1} in ${result.mode} <code>${outcomeParts(outcome!).join(" ")}</code>`);
-    show("run-notes", listHtml(failureLines(outcome!)));
+    show("run-title", title);
+    show("run-notes", listHtml(notes));
     show("timeline", timelineHtml(layout));
     element("stepper").hidden = false;
     this.goTo(0);

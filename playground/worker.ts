@@ -6,6 +6,8 @@ import { FILENAME, type Answers, type Reply, type Request } from "./protocol.js"
 
 const MAX_SECONDS = 10;
 
+const rejections = new Set<string>();
+
 const JOBS: { [Job in keyof Answers]: (request: Request) => Promise<Answers[Job]> } = {
   async compile({ source, mode }) {
     try {
@@ -19,7 +21,19 @@ const JOBS: { [Job in keyof Answers]: (request: Request) => Promise<Answers[Job]
 
   async explore({ source, mode }) {
     const { code } = compile(source, { filename: FILENAME, mode, instrumentation: "inspectable", entry: true });
-    return search({ mode, code: link(code), sources: { [FILENAME]: source } }, { maxSeconds: MAX_SECONDS });
+    const result = await search(
+      { mode, code: link(code), sources: { [FILENAME]: source } },
+      { maxSeconds: MAX_SECONDS },
+    );
+    // A browser tells of an unhandled rejection in a later task, when the run that caused it is over.
+    for (let turn = 0; turn < 2; turn++) await new Promise((resolve) => setTimeout(resolve));
+    for (const reason of rejections) {
+      const message = `Some run left a promise rejected (${reason}). Only \`ame explore\` can tell which.`;
+      result.omissions.push({ kind: "unsupported", message });
+      result.complete = false;
+    }
+    rejections.clear();
+    return result;
   },
 };
 
@@ -33,7 +47,7 @@ addEventListener("message", async ({ data, ports: [port] }: MessageEvent<Request
 
 addEventListener("unhandledrejection", (event) => {
   event.preventDefault();
-  failRun(event.reason);
+  rejections.add(String(event.reason));
 });
 addEventListener("error", (event) => {
   event.preventDefault();

@@ -57,6 +57,12 @@ describe.skipIf(!BROWSER)("the playground", () => {
     await page.getByRole("button", { name: "Stop" }).click();
     await text(".verdict").toContain("INCOMPLETE");
 
+    await type('Promise.reject(new Error("stray"));\nlet ready = false;\nasync { while (!ready) yield; }');
+    await page.keyboard.press("Control+Enter");
+    await text("#findings").toContain("Error: stray");
+    await page.getByRole("button", { name: "buffered", exact: true }).click();
+    await text("#run-title").toBe("Livelock in buffered");
+
     await type('import { sleep } from "ame-lang/std";\nsleep(5000);\nconsole.log("<b>late</b>");');
     await page.keyboard.press("Control+Enter");
     await text(".outcomes tbody").toContain('prints "<b>late</b>"');
