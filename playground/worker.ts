@@ -4,7 +4,7 @@ import { compile, CompileError } from "../compiler/index.js";
 import { failRun, search } from "../runtime/explore/index.js";
 import { FILENAME, type Answers, type Reply, type Request } from "./protocol.js";
 
-const MAX_SECONDS = 10;
+const MAX_SECONDS = 30;
 
 const rejections = new Set<string>();
 
