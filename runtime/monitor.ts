@@ -51,6 +51,15 @@ export let monitor: Partial<Monitor> | null = null;
 let chosen: Partial<Monitor> | null = null;
 let listener: Partial<Monitor> | null = null;
 
+/** A monitor that is `first`, and that also tells `second` of the events that it listens for. */
+export function together(first: Partial<Monitor>, second: Partial<Monitor>): Partial<Monitor> {
+  type Hooks = Record<string, ((...args: unknown[]) => unknown) | undefined>;
+  const [a, b] = [first, second] as Hooks[];
+  return new Proxy(first, {
+    get: (_, name: string) => (b[name] ? (...args: unknown[]) => (b[name]!(...args), a[name]?.(...args)) : a[name]?.bind(a)),
+  });
+}
+
 export function useMonitor(next: Partial<Monitor> | null): void {
   chosen = next;
   monitor = chosen && listener ? both(listener, chosen) : (chosen ?? listener);

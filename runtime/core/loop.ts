@@ -12,7 +12,7 @@ import type { Task } from "./task.js";
 export interface Scheduler {
   add(task: Task): void;
   take(): Task | null;
-  /** Whether to switch before the current task's next step. `sliced` is whether its mode lets fragments overlap. */
+  /** Whether to switch before the current task's next step. `sliced` is whether it may be for time alone. */
   preempts(sliced: boolean): boolean;
   /** A task goes on from an `await` at once, which keeps JavaScript's order of microtasks. */
   readonly eager: boolean;

@@ -16,7 +16,7 @@ import {
 } from "../core/task.js";
 import { host } from "../host.js";
 import { unpark } from "../memory/waiters.js";
-import { useMonitor } from "../monitor.js";
+import { together, useMonitor } from "../monitor.js";
 import { isEnabled } from "../stepped/run.js";
 import { turn } from "../stepped/turns.js";
 import { world } from "../stepped/world.js";
@@ -72,7 +72,8 @@ export class Run implements Scheduler {
     // eslint-disable-next-line @typescript-eslint/no-this-alias
     active = this;
     useScheduler(this);
-    useMonitor(this.observer);
+    const { bystander } = this.stage;
+    useMonitor(bystander ? together(this.observer, bystander) : this.observer);
     try {
       const result = this.stage.instantiate((getters) => (this.exports = getters));
       if (result instanceof Promise) {
@@ -88,7 +89,8 @@ export class Run implements Scheduler {
 
   close(): void {
     this.lastingWrites.restore();
-    useMonitor((active = null));
+    active = null;
+    useMonitor(this.stage.bystander);
   }
 
   /** The entry module's top level. */

@@ -19,6 +19,7 @@ import { optimistic, overwrites } from "../modes/optimistic.js";
 import { strong } from "../modes/strong.js";
 import { weakRollback } from "../modes/weak-rollback.js";
 import { weak } from "../modes/weak.js";
+import { monitor } from "../monitor.js";
 import { useMode } from "../stepped/machine.js";
 import { committed, midStep } from "../stepped/run.js";
 import { turn } from "../stepped/turns.js";
@@ -79,6 +80,8 @@ export class Stage {
   readonly usesPromises: boolean;
   /** The program's output and I/O are real, and it runs once. */
   live = false;
+  /** Something else that watches, such as the recorder of a history. */
+  readonly bystander = monitor;
   /** When to give up, on the real clock. */
   deadline = Infinity;
   runs = 0;

@@ -23,7 +23,7 @@ export class Attempt extends Transaction {
   frame: Frame | null = null;
   reason = 0;
   result: unknown = undefined;
-  /** Where it blocked. */
+  /** Where it blocked, or was switched out. */
   site: Site = "";
   reads = new Locations();
   writes = new Locations();

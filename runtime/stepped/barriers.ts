@@ -11,11 +11,9 @@ import { VALUE, write as writeCarefully } from "../memory/writes.js";
 import { monitor } from "../monitor.js";
 import type { Attempt } from "./attempt.js";
 import { Locations } from "./locations.js";
-import { preempts, turn } from "./turns.js";
+import { LOOP_STRIDE, preempts, turn } from "./turns.js";
 import { world } from "./world.js";
 
-/** A plain run looks for a zombie once in this many turns of loops. */
-const ZOMBIE_TURNS = 256;
 /** The explorer lets a zombie take this many, as each is a state. */
 const EXPLORED_ZOMBIE_TURNS = 4;
 
@@ -41,7 +39,7 @@ export function poll(via: Via): null {
 
 function checkLoop(via: Via): null {
   const { manual } = scheduler;
-  turn.freeTurns = manual ? 0 : ZOMBIE_TURNS;
+  turn.freeTurns = manual ? 0 : LOOP_STRIDE;
   monitor?.loop?.();
   const { validate } = world.mode;
   if (validate === undefined) return null;
@@ -49,7 +47,7 @@ function checkLoop(via: Via): null {
   if (attempt !== null && !attempt.pinned && (attempt.doomed || world.running.length > 1)) {
     if (manual && validate(attempt)) return null;
     // Validation takes time in proportion to the sets.
-    attempt.zombieTurns += manual ? 1 : ZOMBIE_TURNS;
+    attempt.zombieTurns += manual ? 1 : LOOP_STRIDE;
     if (attempt.zombieTurns > (manual ? EXPLORED_ZOMBIE_TURNS : 0) + attempt.reads.targets) {
       if (!validate(attempt)) abort(CONFLICT);
       attempt.zombieTurns = 0;

@@ -2,7 +2,7 @@
 import { resume, type Frame } from "../core/frames.js";
 import { proceed, throwCancellation } from "../core/lifecycle.js";
 import { schedule, scheduler } from "../core/loop.js";
-import { BLOCK, CONFLICT, r, RETURN, STEP, THROW, WAIT } from "../core/registers.js";
+import { BLOCK, CONFLICT, r, RETURN, STEP, THROW, WAIT, type Site } from "../core/registers.js";
 import { CANCEL_PENDING, IN_ATOMIC, SYNCHRONOUS, THROWS, UNPROTECTED, Waiting, type Task } from "../core/task.js";
 import { compact } from "../memory/compaction.js";
 import { firstFork } from "../memory/effects.js";
@@ -12,7 +12,7 @@ import { park, releaseWoken } from "../memory/waiters.js";
 import { monitor } from "../monitor.js";
 import { Attempt } from "./attempt.js";
 import { Locations } from "./locations.js";
-import { preemptsAttempt, turn } from "./turns.js";
+import { grantTurn, preemptsAttempt, turn } from "./turns.js";
 import { abortAttempt, aborts, attemptOf, finishWriteBack, quietly, release, undoAttempt, world } from "./world.js";
 
 /** After this many aborts in a row no other fragment may begin beside a task's, and after four times as many, nothing. */
@@ -68,7 +68,7 @@ function leave(attempt: Attempt): void {
 
 export function run(task: Task): void {
   r.task = task;
-  turn.granted = true;
+  grantTurn();
   const synchronous = task.flags & SYNCHRONOUS ? 1 : 0;
   r.pinned += synchronous;
   while (advance(task));
@@ -99,24 +99,20 @@ function advance(task: Task): boolean {
   return attempt.reason === BLOCK ? block(task, attempt) : commit(task, attempt);
 }
 
-/** For a monitor: the site of the step before which each task was switched out. */
-const nextSites = new WeakMap<Task, string>();
-
 function runCode(task: Task, frame: Frame | null): unknown {
   // A task that was switched out is right before its step, which uses the grant up.
   if (frame !== null) turn.granted = false;
-  if (frame !== null && monitor) r.site = nextSites.get(task) ?? r.site;
   const result = frame ? resume(frame, undefined, false) : resume(task.frame!, task.input, (task.flags & THROWS) !== 0);
-  if (monitor) nextSites.set(task, r.site);
   monitor?.pause?.();
   r.tx = OUTSIDE;
   return result;
 }
 
-/** The unprotected tasks that were switched out right before a step. */
-export const midStep = new Set<Task>();
+/** The unprotected tasks that were switched out right before a step, and its site. */
+export const midStep = new Map<Task, Site>();
 
 function runUnprotected(task: Task): boolean {
+  r.site = midStep.get(task) ?? r.site;
   const result = runCode(task, midStep.delete(task) ? task.frame : null);
   const { reason, site } = r;
   releaseWoken();
@@ -128,7 +124,7 @@ function runUnprotected(task: Task): boolean {
   task.input = undefined;
   task.flags &= ~THROWS;
   const watcher = world.watchers.get(task);
-  if (reason === STEP) midStep.add(task);
+  if (reason === STEP) midStep.set(task, site);
   else world.watchers.delete(task);
   if (reason === STEP || watcher === undefined || watcher.stale) schedule(task);
   else wait(task, watcher.reads, site, null);
@@ -155,12 +151,14 @@ function runFragment(task: Task, attempt: Attempt): boolean {
   if (attempt.rare?.participant?.resume() === false) return restart(task, attempt);
   r.tx = attempt;
   const isLone = monitor === null && world.running.length === 1 && world.writing.length + world.watchers.size === 0;
+  if (attempt.frame !== null) r.site = attempt.site;
   turn.lone = isLone ? attempt : null;
   const result = runCode(task, attempt.frame);
   turn.lone = null;
   if (r.reason === CONFLICT || attempt.phase === "over") return restart(task, attempt);
   if (r.reason === STEP) {
     attempt.frame = result as Frame;
+    attempt.site = r.site;
     leave(attempt);
     schedule(task);
     return false;

@@ -8,6 +8,8 @@ import { world } from "./world.js";
 
 /** A scheduler that goes by the clock is asked once in this many steps. */
 const STRIDE = 512;
+/** A plain run looks for a zombie, or a hog, once in this many turns of loops. */
+export const LOOP_STRIDE = 256;
 
 export const turn = {
   /** The scheduler chose this task, so its next step needs no asking. */
@@ -20,6 +22,14 @@ export const turn = {
   /** The fragment that blocked with the lock, in a mode that has no retry. */
   stuck: null as Attempt | null,
 };
+
+/** A scheduler that goes by the clock leaves short runs whole, so their order does not depend on the machine's speed. */
+export function grantTurn(): void {
+  turn.granted = true;
+  if (!scheduler.eager) return;
+  turn.freeSteps = STRIDE;
+  turn.freeTurns = LOOP_STRIDE;
+}
 
 /** Whether the current task has to be switched out before its next step. */
 export function preempts(via: number): boolean {
@@ -36,7 +46,7 @@ export function preemptsAttempt(attempt: Attempt | null, canSuspend: boolean): b
   }
   const { interleaves } = world.mode;
   if (attempt !== null && (interleaves === "nothing" || attempt.alone)) return false;
-  if (canSuspend && r.pinned === 0) return scheduler.preempts(interleaves === "everything");
+  if (canSuspend && r.pinned === 0) return scheduler.preempts(attempt === null || interleaves === "everything");
   if (!world.quiet) monitor?.unswitchable?.(r.site);
   return false;
 }
