@@ -147,7 +147,7 @@ const virtualHost: Partial<Host> = {
   fail: (error) => active?.fail(error),
   onExhausted() {},
   setTimer(callback, ms, owner) {
-    const occurrence = startTimer(active!, ms, owner, callback, r.site).occurrence!;
+    const occurrence = startTimer(active!, ms, owner, callback, "").occurrence!;
     occurrence.alive = false;
     return { keepAlive: (on) => void (occurrence.alive = on) };
   },

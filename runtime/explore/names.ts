@@ -1,6 +1,6 @@
 // Names for people.
 import { entryTasks } from "../core/exit.js";
-import type { Site } from "../core/registers.js";
+import { r, type Site } from "../core/registers.js";
 import { describeLocation } from "../memory/describe.js";
 import { ALL, KEYS } from "../memory/transaction.js";
 import { Cell, ModuleVariable } from "../memory/variables.js";
@@ -17,6 +17,11 @@ export function actorName(run: Run, actor: Actor): string {
     (other) => kindOf(other) === kindOf(actor) && (other.task === null || other.task !== run.main),
   );
   return `${kindOf(actor)} ${alike.indexOf(actor) + 1}`;
+}
+
+/** For a step inside the standard library, the program's call of it. */
+export function siteInProgram(site: Site): Site {
+  return (site.startsWith("ame-lang/") && r.task?.caller) || site;
 }
 
 /** The text from a site to the end of its line. */

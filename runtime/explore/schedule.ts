@@ -64,6 +64,6 @@ export function parseSchedule(text: string): Schedule {
   if (version !== "v1" || !MODE_NAMES.includes(mode as ModeName) || !wellFormed || extra !== undefined) {
     throw new ScheduleError("That is not a schedule. Copy a whole one from what ame explore prints.");
   }
-  const choices = entries.map((entry): [number, number] => [parseInt(entry), Number(entry.split("x")[1] ?? 1)]);
+  const choices = entries.map((entry): [number, number] => [parseInt(entry, 10), Number(entry.split("x")[1] ?? 1)]);
   return { mode: mode as ModeName, program, choices, serial: mode === "strong" || list !== moves, seed: Number(seed) };
 }

@@ -140,6 +140,7 @@ export class Stage {
       if (set.size !== 0) set.clear();
     }
     r.tx = OUTSIDE;
+    r.site = "";
     r.aborting = r.suspending = world.quiet = turn.granted = false;
     r.pinned = r.ame$ = turn.freeSteps = turn.freeTurns = 0;
     leaveTasks();

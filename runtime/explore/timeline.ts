@@ -1,11 +1,14 @@
 // Writes down what happens in a run.
+import { entryTasks } from "../core/exit.js";
 import { r, type Site } from "../core/registers.js";
 import { THROWS, type Task } from "../core/task.js";
 import { peek } from "../memory/describe.js";
 import { ALL, KEYS, OUTSIDE } from "../memory/transaction.js";
+import { ModuleVariable } from "../memory/variables.js";
+import { INTEREST } from "../memory/waiters.js";
 import { world } from "../stepped/world.js";
 import type { Actor } from "./actor.js";
-import { actorName, locationName } from "./names.js";
+import { actorName, locationName, siteInProgram } from "./names.js";
 import type { EventKind, Timeline, TimelineEvent } from "./result.js";
 import type { Run } from "./run.js";
 import { brief, describeError } from "./values.js";
@@ -37,6 +40,7 @@ export class Recorder {
   private readonly names = new Map<object, Map<unknown, string | null>>();
   private readonly forks = new Map<TimelineEvent, Actor>();
   private readonly blockedNow = new Set<Actor>();
+  private lastRead: { target: object; key: unknown; site: Site; count: number } | null = null;
   /** The built-in call that the accesses belong to. */
   private calling = 0;
 
@@ -63,6 +67,16 @@ export class Recorder {
   }
 
   access(kind: "read" | "write", target: object, key: unknown): void {
+    const { lastRead } = this;
+    this.lastRead = kind === "read" ? { target, key, site: r.site, count: this.events.length } : null;
+    // One read by the program is also one of each prototype on the way, and maybe one by a getter.
+    if (kind === "read" && lastRead?.site === r.site && (lastRead.key === key || key === INTEREST) && lastRead.count >= this.events.length - 1) {
+      const inherited = Object.prototype.isPrototypeOf.call(target, lastRead.target);
+      if (inherited || (target === lastRead.target && !(target instanceof ModuleVariable || Object.hasOwn(target, key as string)))) {
+        this.lastRead = lastRead;
+        return void this.remember(target, key, inherited ? null : this.nameOf(target, key));
+      }
+    }
     if (this.calling !== 0 && kind === "read") return void this.name(target, key);
     if (kind === "read" || this.unsettled.some(([, other, otherKey]) => other !== target || otherKey === key))
       this.settle();
@@ -119,7 +133,7 @@ export class Recorder {
   }
 
   forked(actor: Actor): void {
-    if (this.run.current === null) return;
+    if (this.run.current === null || (actor.task !== null && entryTasks.has(actor.task))) return;
     this.forks.set(this.add("fork", null, /:\d+:\d+$/.test(actor.site) ? { site: actor.site } : {}), actor);
   }
 
@@ -138,7 +152,10 @@ export class Recorder {
   }
 
   private name(target: object, key: unknown): string | null {
-    const name = locationName(this.run, target, key, r.site);
+    return this.remember(target, key, locationName(this.run, target, key, r.site));
+  }
+
+  private remember(target: object, key: unknown, name: string | null): string | null {
     this.names.set(target, (this.names.get(target) ?? new Map<unknown, string | null>()).set(key, name));
     return name;
   }
@@ -149,6 +166,7 @@ export class Recorder {
 
   private add(kind: EventKind, task: Task | null, fields: Partial<TimelineEvent>): TimelineEvent {
     const event = { task: this.laneOf(task), kind, ...fields };
+    if (event.site !== undefined) event.site = siteInProgram(event.site);
     if (this.events.length >= MAX_EVENTS) this.events.splice(MAX_EVENTS / 4, MAX_EVENTS / 4);
     this.events.push(event);
     return event;

@@ -188,6 +188,19 @@ describe("time and chance", () => {
   });
 });
 
+test("a timeline shows each access once, by its name in the source", async () => {
+  const source = `${STD}const o = Object.create({ inherited: 1 }), list = [];\nasync { o.own = o.inherited; list.push(o.own); sleep(5); }`;
+  const { events } = (await exploreSource(source)).outcomes[0].timeline;
+  const accesses = events.filter(({ task, location }) => task === 1 && location);
+  expect(accesses.map(({ kind, location, value, site }) => [kind, location, value, site.split(":")[1]].join(" "))).toEqual([
+    "read o.inherited 1 3",
+    "write o.own 1 3",
+    "read o.own 1 3",
+    "call list 1 3",
+    "read Timer.expired  3",
+  ]);
+});
+
 describe("violations and races", () => {
   const conflicts = async (source) => {
     const { violations, races } = await exploreSource(source);
