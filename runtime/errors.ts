@@ -30,10 +30,6 @@ export const RUNTIME_ERRORS = {
     "A fragment was rolled back after calling uncompiled code at @, whose writes stay.",
     "Compile that package with --include, or wrap the function in pure() if it changes nothing.",
   ],
-  "detached-format": [
-    "The call at @ gave undefined: the format function of an Intl object was taken for one that settles a promise.",
-    "Call it as a method of its object, or wrap it in pure().",
-  ],
   "mixed-modes": ["@ was compiled in % mode, and @ in % mode.", "Compile every module of a program in one mode."],
   "lock-held-for-ever": [
     "The transaction at @ cannot start: the fragment blocked at @ holds the global lock for ever.",

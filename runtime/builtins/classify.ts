@@ -31,6 +31,8 @@ function unnamed(fn: Callable, self: unknown): Behaviour {
   }
   if (!native || name.startsWith("bound ")) {
     if (HANDLES.test(tagOf(self, "constructor"))) return io();
+    // Newer versions of Node keep these methods on a class that they do not export.
+    if (/^(BigInt)?Stats$/.test(tagOf(self, "constructor")) && /^is[A-Z]|^$/.test(name)) return builtin(0);
     const plain = library();
     if (name !== "next") return plain;
     // A loop may have recorded this iterator's results.

@@ -2,11 +2,18 @@
 import { behaviourOf, COMPILED, type Behaviour } from "../core/calls.js";
 import type { Callable } from "../core/frames.js";
 import { r, SIGNAL, type Site } from "../core/registers.js";
-import { ameError } from "../errors.js";
+import { errorFrom } from "../errors.js";
 import { hold } from "../memory/effects.js";
 import { OUTSIDE, rare } from "../memory/transaction.js";
 import { monitor } from "../monitor.js";
 import { builtin, CONSUMES, withCallback } from "./kinds.js";
+
+export const PROMISE_ERRORS = {
+  "detached-format": [
+    "The call at @ gave undefined: the format function of an Intl object was taken for one that settles a promise.",
+    "Call it as a method of its object, or wrap it in pure().",
+  ],
+};
 
 const { then } = Promise.prototype;
 const ignore = (): void => {};
@@ -67,7 +74,7 @@ export const SETTLE: Behaviour = {
   call(fn, _, [value], __, site) {
     if (r.tx === OUTSIDE) return fn(value);
     holdSettling(() => {
-      if (fn(value) !== undefined) throw ameError("detached-format", [site]);
+      if (fn(value) !== undefined) throw errorFrom("detached-format", PROMISE_ERRORS["detached-format"], [site], []);
     }, value);
   },
 };

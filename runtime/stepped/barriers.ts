@@ -4,7 +4,7 @@ import { suspend } from "../core/frames.js";
 import { scheduler } from "../core/loop.js";
 import { abort, CONFLICT, isObject, r, SIGNAL, STEP, type Site, type Via } from "../core/registers.js";
 import { append } from "../memory/log.js";
-import { guard, isProxy, locationKey, read as readCarefully } from "../memory/reads.js";
+import { guard, isProxy, locationKey, overlap, read as readCarefully } from "../memory/reads.js";
 import { OUTSIDE } from "../memory/transaction.js";
 import type { Import } from "../memory/variables.js";
 import { VALUE, write as writeCarefully } from "../memory/writes.js";
@@ -60,10 +60,10 @@ function checkLoop(via: Via): null {
 
 export function read<T>(target: T, key: unknown): T {
   const attempt = turn.lone;
-  if (r.tx !== attempt || guard.check !== null || attempt.reads.targets > attempt.thinAt) {
+  if (r.tx !== attempt || guard.check !== null || overlap.bufferOf !== null || attempt.reads.targets > attempt.thinAt) {
     return readCarefully(target, key);
   }
-  if (isObject(target)) attempt.reads.addRaw(target, key);
+  if (isObject(target) && !isProxy(target)) attempt.reads.addRaw(target, key);
   return target;
 }
 
