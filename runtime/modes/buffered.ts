@@ -5,7 +5,9 @@
 // the log holding the new values, and switching in swaps them back.
 import { compact } from "../memory/compaction.js";
 import { swapEntry, TOUCH } from "../memory/log.js";
-import { ENTRY, KEYS, type Slot } from "../memory/transaction.js";
+import { ALL, ENTRY, KEYS, type Slot } from "../memory/transaction.js";
+import { Cell, ModuleVariable } from "../memory/variables.js";
+import { Field } from "../memory/writes.js";
 import { monitor } from "../monitor.js";
 import type { Attempt } from "../stepped/attempt.js";
 import { abortAttempt, finishWriteBack, publish, quietly, world } from "../stepped/world.js";
@@ -73,7 +75,13 @@ export const buffered: Mode = {
   },
 
   write(attempt, slot, target, key, state) {
-    if (attempt !== null) return;
+    if (attempt !== null) {
+      // The log entry for a property depends on whether it was there, or on the array's length, so that is a read.
+      // A touch only tells readers, as of a collection's size.
+      const alwaysThere = target instanceof Cell || target instanceof ModuleVariable || slot instanceof Field;
+      if (!alwaysThere && (slot !== TOUCH || key === ALL)) attempt.reads.add(target, key);
+      return;
+    }
     // A reader keeps the copy that it took at its first access.
     for (const reader of world.running) {
       if (!reader.reads.has(target, key) && !(slot.structural && reader.reads.has(target, KEYS))) continue;

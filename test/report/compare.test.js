@@ -48,3 +48,10 @@ it("reports a compile error once", async () => {
   expect(stderr.match(/main.ame:1:\d+: error/g)).toHaveLength(1);
   expect({ status, stdout }).toEqual({ status: 1, stdout: "" });
 });
+
+it.each(["list.length = 3", "list[2] = 9"])("finds no anomaly where `%s` races with a push", async (write) => {
+  const folder = folderWith({
+    "main.ame": `export const list = [1]; async { ${write}; } async { list.push(2, 3, 4); }`,
+  });
+  expect((await folder.ame("compare", "main.ame", "--check", "--modes", "buffered")).status).toBe(0);
+});
