@@ -1,5 +1,6 @@
 // What needs real modules and a real process: top levels, bindings, exit codes and what an error looks like.
 import { describe, expect, test } from "vitest";
+import { compile } from "../../dist/compiler/index.js";
 import { folderWith } from "../support/cli.js";
 
 async function bundled(folder, format, ...flags) {
@@ -98,13 +99,11 @@ test.each([
   ["weak", "optimistic"],
 ])("mixing %s with %s is a clear error", async (first, second) => {
   const files = {
-    "a.ame": "export let a = 1;",
-    "b.ame": "export let b = 2;",
+    "a.mjs": compile("export let a = 1;", { filename: "a.ame", mode: first }).code,
+    "b.mjs": compile("export let b = 2;", { filename: "b.ame", mode: second }).code,
     "main.mjs": `import "./a.mjs"; import "./b.mjs";`,
   };
   const folder = folderWith(files, { installed: true });
-  await folder.ame("compile", "a.ame", "--mode", first, "--outfile", "a.mjs");
-  await folder.ame("compile", "b.ame", "--mode", second, "--outfile", "b.mjs");
   const { status, stderr } = await folder.node("main.mjs");
   expect(status).toBe(1);
   expect(stderr).toContain(`b.ame:1:1 was compiled in ${second} mode, and a.ame:1:1 in ${first} mode`);
