@@ -113,7 +113,7 @@ export function atomic(e: Emitter, node: t.BlockStatement): void {
   };
   tryFinally(
     e,
-    () => tryFrom(0),
+    () => (e.atomicDepth++, tryFrom(0), void e.atomicDepth--),
     (how, value) => {
       const thrown = b.binary("===", how, THROWN);
       e.emit(

@@ -19,6 +19,8 @@ export class Emitter {
   unused: t.Node | null = null;
   /** The statements that a jump may have to leave, innermost last. */
   readonly enclosures: Enclosure[] = [];
+  /** How many `atomic` blocks enclose the source being lowered. */
+  atomicDepth = 0;
   points = 0;
   tracks = false;
   /** Operands are being read for a `blockUntil`, where implicit conversions count as reads. */

@@ -66,7 +66,9 @@ function declaration(e: Emitter, node: t.VariableDeclaration, before?: (place: t
 
 export function returnStatement(e: Emitter, value: b.Expr | null): void {
   const { node } = e.unit;
-  if (value && "generator" in node && node.generator && node.async) value = wait(e, value, e.source);
+  // An async generator awaits what it returns. Inside `atomic` that would be a yield, so it is left to the driver.
+  if (value && "generator" in node && node.generator && node.async && e.atomicDepth === 0)
+    value = wait(e, value, e.source);
   if (value && node.type === "ClassMethod" && node.kind === "constructor")
     value = e.file.call("constructorResult", value);
   jump(e, "return", value);

@@ -6,7 +6,7 @@ import { born, isFresh } from "../memory/births.js";
 import { change, touch, TOUCH } from "../memory/log.js";
 import { isProxy, read, readAll } from "../memory/reads.js";
 import { ALL, ENTRY, type Slot } from "../memory/transaction.js";
-import { prepare } from "../memory/writes.js";
+import { indices, prepare } from "../memory/writes.js";
 import { isCovered } from "./coverage.js";
 import { withCallback } from "./kinds.js";
 import { applyLogged } from "./objects.js";
@@ -75,9 +75,9 @@ export function replaced(method: string, args: unknown[], length: number): [numb
   if (method === "shift") return [0, Math.min(1, length)];
   if (method === "unshift") return [0, 0];
   if (method === "sort" || method === "reverse") return [0, length];
-  const indices = method === "fill" ? [second, third] : method === "splice" ? [first, second] : args;
-  if (indices.some((index) => index !== undefined && typeof index !== "number")) return null;
-  const start = relative(indices[0], length, 0);
+  const positions = method === "fill" ? [second, third] : method === "splice" ? [first, second] : args;
+  if (positions.some((index) => index !== undefined && typeof index !== "number")) return null;
+  const start = relative(positions[0], length, 0);
   if (method === "fill") return [start, relative(third, length, length)];
   const count =
     method === "copyWithin"
@@ -137,7 +137,7 @@ export const POP: Behaviour = {
 
 function mutate(method: string, fn: Callable, array: unknown, args: unknown[]): unknown {
   // A sealed array can make a method fail half way.
-  const plain = isRealArray(array) && Object.isExtensible(array);
+  const plain = isRealArray(array) && Object.isExtensible(array) && !indices.accessors;
   const range = plain && replaced(method, args, array.length);
   if (!range) return applyLogged(fn, array, args);
   const [start, end] = range;

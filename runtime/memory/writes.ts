@@ -40,13 +40,23 @@ export const TAIL: Slot = {
   swap(target: unknown[], _: unknown, state: { from: number; elements: unknown[] }) {
     const current = tailOf(target, state.from);
     if (!Reflect.set(target, "length", state.from)) return current;
-    for (const offset of Object.keys(state.elements)) target[state.from + +offset] = state.elements[+offset];
+    for (const offset of Object.keys(state.elements))
+      copyElement(state.elements, +offset, target, state.from + +offset);
     target.length = state.from + state.elements.length;
     return current;
   },
   whole: false,
   structural: true,
 };
+
+/** Whether compiled code has given some object an accessor for an index. Copying an element must then not run it. */
+export const indices = { accessors: false };
+
+function copyElement(from: unknown[], at: number, to: unknown[], index: number): void {
+  if (!indices.accessors) return void (to[index] = from[at]);
+  const descriptor = Reflect.getOwnPropertyDescriptor(from, at);
+  if (descriptor) Reflect.defineProperty(to, index, descriptor);
+}
 
 /** After this many holes, going through the keys is quicker than going through the indices. */
 const SPARSE = 1 << 16;
@@ -55,11 +65,13 @@ export function tailOf(array: unknown[], from: number): { from: number; elements
   const elements: unknown[] = [];
   let at = from;
   for (let holes = 0; at < array.length && holes < SPARSE; at++) {
-    if (at in array) elements[at - from] = array[at];
+    if (at in array) copyElement(array, at, elements, at - from);
     else holes++;
   }
   if (at < array.length) {
-    for (const key of Object.keys(array)) if (+key >= at && +key < array.length) elements[+key - from] = array[+key];
+    for (const key of Object.keys(array)) {
+      if (+key >= at && +key < array.length) copyElement(array, +key, elements, +key - from);
+    }
   }
   elements.length = Math.max(0, array.length - from);
   return { from, elements };
@@ -77,8 +89,10 @@ let suspectElements = 0;
 
 export function noteAccessor<Key>(key: Key): Key {
   if (isObject(key)) distrustAll();
-  else if (typeof locationKey(key) === "number") suspectElements |= ACCESSOR;
-  else if (typeof key !== "symbol") accessors[nameHash(String(key))] = 1;
+  else if (typeof locationKey(key) === "number") {
+    suspectElements |= ACCESSOR;
+    indices.accessors = true;
+  } else if (typeof key !== "symbol") accessors[nameHash(String(key))] = 1;
   return key;
 }
 

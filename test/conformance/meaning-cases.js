@@ -95,6 +95,9 @@ export const CASES = {
     try { [] = await [1]; } catch (e) { Array.prototype[Symbol.iterator] = values; log(e.name); }
     Array.prototype[Symbol.iterator] = values;
     log(sixth, text);`,
+  "shortening or reversing an array runs its accessors no more often": `
+    const make = () => Object.defineProperty([1, 2, 3], 2, { get: () => (log("get"), 3), set() {}, enumerable: true, configurable: true });
+    const a = make(), b = make(); wait(); log(a[2]); a.length = 1; b.reverse(); retry(); log(a, b[0]);`,
   "this is an error before super()": `
     class A {} class B extends A { constructor() { try { this; log("no"); } catch (e) { log(e.name); } super(); } }
     new B();`,

@@ -92,6 +92,14 @@ describe.each(["strong", "weak-rollback", "optimistic", "buffered"])("in %s", (m
     expect(await printed(source, { mode })).toBe("abcabcabc");
   });
 
+  test("an async generator's return leaves an atomic block normally", async () => {
+    const source = `
+      let n = 0;
+      async function* g() { atomic { return Promise.resolve(++n); } }
+      console.log((await g().next()).value, n);`;
+    expect(await printed(source, { mode })).toBe("1 1");
+  });
+
   test("exceptions leave no nesting behind", async () => {
     const source = `
       let n = 0, open = false;

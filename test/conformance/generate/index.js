@@ -6,11 +6,14 @@ import { statements } from "./statements.js";
 
 const RETRIES = 40;
 
-const PRELUDE = `${either('import { pure } from "ame-lang/std";\npure(refuses);', "")}
+const HEADER = `${either('import { pure } from "ame-lang/std";\npure(refuses);', "")}
+let contended = 0;`;
+
+const PRELUDE = `
 let fuel = 150, gate = 0, x = 1, y = 2;
 const trace = [], later = [], o = { a: 1, b: 2 }, list = [1, 2, 3], map = new Map([[1, 2], [2, 3]]), set = new Set([0, 1]);
 const bytes = new Int8Array(4), date = new Date(0), sticky = /a/y;
-function log(v) { if (v instanceof Error) v = v.name.length; trace.push(v); return v; }
+function log(v) { contended++; if (v instanceof Error) v = v.name.length; trace.push(v); return v; }
 function name(v) { return "abcd"[v & 3]; }
 function tag(strings, a, b) { return strings.length + a + b; }
 function counted(n) {
@@ -27,6 +30,17 @@ console.log(trace.join(" "));
 console.log(JSON.stringify([fuel, x, y, o, list, [...map], [...set], [...bytes], date.getTime(), sticky.lastIndex]));
 `;
 
+/** Two copies at once. They share only a counter, whose conflicts roll them back at any step. */
+const twice = (program) => `
+async function main(lines) {
+  const console = { log: (v) => lines.push(v) };
+  await 0;
+  ${program}
+  return lines.join();
+}
+const first = main([]), second = main([]);
+console.log(await first, await second);`;
+
 export function generate(seed) {
   const c = new Context(seededRandom(seed));
   const types = { x: "variable", y: "variable", o: "object", list: "array", map: "map", set: "set" };
@@ -39,7 +53,8 @@ export function generate(seed) {
     const run = place === "top level" ? body : `log(${inner.awaits ? "await " : ""}(${place} () {\n${body}\n})());`;
     return `try {\n${run}\n} catch (e) { log(e); }`;
   });
-  const text = PRELUDE + parts.join("\n") + EPILOGUE;
+  const program = PRELUDE + parts.join("\n") + EPILOGUE;
+  const text = HEADER + (c.chance(0.4) ? twice(program) : program);
   return { text, dialect: version(text, true), plain: version(text, false) };
 }
 
