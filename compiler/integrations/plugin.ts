@@ -84,7 +84,7 @@ function createPlugin(options: Options, inWorker: boolean): UnpluginOptions {
       try {
         const source = sourceOf(file, text);
         // Whoever imports an entry's exports has to wait for its top level, where the format allows that.
-        const entry = entries.has(file) && !(exportsCanWait && /^\s*export\b/m.test(source));
+        const entry = entries.has(file) && !(exportsCanWait && /(?:^|[;}])\s*export\b/m.test(source));
         const onInput = (input: string): void => this.addWatchFile(input);
         const settings = (): WorkerSettings => ({
           plugin: pluginForWorkers(options),

@@ -79,6 +79,15 @@ test("a module that cannot wait stays synchronous, and can be required", async (
   expect(await bundled(folder, "cjs")).toEqual(ok("4", "task"));
 });
 
+test("a bundle that waits holds up those who import it", async () => {
+  const folder = folderWith({
+    "main.ame": `import { sleep } from "ame-lang/std"; export let state = "early"; sleep(2); state = "ready";`,
+    "user.mjs": `import { state } from "./out.mjs"; console.log(state);`,
+  });
+  await folder.ame("bundle", "main.ame", "--outfile", "out.mjs", "--format", "esm");
+  expect(await folder.node("user.mjs")).toEqual(ok("ready"));
+});
+
 test("a top level that fails after a wait fails its importer, and keeps its output", async () => {
   const folder = folderWith({
     "bad.ame": `yield; console.log("committed"); throw new Error("late");`,
