@@ -7,7 +7,7 @@ import { fingerprint, nameOpaqueObjects } from "./fingerprint.js";
 import type { Identity } from "./places.js";
 import type { Work } from "./program.js";
 import { Run } from "./run.js";
-import { State, type Visited } from "./state.js";
+import { State, type Detour, type Visited } from "./state.js";
 
 const MAX_STATES = 5_000_000;
 /** One in so many of the runs that get back to a state is checked for having really got there. */
@@ -30,6 +30,7 @@ export class ExhaustiveSearch {
   private run!: Run;
   /** The state that the run is in, if it is on the stack. */
   private at: State | null = null;
+  private detours: Detour | null = null;
   private startsOpaque = true;
   private outOfRuns = false;
   private readonly reduces: boolean;
@@ -98,16 +99,30 @@ export class ExhaustiveSearch {
   /** Brings the run to the state on top of the stack. */
   private *return(state: State): Work {
     if (this.at === state) return;
+    yield* this.retrace(state, null);
+    const { runs } = this.findings.stage;
+    const isThere = (): boolean => fingerprint(this.run, state.history).key === state.key;
+    if ((runs < CHECKED || runs % CHECKED === 0) && !isThere()) {
+      // A fragment that blocked can leave what the program cannot see but the hash can, such as a constant's value.
+      yield* this.retrace(state, state.detours);
+      if (!isThere()) throw new Diverged();
+    }
+    this.at = state;
+  }
+
+  private *retrace(state: State, detours: Detour | null): Work {
     yield* this.restart();
     const { run, stack } = this;
+    const left: Detour[] = [];
+    for (let detour = (this.detours = detours); detour !== null; detour = detour.before) left.push(detour);
     for (let depth = 0; stack[depth] !== state; depth++) {
+      while (left.length !== 0 && left[left.length - 1].depth === depth) {
+        const actor = run.find(left.pop()!.actor);
+        if (actor === undefined || (yield* run.step(actor))) throw new Diverged();
+      }
       if (!(yield* retake(run, run.find(stack[depth].taken!)))) throw new Diverged();
       if (stack[depth].hidden) nameOpaqueObjects(run);
     }
-    const { runs } = this.findings.stage;
-    if ((runs < CHECKED || runs % CHECKED === 0) && fingerprint(run, state.history).key !== state.key)
-      throw new Diverged();
-    this.at = state;
   }
 
   private *try(state: State, identity: Identity): Work {
@@ -128,6 +143,7 @@ export class ExhaustiveSearch {
     if (run.halt !== null) trace.everything = state.expandAll = true;
     state.visited.future |= stage.places.bitsOf(identity, trace);
     state.tried.push([identity, trace]);
+    if (actor.idle) this.detours = { depth: this.stack.length - 1, actor: identity, before: this.detours };
     if (!moved) return;
     state.taken = identity;
     const stayed = this.arrive(state);
@@ -180,6 +196,7 @@ export class ExhaustiveSearch {
       else tasks.push(identity);
     }
     this.at = new State(key, visited, opaque ? history : 0, tasks, others, last, preemptions);
+    this.at.detours = this.detours;
     this.at.expandAll = !this.reduces;
     stack.push(this.at);
     return false;

@@ -258,7 +258,7 @@ export class HeapDigest extends Digest {
     if (exposure !== undefined || altered.has(fn)) this.properties(fn, (key) => FUNCTION_KEYS.has(key));
     if (altered.size === 0) return;
     const { prototype } = fn as { prototype?: object };
-    if (prototype !== undefined && (altered.has(prototype) || altered.has(fn))) this.properties(Object(prototype));
+    if (prototype !== undefined && (altered.has(prototype) || (altered.has(fn) && exposure === undefined))) this.properties(Object(prototype));
   }
 
   private captured(fn: () => unknown): unknown[] {

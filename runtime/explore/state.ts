@@ -15,7 +15,16 @@ export interface Visited {
   future: bigint;
 }
 
+/** A fragment that a run tried at some depth, and that blocked. Later runs skip it. */
+export interface Detour {
+  depth: number;
+  actor: Identity;
+  before: Detour | null;
+}
+
 export class State {
+  /** The latest one of the run that first came here. */
+  detours: Detour | null = null;
   /** The lowest index that it is known to lead back to. */
   low: number;
   readonly tried: [Identity, Trace][] = [];

@@ -59,6 +59,12 @@ describe("states that differ only in one place are told apart", () => {
   });
 });
 
+test("what a blocked fragment leaves in a constant is not taken for nondeterminism", async () => {
+  const source = `export let x = 1; let open = false; async { yield; open = true; } async { x += 1; } async { x *= 2; }
+    yield; const seen = x; blockUntil(open); (() => seen)();`;
+  expect(await complete(source)).toEqual(["done x=3", "done x=4"]);
+});
+
 describe("ends", () => {
   test("a failure that nobody observes is an error, with what was printed before it", async () => {
     const source = `export let x = 0; async { x = 1; } async { console.log("x is", x); if (x) throw new RangeError("late"); }`;
