@@ -28,7 +28,15 @@ function printToHost(method: string, args: unknown[]): void {
     const text = args.map((value) => (isObject(value) && !(value instanceof Error) ? describe(value) : String(value)));
     return to(`${text.join(" ")}\n`, /^(warn|error)/.test(method) ? "stderr" : "stdout");
   }
-  if (!printers.has(to)) printers.set(to, consoleTo(to));
+  if (!printers.has(to))
+    printers.set(
+      to,
+      consoleTo(
+        (text) => to(text, "stdout"),
+        (text) => to(text, "stderr"),
+        null,
+      ),
+    );
   printers.get(to)![method]?.(...args);
 }
 

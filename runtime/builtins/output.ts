@@ -8,6 +8,7 @@ import { OUTSIDE } from "../memory/transaction.js";
 import { readDeep } from "./reach.js";
 
 export type Stream = "stdout" | "stderr";
+type Write = (text: string) => unknown;
 export type Methods = Record<string, Callable>;
 
 const { process } = globalThis as Partial<typeof globalThis>;
@@ -18,19 +19,22 @@ export function holdOutput(state: unknown, commit: () => void): void {
   hold({ output: true, state, commit });
 }
 
-/** A console that writes to a function. With `like`, it uses that stream's colours. */
-export function consoleTo(write: (text: string, stream: Stream) => void, like?: object): Methods {
-  const [stdout, stderr] = (["stdout", "stderr"] as const).map(
-    (stream) =>
-      Object.create(like ?? null, { write: { value: (text: string) => write(text, stream) } }) as NodeJS.WriteStream,
-  );
-  return new Console!({ stdout, stderr, ignoreErrors: false, colorMode: like ? "auto" : false }) as unknown as Methods;
+/** A console that writes to two functions. With `like`, it uses that stream's colours. */
+export function consoleTo(out: Write, error: Write, like: object | null): Methods {
+  const sink = (write: Write): NodeJS.WriteStream => ({ __proto__: like, write }) as never;
+  return new Console!({
+    stdout: sink(out),
+    stderr: sink(error),
+    ignoreErrors: false,
+    colorMode: !!like && "auto",
+  }) as never;
 }
 
 /** What a method prints, without the indentation of groups and the final newline. */
 export function render(method: string, args: unknown[], stream: Stream): string {
   let text = "";
-  consoleTo((more) => (text += more), host.print ? undefined : process![stream])[method](...args);
+  const write: Write = (more) => (text += more);
+  consoleTo(write, write, host.print ? null : process![stream])[method](...args);
   return text.slice(0, -1);
 }
 
@@ -39,9 +43,9 @@ function snapshot(value: unknown, copies: Map<unknown, unknown>): unknown {
   if (typeof value !== "object" || value === null) return value;
   if (copies.has(value)) return copies.get(value);
   const copy = (inner: unknown): unknown => snapshot(inner, copies);
-  const kind = /^.object (\w+)/.exec(Object.prototype.toString.call(value))?.[1];
+  const kind = /^.object (Object|Array|Map|Set)]/.exec(Object.prototype.toString.call(value))?.[1];
   if (value instanceof Date || ArrayBuffer.isView(value)) return structuredClone(value);
-  if (!["Object", "Array", "Map", "Set"].includes(kind!)) return value;
+  if (!kind) return value;
   const result = new globalThis[kind as "Map"]();
   copies.set(value, result);
   if (value instanceof Map) for (const [key, inner] of value) result.set(copy(key), copy(inner));

@@ -8,6 +8,7 @@ export const NO_ARGUMENTS: unknown[] = [];
 export const dynamic = {
   call: null as ((fn: unknown, self: unknown, args: unknown[], via: Via, site: Site) => unknown) | null,
   coversElements: null as ((target: object) => boolean) | null,
+  isNew: null as ((object: object) => boolean) | null,
   forget: null as (() => void) | null,
 };
 

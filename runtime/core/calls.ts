@@ -1,7 +1,7 @@
 // Calls whose callee the compiler cannot see.
 import { classify } from "../builtins/classify.js";
 import { coversElements } from "../builtins/elements.js";
-import { born } from "../memory/births.js";
+import { born, isNew } from "../memory/births.js";
 import { CALL_SLOTS } from "../memory/seen.js";
 import { ALL } from "../memory/transaction.js";
 import { monitor } from "../monitor.js";
@@ -199,4 +199,5 @@ export function construct(fn: unknown, args: unknown[], site: Site, text = "The 
 
 dynamic.call = call;
 dynamic.coversElements = coversElements;
+dynamic.isNew = isNew;
 dynamic.forget = forgetCallees;

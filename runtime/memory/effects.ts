@@ -98,7 +98,12 @@ export function callingUncompiled(site: Site): void {
   if (tx === OUTSIDE) return;
   if (r.aborting) throw SIGNAL;
   flushOutput(tx);
-  (rare(tx).uncompiled ??= new Map()).set(site, tick());
+  noteUncompiled(site);
+}
+
+/** Makes a rollback past this point warn. */
+export function noteUncompiled(site: Site): void {
+  (rare(r.tx).uncompiled ??= new Map()).set(site, tick());
 }
 
 export function warnOfUncompiled({ uncompiled }: Rare, since: number): void {

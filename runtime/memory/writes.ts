@@ -2,8 +2,8 @@
 import { dynamic, isCompiled } from "../core/callees.js";
 import { machine } from "../core/machine.js";
 import { isObject, r } from "../core/registers.js";
-import { isNew, isFresh } from "./births.js";
-import { callingUncompiled } from "./effects.js";
+import { isFresh } from "./births.js";
+import { noteUncompiled } from "./effects.js";
 import { change, touch } from "./log.js";
 import { guard, isProxy, locationKey } from "./reads.js";
 import { NAME_HASHES, nameHash, see, seen } from "./seen.js";
@@ -226,8 +226,8 @@ export function write(target: unknown, key: unknown, value?: unknown, start: unk
 
 /** The setter of a host object or of a library's class is a call of uncompiled code. Lean code knows no site for it. */
 function callingSetter(target: object, name: PropertyKey, setter: object): void {
-  if (r.tx === OUTSIDE || isCompiled(setter) || isNew(target)) return;
-  callingUncompiled(r.stepped ? r.site : `the setter of ${String(name)}`);
+  if (r.tx === OUTSIDE || isCompiled(setter) || dynamic.isNew?.(target)) return;
+  noteUncompiled(r.stepped ? r.site : `the setter of ${String(name)}`);
 }
 
 export const PROTOTYPE: Slot = {
