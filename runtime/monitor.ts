@@ -48,33 +48,16 @@ export interface Monitor {
 
 export let monitor: Partial<Monitor> | null = null;
 
-let chosen: Partial<Monitor> | null = null;
-let listener: Partial<Monitor> | null = null;
-
 /** A monitor that is `first`, and that also tells `second` of the events that it listens for. */
 export function together(first: Partial<Monitor>, second: Partial<Monitor>): Partial<Monitor> {
   type Hooks = Record<string, ((...args: unknown[]) => unknown) | undefined>;
   const [a, b] = [first, second] as Hooks[];
   return new Proxy(first, {
-    get: (_, name: string) => (b[name] ? (...args: unknown[]) => (b[name]!(...args), a[name]?.(...args)) : a[name]?.bind(a)),
+    get: (_, name: string) =>
+      b[name] ? (...args: unknown[]) => (b[name]!(...args), a[name]?.(...args)) : a[name]?.bind(a),
   });
 }
 
 export function useMonitor(next: Partial<Monitor> | null): void {
-  chosen = next;
-  monitor = chosen && listener ? both(listener, chosen) : (chosen ?? listener);
-}
-
-/** A listener hears the events whichever monitor is in use, so that a replay can be recorded. It has no `call`. */
-export function useListener(next: Partial<Monitor> | null): void {
-  listener = next;
-  useMonitor(chosen);
-}
-
-function both(first: object, second: object): Partial<Monitor> {
-  const forward = (_: object, name: string): unknown => {
-    const [before, after] = [first, second].map((it) => (Reflect.get(it, name) as Callable | undefined)?.bind(it));
-    return before && after ? (...args: unknown[]) => (before(...args), after(...args)) : (before ?? after);
-  };
-  return new Proxy({}, { get: forward });
+  monitor = next;
 }

@@ -1,7 +1,7 @@
 // ame run --history
 import { resolve } from "node:path";
 import { printError } from "../../compiler/integrations/print.js";
-import { useListener } from "../../runtime/monitor.js";
+import { monitor, useMonitor } from "../../runtime/monitor.js";
 import { recordSharedHistory } from "../../runtime/threads/history.js";
 import { reportFailure } from "../failure.js";
 import { writeOutputs } from "../output.js";
@@ -17,14 +17,16 @@ export function recordHistory(file: string): void {
   const path = resolve(file);
   let truncated = false;
   const recorder = new Recorder(MAX_EVENTS, () => {
+    // A replay has a monitor of its own, and its schedule bounds it.
+    if (monitor !== recorder) return;
     truncated = true;
-    useListener(null);
+    useMonitor(null);
   });
-  useListener(recorder);
+  useMonitor(recorder);
   const readShared = recordSharedHistory(MAX_EVENTS);
 
   process.on("exit", () => {
-    useListener(null);
+    useMonitor(null);
     // A program that never started must not cost the user an earlier history.
     if (recorder.entries.length === 0 && process.exitCode) return;
     recorder.pause();
