@@ -42,7 +42,10 @@ function run(path, mode) {
     const finish = ({ failure, memory = Infinity }) => {
       clearTimeout(timer);
       current.removeAllListeners("message").removeAllListeners("exit");
-      if (memory > MEMORY_LIMIT) (current.kill("SIGKILL"), (worker = null));
+      if (memory > MEMORY_LIMIT) {
+        current.kill("SIGKILL");
+        worker = null;
+      }
       done(failure);
     };
     const timer = setTimeout(() => finish({ failure: "It took too long." }), TIME_LIMIT);
