@@ -50,8 +50,8 @@ function overwrite(start: number, text: string, end = start + text.length): Edit
 function blockGuesses(source: string, start: number, word: string): Edit[][] {
   const before = source.slice(Math.max(0, start - 80), start);
   const label = overwrite(start, `${word.slice(0, -1)}:`);
-  const line = (): string => source.slice(source.lastIndexOf("\n", start) + 1, start);
-  const isReturnType = ENDS_SIGNATURE.test(before) && !/\bcase\b/.test(line());
+  // `case f(): atomic {` looks the same, however far back its `case` is.
+  const isReturnType = ENDS_SIGNATURE.test(before) && source.lastIndexOf("case", start) < 0;
   const isName = isReturnType || NAMES_A_TYPE.test(before);
   if (word !== "async") return isName || /[=(,|&][ \t]*$/.test(before) ? [[], label] : [label, []];
   const value = overwrite(start, "~do  ");

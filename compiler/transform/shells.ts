@@ -5,7 +5,8 @@ import type { File } from "./file.js";
 import { takeHandshake } from "./functions.js";
 
 export function generatorShell(file: File, body: b.Expr): b.Stmt[] {
-  return [b.returns(file.call("generator", body))];
+  const newTarget: b.Expr = { type: "MetaProperty", meta: b.id("new"), property: b.id("target") };
+  return [b.returns(file.call("generator", body, newTarget))];
 }
 
 /** runtime/core/async-functions.ts shows the result. */

@@ -1,5 +1,6 @@
 // The built-in iterators stay the native objects, each with a walk or a tape beside it.
-import type { Behaviour } from "../core/calls.js";
+import { call, type Behaviour } from "../core/calls.js";
+import { generatorMethod, generatorState } from "../core/generators.js";
 import { asyncGenerators } from "../core/async-iteration.js";
 import { isObject, r } from "../core/registers.js";
 import { born, isNew } from "../memory/births.js";
@@ -35,8 +36,9 @@ export function iteratorMethod(method: string, library: boolean): Behaviour {
   return {
     step: true,
     beyond: library ? "library" : undefined,
-    call(fn, iterator, args, _, site) {
+    call(fn, iterator, args, via, site) {
       if (!isObject(iterator)) return Reflect.apply(fn, iterator, args);
+      if (library && generatorState(iterator)) return call(generatorMethod(method), iterator, args, via, site);
       const walk = walks.get(iterator);
       if (walk instanceof Walk) {
         const value = walk.next();

@@ -33,7 +33,9 @@ const harmless = cache();
 const readOnly = cache();
 const others = cache();
 const otherBehaviours = cache() as Behaviour[];
-const usedSlots = [] as number[];
+/** A slot can be listed once for calls and once for `new`. */
+const usedSlots = new Uint16Array(2 * CALL_SLOTS);
+let used = 0;
 
 export const COMPILED: Behaviour = { call: enterCompiled };
 const behaviours = new WeakMap<object, Behaviour>();
@@ -82,7 +84,7 @@ function meet(fn: unknown, slot: number, via: Via): boolean {
 function remember(fn: Callable, slot: number, behaviour: Behaviour): void {
   const direct =
     behaviour === COMPILED ? compiled : behaviour.direct === "always" ? harmless : behaviour.direct ? readOnly : null;
-  if (others[slot] === EMPTY) usedSlots.push(slot);
+  if (others[slot] === EMPTY) usedSlots[used++] = slot;
   // A direct method call is written `fn.call(…)`.
   if (direct !== null && fn.call === nativeCall) direct[slot] = fn;
   others[slot] = fn;
@@ -91,8 +93,10 @@ function remember(fn: Callable, slot: number, behaviour: Behaviour): void {
 
 /** Lets go of closures that have been called. */
 export function forgetCallees(): void {
-  for (let slot; (slot = usedSlots.pop()) !== undefined;)
+  while (used > 0) {
+    const slot = usedSlots[--used];
     compiled[slot] = harmless[slot] = readOnly[slot] = others[slot] = constructors[slot] = EMPTY;
+  }
 }
 
 export function callable(fn: unknown, text: string): Callable {
@@ -172,7 +176,7 @@ export function enterNew(fn: unknown, slot: number): boolean {
   const base = uncompiledBase(fn);
   // An error's stack has to start where it was made.
   const direct = base === null || ERRORS.includes(base);
-  if (constructors[slot] === EMPTY) usedSlots.push(slot);
+  if (direct && constructors[slot] === EMPTY) usedSlots[used++] = slot;
   (direct ? constructors : builtInConstructors)[slot] = fn;
   return direct;
 }

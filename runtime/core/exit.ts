@@ -48,6 +48,7 @@ function lookLater(): void {
 
 /** Reports the failures that nobody can be expected to look at any more. */
 export function reportFailures(idle: boolean, exhausted = false): void {
+  if (failures.size === 0) return;
   const patient = !exhausted && (!idle || waiters.count > 0);
   for (const [task, time] of failures) {
     if ((task.flags & OBSERVED) === 0) {

@@ -108,6 +108,11 @@ export function generatorState(value: object): Cell | undefined {
   return Generator.stateOf(value);
 }
 
+/** What stands in for a method of the engine's generators, which would refuse one of ours. */
+export function generatorMethod(name: string): unknown {
+  return Generator.prototype[name as keyof Generator];
+}
+
 let native: { prototype: object } | undefined;
 
 /** The prototype of the engine's generator functions. */
@@ -118,7 +123,8 @@ function link(): { prototype: object } {
   return native;
 }
 
-export function generator(body: Callable): object {
+export function generator(body: Callable, newTarget?: Callable): object {
+  if (newTarget !== undefined) throw new TypeError(`${newTarget.name} is not a constructor`);
   if (native === undefined) link();
   return new Generator(bindParameters(body));
 }

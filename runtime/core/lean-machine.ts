@@ -1,4 +1,5 @@
 // The strong mode, for code that can be suspended only where fragments end.
+import { LISTED } from "../memory/births.js";
 import { FIRST_COMPACTION, makeRoom } from "../memory/compaction.js";
 import { firstFork, releaseEffects } from "../memory/effects.js";
 import { append, newEpoch, rollBack, undoTo } from "../memory/log.js";
@@ -23,6 +24,7 @@ const UNUSUAL = CANCEL_PENDING | UNPROTECTED | IN_ATOMIC | THROWS;
 
 /** One fragment runs at a time, so they all use one log. */
 const shared = new Transaction();
+shared.born = new Array<object>(LISTED).fill(shared);
 
 const tracked = {
   /** Where reads go. Null unless it holds every read that a wait could depend on. */
@@ -225,7 +227,7 @@ function announce(target: object, key: unknown): void {
 /** Drops what finished fragments left in the shared log. A new array is also cheaper to store new objects in. */
 export function releaseLog(): void {
   shared.log = [];
-  shared.born = [];
+  for (let at = 0; at < LISTED; at++) shared.born[at] = shared;
   shared.length = shared.births = 0;
   shared.mark = shared.rare = null;
 }

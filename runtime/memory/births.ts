@@ -7,7 +7,7 @@ import { OUTSIDE, rare, type Age, type Mark, type Transaction } from "./transact
  * The first few are listed. Later ones are stamped, though outside `atomic` only if the log keeps growing, since there
  * an object's age does no more than save memory.
  */
-const LISTED = 256;
+export const LISTED = 256;
 
 // A constructor that returns its argument lets a subclass add a private field to any object. That is invisible, holds
 // nothing alive, and is several times cheaper than a WeakMap.

@@ -50,7 +50,9 @@ export const CASES = {
     class C { f = function* () {}; }
     for (const f of [g, o.p, e, local(), new C().f])
       log(f.name, f.constructor.name, String(f()), String(f.prototype), Object.getOwnPropertyNames(f.prototype));
-    log(Object.getPrototypeOf(Object.getPrototypeOf(g.prototype)).isPrototypeOf([].keys()));`,
+    log(Object.getPrototypeOf(Object.getPrototypeOf(g.prototype)).isPrototypeOf([].keys()));
+    log(Object.getPrototypeOf(g).prototype.return.call(g(), 1));
+    try { new g(); } catch (e) { log(e.message); }`,
   "a parameter's default does not see the body's variables": `
     function f(x, get = () => x) { var x; log(x); x = 2; wait(); return [x, get()]; }
     log(f(1));`,

@@ -83,5 +83,5 @@ describe("the output stays readable", () => {
 });
 
 test("a construct is found after a long case test", () => {
-  expect(compile(`switch (0) { case f(${"0, ".repeat(50)}): atomic { f(); } }`).code).toContain("$.atomic(");
+  expect(compile(`switch (0) { case f(${"0,\n".repeat(50)}): atomic { f(); } }`).code).toContain("$.atomic(");
 });

@@ -111,7 +111,7 @@ const LEAVES = [
   (c) => c.find("variable", "constant"),
   (c) => c.find("variable", "constant"),
   (c) => c.find("variable"),
-  (c) => c.pick([...c.places, ...c.values]),
+  (c) => c.pick([...c.places, ...c.values.filter((it) => c.yields || !it.endsWith(")"))]),
   (c) => `${c.find("object")}.${key(c)}`,
   (c) => `${c.find("variable")}++`,
 ];
