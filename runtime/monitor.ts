@@ -36,6 +36,10 @@ export interface Monitor {
   start(task: Task): void;
   /** The task starts to wait for a promise, or for any other value. */
   awaits(task: Task, awaited: unknown): void;
+  /** Compiled code has made a promise. Gives the functions to resolve and reject it with. */
+  resolvers(natives: Callable[]): Callable[];
+  /** Gives what the program gets in place of `guarded`, which calls `settle` now or on commit. */
+  settler(guarded: Callable, settle: Callable): Callable;
   /** These values are handed to a promise, which may be a task's. */
   promised(values: unknown[], task?: Task): void;
   /** A loop starts another turn. */

@@ -26,6 +26,7 @@ class Fate {
   private release: (() => void) | undefined;
   /** A promise that is rolled back is nobody's, so its rejection is no failure. */
   promise: unknown;
+  readonly state = null;
 
   constructor() {
     if (this.tx !== OUTSIDE) rare(this.tx).promises = true;
@@ -81,12 +82,12 @@ export const SETTLE: Behaviour = {
 
 /** The same for one made by compiled code. It checks for itself, since native code may be the one to call it. */
 function settler(settle: Callable, fate: Fate): Callable {
-  return (value) => {
+  const guarded: Callable = (value) => {
     r.ame$ = 0;
-    monitor?.promised?.([value]);
     if (fate.isCurrent) settle(value);
     else holdSettling(settle, value);
   };
+  return monitor?.settler?.(guarded, settle) ?? guarded;
 }
 
 export const PROMISE: Behaviour = {
@@ -96,8 +97,14 @@ export const PROMISE: Behaviour = {
     const [executor] = withCallback(args, 0, site) as Callable[];
     // A compiled subclass has arguments of its own.
     const wrap = typeof executor === "function" && behaviourOf(fn as unknown as Callable, undefined) !== COMPILED;
-    const start = (resolve: Callable, reject: Callable): unknown =>
-      executor(settler(resolve, fate), settler(reject, fate));
+    const start = (...natives: Callable[]): void => {
+      const [resolve, reject] = monitor?.resolvers?.(natives) ?? natives;
+      try {
+        executor(settler(resolve, fate), settler(reject, fate));
+      } catch (error) {
+        reject(error);
+      }
+    };
     const promise = (fate.promise = Reflect.construct(fn, wrap ? [start] : args));
     // The executor may have blocked, which the constructor took for a rejection.
     if (r.aborting) throw SIGNAL;

@@ -44,6 +44,11 @@ export abstract class Walk<Position = unknown> {
     return value;
   }
 
+  /** For the explorer: what its results depend on, without its caches. */
+  state(): unknown[] {
+    return [this.source, this.part, this.position];
+  }
+
   protected moveTo(to: Position): Position {
     move(this.position, to);
     return (this.reached = to);
@@ -73,6 +78,10 @@ export class KeyWalk extends Walk<number> {
     for (const name in source) this.names.push(name);
   }
 
+  override state(): unknown[] {
+    return [...super.state(), this.names];
+  }
+
   protected valueAt(at: number): unknown {
     const { names, source } = this;
     while (at < names.length && !isProxy(source) && !(names[at] in source)) at++;
@@ -100,6 +109,11 @@ export class EntryWalk extends Walk<Visit> {
   ) {
     super(source, part, { rank: -1, following: null });
     this.feed = table.keys(source);
+  }
+
+  override state(): unknown[] {
+    const order = this.table.orders.get(this.source);
+    return [...super.state(), ...Array.from(this.table.keys(this.source), (key, index) => order?.rankOf(key) ?? index)];
   }
 
   /** Starts a new feed, after the entries up to `at`. */

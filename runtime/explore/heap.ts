@@ -14,6 +14,7 @@ import { exposed } from "./exposure.js";
 import { lastingNumber } from "./intrinsics.js";
 import { isInspectable, kindOfHeirs } from "./kinds.js";
 import type { Observer } from "./observer.js";
+import { Deferred } from "./promises.js";
 
 const [UNDEFINED, NULL, FALSE, TRUE, INTEGER, NUMBER, STRING, BIGINT, SYMBOL, OBJECT, LASTING, HOLE] = Array(12).keys();
 const FUNCTION_KEYS = new Set<unknown>(["length", "name", "prototype", "arguments", "caller"]);
@@ -126,8 +127,12 @@ export class HeapDigest extends Digest {
     const prototype = getPrototypeOf(object);
     if (prototype === Array.prototype) return this.array(object as unknown[]);
     if (prototype === Object.prototype) return isMark(object) ? this.mark(object) : this.properties(object);
-    const source = this.observer.promises.taskOf(object);
+    const source = this.observer.promises.sourceOf(object);
     if (source !== undefined) return this.value(source);
+    if (object instanceof Deferred) {
+      this.opaque ||= this.observer.promises.isSubscribed(object) && object.state === "pending";
+      return this.values([object.state, object.value]);
+    }
     const generator = generatorState(object);
     if (generator !== undefined) return this.value(generator);
     this.inheritance(object, prototype);
@@ -191,8 +196,8 @@ export class HeapDigest extends Digest {
 
   private instance(object: object, prototype: object | null): void {
     const state = hiddenStateOf(object);
-    const kind = state === undefined ? kindOfHeirs(prototype) : "plain";
-    if (state !== undefined) this.values(state);
+    if (state !== undefined) return this.values(state);
+    const kind = kindOfHeirs(prototype);
     if (kind === "opaque") return this.hidden(object);
     try {
       switch (kind) {
@@ -258,7 +263,8 @@ export class HeapDigest extends Digest {
     if (exposure !== undefined || altered.has(fn)) this.properties(fn, (key) => FUNCTION_KEYS.has(key));
     if (altered.size === 0) return;
     const { prototype } = fn as { prototype?: object };
-    if (prototype !== undefined && (altered.has(prototype) || (altered.has(fn) && exposure === undefined))) this.properties(Object(prototype));
+    if (prototype !== undefined && (altered.has(prototype) || (altered.has(fn) && exposure === undefined)))
+      this.properties(Object(prototype));
   }
 
   private captured(fn: () => unknown): unknown[] {

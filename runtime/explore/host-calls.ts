@@ -20,7 +20,9 @@ export function noteUse(
 ): void {
   const { observer, stage } = run;
   if (beyond === undefined) {
-    const defers = fn === queueMicrotask || fn === process?.nextTick || self === Promise || fn === (Promise as unknown);
+    const defers = fn === queueMicrotask || fn === process?.nextTick || self === Promise;
+    // It is followed from when its executor starts.
+    if (fn === (Promise as unknown)) return;
     if (defers || isOpaque(fn) || (isObject(self) && isOpaque(self))) observer.touchHidden([self, ...args]);
     return;
   }
@@ -71,7 +73,7 @@ export function callHost(
     isObject(result) &&
     !run.observer.names.has(result) &&
     isOpaque(result) &&
-    !run.observer.promises.taskOf(result)
+    !run.observer.promises.sourceOf(result)
   ) {
     run.observer.touchHidden([self, ...args]);
   }

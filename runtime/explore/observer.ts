@@ -98,7 +98,7 @@ export class Observer implements Partial<Monitor> {
     if (this.trace === null) return;
     if (task !== null && task.flags & PARKED) this.addPairs(task.waiting!.reads, this.trace.reads);
     else if (task !== null && !moved && !actor.ready) {
-      const source = this.promises.taskOf(this.promises.awaited.get(task));
+      const source = this.promises.sourceOf(this.promises.awaited.get(task));
       if (source !== undefined) this.dependOnEnd(source);
       else this.depend(places.hidden);
     }
@@ -117,8 +117,9 @@ export class Observer implements Partial<Monitor> {
     this.trace?.reads.add(place);
   }
 
-  dependOnEnd(task: Task): void {
-    if (this.trace !== null) this.depend(this.placeOf(task, "done"));
+  /** The source is a task, or what stands for a promise. */
+  dependOnEnd(source: object): void {
+    if (this.trace !== null) this.depend(this.placeOf(source, "done"));
   }
 
   affect(place: Place): void {
@@ -158,9 +159,7 @@ export class Observer implements Partial<Monitor> {
   }
 
   start(task: Task): void {
-    this.promising = true;
     this.promises.started(task);
-    this.born(task);
     hold({
       state: task,
       commit: () => void (task.flags & DONE || this.run.actorOf.has(task) || this.run.enrol(task, null, task.site)),
@@ -169,6 +168,14 @@ export class Observer implements Partial<Monitor> {
 
   awaits(task: Task, awaited: unknown): void {
     this.promises.awaits(task, awaited);
+  }
+
+  resolvers(natives: Callable[]): Callable[] {
+    return this.promises.resolvers(natives);
+  }
+
+  settler(guarded: Callable, settle: Callable): Callable {
+    return this.promises.settler(guarded, settle);
   }
 
   promised(values: unknown[], task?: Task): void {

@@ -1,38 +1,49 @@
 // What the explorer knows of a run's promises.
 //
-// A promise hides its state and its subscribers. But that of an async function follows from the function's task, as
-// long as nothing has subscribed to it except by `await`. Then states that hold it can be compared.
-import { isObject } from "../core/registers.js";
+// A promise hides its state and its subscribers. But that of an async function follows from the function's task, and
+// that of `new Promise` from the calls that settle it. As long as nothing but `await` has subscribed to such a promise,
+// states that hold it can be compared.
+import type { Callable } from "../core/frames.js";
+import { isObject, r } from "../core/registers.js";
 import { DONE, EXPOSED, Task } from "../core/task.js";
 import { isProxy } from "../memory/reads.js";
+import { exposed } from "./exposure.js";
 import type { Observer } from "./observer.js";
 
-export function isThenable(value: unknown): boolean {
+function isThenable(value: unknown): boolean {
   return isObject(value) && (isProxy(value) || "then" in value);
 }
+
+/** Stands for a promise that `new Promise` made. */
+export class Deferred {
+  state: "pending" | "resolved" | "rejected" = "pending";
+  value: unknown = undefined;
+}
+
+type Source = Task | Deferred;
 
 export class Promises {
   /** What each task that is not ready waits for. */
   readonly awaited = new Map<Task, unknown>();
-  private readonly tasks = new Map<object, Task>();
-  /** The async functions whose ends only `await` waits for. */
-  private readonly unheard = new Set<Task>();
+  private readonly sources = new Map<object, Source>();
+  /** Those that only `await` waits for. */
+  private readonly unheard = new Set<Source>();
   /** How many awaits are about to subscribe to the promise of each. */
-  private readonly expected = new Map<Task, number>();
+  private readonly expected = new Map<Source, number>();
   private latest: object | null = null;
   private starting: object | null = null;
 
   constructor(private readonly observer: Observer) {}
 
-  /** The engine has made a promise, by subscribing to `parent` if there is one. */
+  /** The engine has made a promise, by subscribing to `parent` if there is one. Not every engine tells. */
   made(promise: object, parent: object | undefined): void {
     this.latest = promise;
-    const task = parent && this.tasks.get(parent);
-    if (task === undefined) return;
-    const expected = this.expected.get(task) ?? 0;
-    if (expected > 0) return void this.expected.set(task, expected - 1);
-    this.unheard.delete(task);
-    this.observer.dependOnEnd(task);
+    const source = parent && this.sources.get(parent);
+    if (source === undefined) return;
+    const expected = this.expected.get(source) ?? 0;
+    if (expected > 0) return void this.expected.set(source, expected - 1);
+    this.unheard.delete(source);
+    this.observer.dependOnEnd(source);
     this.observer.touchHidden([]);
   }
 
@@ -42,25 +53,59 @@ export class Promises {
     this.latest = null;
   }
 
-  started(task: Task): void {
-    if (this.starting === null) return;
-    this.tasks.set(this.starting, task);
-    this.unheard.add(task);
+  started(source: Source): boolean {
+    this.observer.promising = true;
+    this.observer.born(source);
+    if (this.starting === null) return false;
+    this.sources.set(this.starting, source);
+    this.unheard.add(source);
     this.starting = null;
+    return true;
   }
 
-  /** The task that says all there is to say about a promise. */
-  taskOf(promise: unknown): Task | undefined {
-    const task = this.tasks.get(promise as object);
-    return task && task.flags & DONE && isThenable(task.input) ? undefined : task;
+  resolvers(natives: Callable[]): Callable[] {
+    const deferred = new Deferred();
+    this.entered();
+    if (!this.started(deferred)) return natives;
+    return (["resolved", "rejected"] as const).map((state, index) => {
+      const settle: Callable = (value) => {
+        this.observer.announce(deferred, "done");
+        if (deferred.state !== "pending") return;
+        Object.assign(deferred, { state, value });
+        this.observer.lasting = true;
+        if (this.isSubscribed(deferred) || isThenable(value)) this.observer.touchHidden([value]);
+        natives[index](value);
+      };
+      exposed.states.set(settle, [deferred, state]);
+      return settle;
+    });
+  }
+
+  settler(guarded: Callable, settle: Callable): Callable {
+    if (exposed.states.has(settle)) {
+      exposed.states.set(guarded, [settle]);
+      return guarded;
+    }
+    return (value) => {
+      r.ame$ = 0;
+      this.observer.touchHidden([value]);
+      guarded(value);
+    };
+  }
+
+  /** What says all there is to say about a promise. One that has been resolved with another has nothing that does. */
+  sourceOf(promise: unknown): Source | undefined {
+    const source = this.sources.get(promise as object);
+    const value = source instanceof Task ? source.flags & DONE && source.input : source?.value;
+    return isThenable(value) ? undefined : source;
   }
 
   awaits(task: Task, awaited: unknown): void {
     this.awaited.set(task, awaited);
     this.observer.promising = true;
-    const source = awaited instanceof Task ? awaited : this.tasks.get(awaited as object);
+    const source = awaited instanceof Task ? awaited : this.sources.get(awaited as object);
     if (source !== undefined) this.observer.dependOnEnd(source);
-    if (this.taskOf(awaited)) this.expect(source!);
+    if (this.sourceOf(awaited)) this.expect(source!);
     else if (isThenable(awaited)) this.observer.touchHidden([awaited]);
     // The engine wraps any other value in a promise, and gives the awaiting function's as its parent.
     if (!(awaited instanceof Promise) && (task.flags & EXPOSED) === 0) this.expect(task);
@@ -71,14 +116,14 @@ export class Promises {
     this.expected.clear();
   }
 
-  private expect(task: Task): void {
-    this.expected.set(task, (this.expected.get(task) ?? 0) + 1);
+  isSubscribed(source: Source): boolean {
+    return !this.unheard.has(source);
   }
 
   /** Whether something that cannot be seen may follow from the task's end. */
   isHeard(task: Task): boolean {
     const { promise, asyncCall } = task.extras!;
-    return promise !== null || (asyncCall !== null && !this.unheard.has(task));
+    return promise !== null || (asyncCall !== null && this.isSubscribed(task));
   }
 
   ended(task: Task): void {
@@ -87,5 +132,9 @@ export class Promises {
     if (this.isHeard(task) || (task.extras.asyncCall !== null && isThenable(task.input))) {
       this.observer.touchHidden([task.input]);
     }
+  }
+
+  private expect(source: Source): void {
+    this.expected.set(source, (this.expected.get(source) ?? 0) + 1);
   }
 }

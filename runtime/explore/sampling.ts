@@ -59,7 +59,9 @@ export function* sample(findings: Findings): Work {
   let tried = 0;
   for (; tried < runs && !findings.outOfTime(); tried++) {
     const strategy =
-      options.search === "pct" ? byPriority(random, 1 + (tried % (options.depth ?? DEFAULTS.depth)), length) : uniform(random);
+      options.search === "pct"
+        ? byPriority(random, 1 + (tried % (options.depth ?? DEFAULTS.depth)), length)
+        : uniform(random);
     const run = new Run(stage);
     yield* run.start();
     run.observer.tracing = world.mode.interleaves === "nothing";

@@ -70,9 +70,17 @@ export class Recorder {
     const { lastRead } = this;
     this.lastRead = kind === "read" ? { target, key, site: r.site, count: this.events.length } : null;
     // One read by the program is also one of each prototype on the way, and maybe one by a getter.
-    if (kind === "read" && lastRead?.site === r.site && (lastRead.key === key || key === INTEREST) && lastRead.count >= this.events.length - 1) {
+    if (
+      kind === "read" &&
+      lastRead?.site === r.site &&
+      (lastRead.key === key || key === INTEREST) &&
+      lastRead.count >= this.events.length - 1
+    ) {
       const inherited = Object.prototype.isPrototypeOf.call(target, lastRead.target);
-      if (inherited || (target === lastRead.target && !(target instanceof ModuleVariable || Object.hasOwn(target, key as string)))) {
+      if (
+        inherited ||
+        (target === lastRead.target && !(target instanceof ModuleVariable || Object.hasOwn(target, key as string)))
+      ) {
         this.lastRead = lastRead;
         return void this.remember(target, key, inherited ? null : this.nameOf(target, key));
       }

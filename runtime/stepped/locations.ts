@@ -93,7 +93,7 @@ function insertBehind(index: Map<object, Set<unknown>>, target: object, key: unk
   const variable = variableBehind(target, key);
   if (variable !== null) return void insert(index, variable, "v");
   const prototypes: object[] = [];
-  for (let next = target; (next = Object.getPrototypeOf(next)) !== null && !isProxy(next); ) prototypes.push(next);
+  for (let next = target; (next = Object.getPrototypeOf(next)) !== null && !isProxy(next);) prototypes.push(next);
   // The property may have become an own one only after it was read.
   if (Object.hasOwn(target, key) && (Array.isArray(target) || !prototypes.some((it) => Object.hasOwn(it, key)))) return;
   for (const prototype of prototypes) insert(index, prototype, key);

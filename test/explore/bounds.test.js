@@ -9,7 +9,11 @@ const kinds = ({ omissions }) => omissions.map(({ kind }) => kind);
 test("a bound on preemptions finds more as it grows, until nothing is left out", async () => {
   const results = [];
   for (const maxPreemptions of [0, 1, 50]) results.push(await exploreSource(RACE, { maxPreemptions }));
-  expect(results.map(outcomesOf)).toEqual([["done x=4"], ["done x=2", "done x=4"], ["done x=2", "done x=3", "done x=4"]]);
+  expect(results.map(outcomesOf)).toEqual([
+    ["done x=4"],
+    ["done x=2", "done x=4"],
+    ["done x=2", "done x=3", "done x=4"],
+  ]);
   expect(results.map(kinds)).toEqual([["preemptions"], ["preemptions"], []]);
   expect(results[0].convergence).toEqual({ may: true, should: "unknown" });
 });

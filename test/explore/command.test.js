@@ -30,7 +30,9 @@ console.log(twice(count), process.argv[2]);
 
   folder.write("saved", `${outcomes[1].schedule}\n`);
   const [failed, done] = await Promise.all(
-    [outcomes[0].schedule, "saved"].map((schedule) => folder.ame("run", "main.ame", "--schedule", schedule, "--", "given")),
+    [outcomes[0].schedule, "saved"].map((schedule) =>
+      folder.ame("run", "main.ame", "--schedule", schedule, "--", "given"),
+    ),
   );
   expect(failed).toMatchObject({ status: 1, stderr: expect.stringMatching(/main.ame:5:[^]*RangeError: too early/) });
   expect(done).toEqual({ status: 0, stdout: "call 1\n2 given\n", stderr: "" });
@@ -101,7 +103,9 @@ describe("ame-lang/explore", () => {
   });
 
   test("a rejection that nothing handles is an error, and the caller's thread is left alone", async () => {
-    const folder = folderWith({ "main.ame": `globalThis.leaked = 1; async function fail() { throw new Error("lost"); } fail();` });
+    const folder = folderWith({
+      "main.ame": `globalThis.leaked = 1; async function fail() { throw new Error("lost"); } fail();`,
+    });
     expect((await explore(folder.file("main.ame"))).outcomes).toMatchObject([{ end: "error", error: "Error: lost" }]);
     expect(globalThis.leaked).toBeUndefined();
   });

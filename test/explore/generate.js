@@ -56,7 +56,17 @@ export function generate(seed, { separated = false, rich = false, tasks = 2 + (s
         ? [
             () =>
               `{ const child = async { let mine = 0; ${simple(true)} }; ${pick(["", "child.join();", "yield; child.cancel();"])} }`,
-            () => pick([`while (${test(true)}) yield;`, `sleep(${1 + below(2)});`, `await null;`, `await step();`]),
+            () =>
+              pick([
+                `while (${test(true)}) yield;`,
+                `sleep(${1 + below(2)});`,
+                `await null;`,
+                `await step();`,
+                `await gate;`,
+                `open(${value(true)});`,
+                `mine = await Promise.race([gate, step()]);`,
+                `await new Promise((resolve) => setTimeout(resolve, 1));`,
+              ]),
             () => `try { atomic { ${simple(true)} if (${test(true)}) throw 1; } } catch {}`,
           ]
         : []),
@@ -64,6 +74,7 @@ export function generate(seed, { separated = false, rich = false, tasks = 2 + (s
   const task = () => `async { let mine = 0; ${Array.from({ length: 1 + below(2) }, statement).join(" ")} }\n`;
   const body = Array.from({ length: tasks }, task).join("");
   if (!rich) return `export let x = 0, y = 0, z = 0;\n${body}`;
-  const step = body.includes("step()") ? "async function step() { await null; y++; }\n" : "";
-  return `import { sleep } from "ame-lang/std";\n${HEAD}${step}${body}`;
+  const step = body.includes("step()") ? "async function step() { await null; return ++y; }\n" : "";
+  const gate = /gate|open/.test(body) ? "let open; const gate = new Promise((resolve) => (open = resolve));\n" : "";
+  return `import { sleep } from "ame-lang/std";\n${HEAD}${gate}${step}${body}`;
 }

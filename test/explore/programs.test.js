@@ -51,6 +51,24 @@ describe("states that differ only in one place are told apart", () => {
       "p.then(() => (o = N))",
       "(settle(), await p, await p, o)",
     ],
+    [
+      "where an iterator is",
+      "const o = new Set([3, 1, 2]).values(); let first = true;",
+      "for (let i = 0; first && i < N; i++) o.next(); first = false",
+      "o.next().value",
+    ],
+    [
+      "a rejection",
+      "let settle; const o = new Promise((_, reject) => (settle = reject)), caught = o.catch((n) => n);",
+      "settle(N)",
+      "await caught",
+    ],
+    [
+      "which promise won a race",
+      "const settle = [], all = [1, 2].map((n) => new Promise((resolve) => (settle[n] = resolve))), o = Promise.race(all);",
+      "settle[N](N)",
+      "await o",
+    ],
     ["a channel", "const o = new Channel();", "o.put(N)", "o.take()"],
   ])("%s", async (_, setUp, write, read) => {
     const tasks = [1, 2].map((n) => `async { ${write.replace(/N(?![a-z])/g, n)}; writes++; }`).join("\n");
@@ -116,6 +134,8 @@ describe("convergence", () => {
     "await (async () => { while (!flag) await 0; })();",
     "while (!flag) await new Promise((resolve) => setTimeout(resolve, 5));",
     "async function look() { yield; return flag; } await Promise.all([(async () => { while (!(await look())); })()]);",
+    "await Promise.all([(async () => { while (!flag) await new Promise((resolve) => setTimeout(resolve, 5)); })()]);",
+    "for (const _ of new Map([[1, 2]])) while (!flag) yield;",
     "async function look() { return flag; } while (!(await look()));",
   ])("%s is a cycle, and the program can always still finish", async (loop) => {
     const source = `${STD}let flag = false; async { ${loop} } async { yield; flag = true; }`;
@@ -178,6 +198,13 @@ describe("time and chance", () => {
     expect(await complete(source)).toEqual(["done order=[1,2]", "done order=[2,1]"]);
   });
 
+  test("either of two tasks can win a race, and a signal can be seen early or late", async () => {
+    const race = `export let winner; const tasks = [1, 2].map((n) => async { yield; return n; }); winner = await Promise.race(tasks);`;
+    expect(await complete(race)).toEqual(["done winner=1", "done winner=2"]);
+    const signal = `export let seen; const task = async { blockUntil(false); }, { signal } = task; async { seen = signal.aborted; } async { task.cancel(); }`;
+    expect(await complete(signal)).toEqual(["done seen=false", "done seen=true"]);
+  });
+
   test("Math.random and the clock repeat, and the result says so", async () => {
     const source = `${STD}export let n = Math.random(), waited, year = new Date().getUTCFullYear();
       const start = Date.now(); sleep(500); waited = Date.now() - start >= 500;`;
@@ -198,13 +225,9 @@ test("a timeline shows each access once, by its name in the source", async () =>
   const source = `${STD}const o = Object.create({ inherited: 1 }), list = [];\nasync { o.own = o.inherited; list.push(o.own); sleep(5); }`;
   const { events } = (await exploreSource(source)).outcomes[0].timeline;
   const accesses = events.filter(({ task, location }) => task === 1 && location);
-  expect(accesses.map(({ kind, location, value, site }) => [kind, location, value, site.split(":")[1]].join(" "))).toEqual([
-    "read o.inherited 1 3",
-    "write o.own 1 3",
-    "read o.own 1 3",
-    "call list 1 3",
-    "read Timer.expired  3",
-  ]);
+  expect(
+    accesses.map(({ kind, location, value, site }) => [kind, location, value, site.split(":")[1]].join(" ")),
+  ).toEqual(["read o.inherited 1 3", "write o.own 1 3", "read o.own 1 3", "call list 1 3", "read Timer.expired  3"]);
 });
 
 describe("violations and races", () => {

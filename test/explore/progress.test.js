@@ -19,10 +19,14 @@ describe("a zombie", () => {
 
   prints("lets no exception out", withZombie('throw new Error("zombie");'), ["40 40"], { under });
   prints("is taken out of an endless loop", withZombie("for (;;);"), ["40 40"], { under });
-  prints("is taken out of one beneath a native frame", withZombie("[0].forEach(() => { for (;;); });"), ["40 40"], { under });
+  prints("is taken out of one beneath a native frame", withZombie("[0].forEach(() => { for (;;); });"), ["40 40"], {
+    under,
+  });
   prints("is taken out of endless recursion", withZombie("(function down() { down(); })();"), ["40 40"], { under });
   prints("does not park on what it misread", withZombie("blockUntil(false);"), ["40 40"], { under });
-  prints("prints nothing, and does no I/O", withZombie('console.log("zombie"); process.exit(9);'), ["40 40"], { under });
+  prints("prints nothing, and does no I/O", withZombie('console.log("zombie"); process.exit(9);'), ["40 40"], {
+    under,
+  });
 });
 
 describe("fragments that conflict", () => {

@@ -1,5 +1,6 @@
 // The papers' theorems, and the soundness of the search, on generated programs. SEEDS=500 tries more of them.
 import { expect, test } from "vitest";
+import { node } from "../../dist/cli/explore/surroundings.js";
 import { replay, search } from "../../dist/runtime/explore/index.js";
 import { MODE_NAMES } from "../../dist/runtime/mode-names.js";
 import { lineOf, outcomesOf, programOf } from "../support/explore.js";
@@ -56,9 +57,9 @@ test.each(MODE_NAMES)(
     const states = { full: 0, reduced: 0 };
     for (const source of sources(2000, { rich: true, tasks: mode === "strong" ? 3 : 2 })) {
       const program = programOf(source, mode);
-      const full = await search(program, { reduction: false, maxRuns: 800 });
+      const full = await search(program, { reduction: false, maxRuns: 800 }, node);
       if (!isWhole(full)) continue;
-      const reduced = await search(program);
+      const reduced = await search(program, {}, node);
       expect(summary(reduced), source).toEqual(summary(full));
       states.full += full.counts.states;
       states.reduced += reduced.counts.states;
