@@ -9,6 +9,7 @@ import { irrevocable } from "../memory/effects.js";
 import { seededRandom } from "../stepped/schedulers.js";
 import type { Actor, Occurrence } from "./actor.js";
 import { addLasting } from "./intrinsics.js";
+import { isOpaque } from "./kinds.js";
 import { mix } from "./places.js";
 import { active, type Run } from "./run.js";
 
@@ -61,6 +62,10 @@ class Timeout {
     clear(this);
     const happen = (): void => {
       if (this.repeats) this.refresh();
+      if (isOpaque(this.callback)) {
+        active!.observer.touchHidden(this.args);
+        active!.observer.touchEverything();
+      }
       this.callback(...this.args);
     };
     actors.set(this, startTimer(active!, this.delay, this, happen, r.site));
@@ -107,6 +112,7 @@ function timeout(delay: number | null, value: unknown, { signal }: { signal?: Ab
   return new Promise((resolve, reject) => {
     const fail = (): void => reject(new DOMException("The operation was aborted", "AbortError"));
     if (signal?.aborted) return fail();
+    active!.observer.touchHidden([value]);
     const timer = new Timeout(resolve, [value], delay, false);
     signal?.addEventListener("abort", () => (clear(timer), fail()));
   });

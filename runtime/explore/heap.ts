@@ -9,6 +9,7 @@ import type { Mark } from "../memory/transaction.js";
 import { Cell, Import, ModuleVariable } from "../memory/variables.js";
 import { isProxy } from "../memory/reads.js";
 import { Field } from "../memory/writes.js";
+import { monitor, useMonitor } from "../monitor.js";
 import { Digest } from "./digest.js";
 import { exposed } from "./exposure.js";
 import { lastingNumber } from "./intrinsics.js";
@@ -269,12 +270,16 @@ export class HeapDigest extends Digest {
 
   private captured(fn: () => unknown): unknown[] {
     exposed.code = "";
+    const watching = monitor;
+    useMonitor(null);
     r.ame$ = -1;
     try {
       fn();
-    } finally {
-      r.ame$ = 0;
+    } catch {
+      // A generator's shell finds that its body has given no frame.
     }
+    r.ame$ = 0;
+    useMonitor(watching);
     if (exposed.code === "") throw new TypeError("The function did not expose itself");
     this.text(exposed.code);
     return exposed.captured;

@@ -40,7 +40,10 @@ export function kindOfHeirs(prototype: object | null): Kind {
 const { toString } = Function.prototype;
 
 export function isInspectable(fn: object): boolean {
-  return exposed.classes.has(fn) || /^[^]{0,2000}?\.ame\$ < 0/.test(toString.call(fn));
+  if (exposed.classes.has(fn)) return true;
+  // Further in, the test would be that of some inner function.
+  const test = toString.call(fn).indexOf(".ame$ < 0");
+  return test >= 0 && test < 2000;
 }
 
 export function isOpaque(object: object): boolean {

@@ -52,7 +52,7 @@ export class Observer implements Partial<Monitor> {
   timeline: Recorder | null = null;
   /** The transition has touched state that the explorer cannot see. */
   hidden = false;
-  /** The run may have promises, so microtasks have to run after each transition, which is slow. */
+  /** Microtasks may be waiting. Letting them run is slow, so that is done only then. */
   promising = false;
   /** It has done something that a rollback does not undo. */
   lasting = false;

@@ -72,7 +72,7 @@ export class Promises {
         this.observer.announce(deferred, "done");
         if (deferred.state !== "pending") return;
         Object.assign(deferred, { state, value });
-        this.observer.lasting = true;
+        this.observer.lasting = this.observer.promising = true;
         if (this.isSubscribed(deferred) || isThenable(value)) this.observer.touchHidden([value]);
         natives[index](value);
       };
@@ -129,6 +129,7 @@ export class Promises {
   ended(task: Task): void {
     this.awaited.delete(task);
     if (task.extras === null) return;
+    this.observer.promising = true;
     if (this.isHeard(task) || (task.extras.asyncCall !== null && isThenable(task.input))) {
       this.observer.touchHidden([task.input]);
     }

@@ -265,6 +265,7 @@ export class Run implements Scheduler {
       await new Promise<void>((resolve) => host.later(resolve));
     } while (this.waitingFor.length !== 0);
     this.observer.promises.drained();
+    this.observer.promising = false;
   }
 
   private sweep(): void {

@@ -193,6 +193,20 @@ describe("time and chance", () => {
     expect(await complete(source)).toEqual(['done log=["tick","tick"]']);
   });
 
+  test("so are those of node:timers/promises", async () => {
+    const source = `import { setTimeout } from "node:timers/promises"; export const log = [];
+      for (const ms of [60_000, 70_000]) async { const value = await setTimeout(ms, ms / 1000); log.push(value); }`;
+    expect(await complete(source)).toEqual(["done log=[60,70]", "done log=[70,60]"]);
+  });
+
+  test("an async generator and a rejected await are followed", async () => {
+    const source = `export let x = 1, sum = 0;
+      async function* twice() { yield x; await null; yield x; throw 100; }
+      async { x = 2; }
+      try { for await (const n of twice()) sum += n; } catch (error) { sum += error; }`;
+    expect(await complete(source)).toEqual(["done sum=102 x=2", "done sum=103 x=2", "done sum=104 x=2"]);
+  });
+
   test("promises complete in any order", async () => {
     const source = `export const order = []; async function job(n) { await null; order.push(n); } await Promise.all([job(1), job(2)]);`;
     expect(await complete(source)).toEqual(["done order=[1,2]", "done order=[2,1]"]);
