@@ -203,6 +203,7 @@ describe("time and chance", () => {
     const source = `export let x = 1, sum = 0;
       async function* twice() { yield x; await null; yield x; throw 100; }
       async { x = 2; }
+      yield;
       try { for await (const n of twice()) sum += n; } catch (error) { sum += error; }`;
     expect(await complete(source)).toEqual(["done sum=102 x=2", "done sum=103 x=2", "done sum=104 x=2"]);
   });
