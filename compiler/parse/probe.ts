@@ -123,11 +123,16 @@ export function probe(source: string, candidates: Candidate[]): Rewrite {
     return context;
   }
 
+  // The probe reads the method `async m()` as `async*m()`, which makes no generator of it in the source.
+  const starred = new Set(candidates.filter(({ kind }) => kind === "fork").map(({ guesses }) => guesses[0][0].end));
+  const isGenerator = (node: t.Node): boolean =>
+    "generator" in node && node.generator === true && !("key" in node && starred.has(node.key.start!));
+
   function visit(node: t.Node, parent: t.Node, outer: Context): void {
     const context = inspect(node, parent, outer);
     forEachChild(node, (child, key) => {
       if (!startsFunction(node, key)) return visit(child, node, context);
-      visit(child, node, { generator: "generator" in node && node.generator === true, unprotected: false });
+      visit(child, node, { generator: isGenerator(node), unprotected: false });
     });
   }
 
