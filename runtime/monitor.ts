@@ -40,14 +40,14 @@ export interface Monitor {
   resolvers(natives: Callable[]): Callable[];
   /** Gives what the program gets in place of `guarded`, which calls `settle` now or on commit. */
   settler(guarded: Callable, settle: Callable): Callable;
-  /** These values are handed to a promise, which may be a task's. */
-  promised(values: unknown[], task?: Task): void;
+  /** A task's `then` is called. */
+  subscribes(task: Task, callbacks: unknown[]): void;
   /** A loop starts another turn. */
   loop(): void;
   /** Takes the place of a call of uncompiled code, and makes it with `behaviour.call`. */
   call(behaviour: Behaviour, fn: Callable, self: unknown, args: unknown[], via: Via, site: Site): unknown;
   /** Comes before `new` on an uncompiled class. */
-  construct(behaviour: Behaviour, fn: Callable, site: Site): void;
+  construct(behaviour: Behaviour, fn: Callable, args: unknown[], site: Site): void;
 }
 
 export let monitor: Partial<Monitor> | null = null;

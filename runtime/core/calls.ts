@@ -191,7 +191,7 @@ export function construct(fn: unknown, args: unknown[], site: Site, text = "The 
   const base = uncompiledBase(fn);
   if (base === null) return Reflect.construct(fn, args) as object;
   const behaviour = behaviourOf(base, undefined);
-  monitor?.construct?.(behaviour, base, site);
+  monitor?.construct?.(behaviour, base, args, site);
   const result = behaviour.construct
     ? behaviour.construct(fn as Constructor, args, site)
     : (Reflect.construct(fn, args) as object);

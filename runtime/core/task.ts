@@ -109,7 +109,7 @@ export class Task {
   then(onValue?: Callable | null, onError?: Callable | null): Promise<unknown> {
     r.ame$ = 0;
     this.flags |= OBSERVED;
-    monitor?.promised?.([onValue, onError], this);
+    monitor?.subscribes?.(this, [onValue, onError]);
     const promise = promiseOf(this);
     if (r.tx === OUTSIDE || dynamic.call === null) return promise.then(onValue, onError);
     return dynamic.call(promise.then, promise, [onValue, onError], 0, this.site) as Promise<unknown>;

@@ -10,19 +10,10 @@ import type { Run } from "./run.js";
 const { process, queueMicrotask } = globalThis as Partial<typeof globalThis>;
 
 /** Comes before a call or a construction. */
-export function noteUse(
-  run: Run,
-  { beyond }: Behaviour,
-  fn: Callable,
-  self: unknown,
-  args: unknown[],
-  site: Site,
-): void {
+function noteUse(run: Run, { beyond }: Behaviour, fn: Callable, self: unknown, args: unknown[], site: Site): void {
   const { observer, stage } = run;
   if (beyond === undefined) {
     const defers = fn === queueMicrotask || fn === process?.nextTick || self === Promise;
-    // It is followed from when its executor starts.
-    if (fn === (Promise as unknown)) return;
     if (defers || isOpaque(fn) || (isObject(self) && isOpaque(self))) observer.touchHidden([self, ...args]);
     return;
   }
@@ -38,6 +29,26 @@ export function noteUse(
     );
   } else if (beyond === "nondeterministic") {
     stage.omit("nondeterminism", `${name} can give other results than it did. Pass its result in instead.`, site);
+  }
+}
+
+export function noteConstruction(run: Run, behaviour: Behaviour, fn: Callable, args: unknown[], site: Site): void {
+  // A promise is followed from when its executor starts.
+  if (fn === (Promise as unknown)) return;
+  noteUse(run, behaviour, fn, fn.prototype, args, site);
+  if (args.length === 0 || (fn !== (WeakMap as unknown) && fn !== (WeakSet as unknown))) return;
+  // The entries that it starts with cannot be listed later.
+  run.observer.touchHidden(args);
+  run.observer.tainted = true;
+}
+
+/** Gives each part of a copy a name of its own, without which tasks that use different parts would seem to conflict. */
+function nameParts({ observer }: Run, copy: unknown): void {
+  const parts = new Set([copy]);
+  for (const part of parts) {
+    if (!isObject(part) || ArrayBuffer.isView(part)) continue;
+    observer.born(part);
+    for (const inner of Object.values(part)) if (isObject(inner)) parts.add(inner);
   }
 }
 
@@ -68,6 +79,7 @@ export function callHost(
   const result = shown
     ? timeline.call(fn.name, self, site, () => behaviour.call(fn, self, args, via, site))
     : behaviour.call(fn, self, args, via, site);
+  if ((fn === JSON.parse && args.length === 1) || fn === structuredClone) nameParts(run, result);
   if (
     !r.suspending &&
     isObject(result) &&

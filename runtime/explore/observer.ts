@@ -12,9 +12,10 @@ import type { Monitor } from "../monitor.js";
 import type { Attempt } from "../stepped/attempt.js";
 import { world } from "../stepped/world.js";
 import type { Actor } from "./actor.js";
-import { callHost, noteUse } from "./host-calls.js";
+import { callHost, noteConstruction } from "./host-calls.js";
 import { lastingNumber } from "./intrinsics.js";
 import { isOpaque } from "./kinds.js";
+import { countUndeclared } from "./declarations.js";
 import { hashText } from "./digest.js";
 import { Footprint, mix, type Place } from "./places.js";
 import { Promises } from "./promises.js";
@@ -76,6 +77,7 @@ export class Observer implements Partial<Monitor> {
   private readonly holdingHidden = new Set<Transaction>();
   private births = 0;
   private turns = 0;
+  private undeclared = 0;
   private lock: unknown = null;
 
   constructor(readonly run: Run) {}
@@ -86,6 +88,7 @@ export class Observer implements Partial<Monitor> {
     this.trace = this.tracing ? new Trace() : null;
     if (this.trace === null) return;
     this.lock = world.lock;
+    this.undeclared = countUndeclared();
     if (this.fresh.size !== 0) this.fresh.clear();
     if (this.involved.size !== 0) this.involved.clear();
     if (actor.attempt !== null && actor.attempt.phase !== "over") this.involved.add(actor.attempt);
@@ -96,9 +99,10 @@ export class Observer implements Partial<Monitor> {
     const { places } = this.run.stage;
     this.timeline?.settle();
     if (this.trace === null) return;
+    if (this.undeclared !== 0 && this.undeclared !== countUndeclared()) this.affect(places.declarations);
     if (task !== null && task.flags & PARKED) this.addPairs(task.waiting!.reads, this.trace.reads);
     else if (task !== null && !moved && !actor.ready) {
-      const source = this.promises.sourceOf(this.promises.awaited.get(task));
+      const source = this.promises.wakerOf(task);
       if (source !== undefined) this.dependOnEnd(source);
       else this.depend(places.hidden);
     }
@@ -178,9 +182,8 @@ export class Observer implements Partial<Monitor> {
     return this.promises.settler(guarded, settle);
   }
 
-  promised(values: unknown[], task?: Task): void {
-    if (task !== undefined) this.dependOnEnd(task);
-    this.touchHidden(values);
+  subscribes(task: Task, callbacks: unknown[]): void {
+    this.promises.subscribes(task, callbacks);
   }
 
   loop(): void {
@@ -193,8 +196,8 @@ export class Observer implements Partial<Monitor> {
     return callHost(this.run, behaviour, fn, self, args, via, site);
   }
 
-  construct(behaviour: Behaviour, fn: Callable, site: Site): void {
-    noteUse(this.run, behaviour, fn, fn.prototype, [], site);
+  construct(behaviour: Behaviour, fn: Callable, args: unknown[], site: Site): void {
+    noteConstruction(this.run, behaviour, fn, args, site);
   }
 
   begin(task: Task | null): void {
@@ -219,8 +222,10 @@ export class Observer implements Partial<Monitor> {
     this.timeline?.access("write", target, key);
   }
 
-  initialize(target: object): void {
-    if (this.trace !== null && !this.fresh.has(target)) this.affect(this.placeOf(target, "v"));
+  initialize(variable: object): void {
+    if (this.trace === null || this.fresh.has(variable)) return;
+    this.affect(this.placeOf(variable, "v"));
+    this.affect(this.run.stage.places.declarations);
   }
 
   announce(target: object, key: unknown): void {

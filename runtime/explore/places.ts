@@ -67,6 +67,8 @@ export class Places {
   readonly lock = lonePlace();
   readonly output = lonePlace();
   readonly time = lonePlace();
+  /** Whether the declarations of constants have run. */
+  readonly declarations = lonePlace();
   /** Promises, and whatever else the explorer cannot look into. */
   readonly hidden = lonePlace();
   private readonly anything = lonePlace();

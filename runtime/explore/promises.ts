@@ -30,6 +30,8 @@ export class Promises {
   private readonly unheard = new Set<Source>();
   /** How many awaits are about to subscribe to the promise of each. */
   private readonly expected = new Map<Source, number>();
+  /** Tasks whose `then` only awaits have called, and how many more are about to. */
+  private readonly onlyAwaited = new Map<Task, number>();
   private latest: object | null = null;
   private starting: object | null = null;
 
@@ -106,9 +108,26 @@ export class Promises {
     const source = awaited instanceof Task ? awaited : this.sources.get(awaited as object);
     if (source !== undefined) this.observer.dependOnEnd(source);
     if (this.sourceOf(awaited)) this.expect(source!);
-    else if (isThenable(awaited)) this.observer.touchHidden([awaited]);
+    else if (awaited instanceof Task && (this.onlyAwaited.has(awaited) || !awaited.extras?.promise)) {
+      this.onlyAwaited.set(awaited, (this.onlyAwaited.get(awaited) ?? 0) + 1);
+    } else if (isThenable(awaited)) this.observer.touchHidden([awaited]);
     // The engine wraps any other value in a promise, and gives the awaiting function's as its parent.
     if (!(awaited instanceof Promise) && (task.flags & EXPOSED) === 0) this.expect(task);
+  }
+
+  /** A task's `then` is called. */
+  subscribes(task: Task, callbacks: unknown[]): void {
+    this.observer.dependOnEnd(task);
+    const expected = r.task === null ? (this.onlyAwaited.get(task) ?? 0) : 0;
+    if (expected > 0) return void this.onlyAwaited.set(task, expected - 1);
+    this.onlyAwaited.delete(task);
+    this.observer.touchHidden(callbacks);
+  }
+
+  /** What alone can end a task's wait, if that is known. */
+  wakerOf(task: Task): Source | undefined {
+    const awaited = this.awaited.get(task);
+    return awaited instanceof Task ? awaited : this.sourceOf(awaited);
   }
 
   /** Microtasks have run, so whatever was going to subscribe has. */
@@ -123,7 +142,7 @@ export class Promises {
   /** Whether something that cannot be seen may follow from the task's end. */
   isHeard(task: Task): boolean {
     const { promise, asyncCall } = task.extras!;
-    return promise !== null || (asyncCall !== null && this.isSubscribed(task));
+    return (promise !== null && !this.onlyAwaited.has(task)) || (asyncCall !== null && this.isSubscribed(task));
   }
 
   ended(task: Task): void {

@@ -25,6 +25,7 @@ import { committed, midStep } from "../stepped/run.js";
 import { turn } from "../stepped/turns.js";
 import { world } from "../stepped/world.js";
 import * as threads from "../threads/explored.js";
+import { initialize, initialized } from "./declarations.js";
 import { exposed } from "./exposure.js";
 import { addGlobals, addLasting } from "./intrinsics.js";
 import { Places } from "./places.js";
@@ -63,7 +64,7 @@ function exploredAsync(body: Callable, site: Site): unknown {
   return stepped.async(body, site);
 }
 
-const runtime = { ...stepped, main: exploredMain, async: exploredAsync };
+const runtime = { ...stepped, main: exploredMain, async: exploredAsync, initialize, initialized };
 const OWN: Record<string, unknown> = {
   "ame-lang/runtime/inspect": inspect,
   "ame-lang/runtime/std": std,

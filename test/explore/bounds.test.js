@@ -70,6 +70,18 @@ test("twenty tasks on disjoint data take a hundred states, not 4^20", async () =
   expect(result.counts.states).toBeLessThan(200);
 });
 
+test.each([
+  ["parts of parsed JSON", `for (const o of JSON.parse("[${Array(20).fill('{\\"n\\":0}')}]")) async work(o);`],
+  ["tasks that are awaited", "for (const task of Array.from({ length: 20 }, () => async work({ n: 0 }))) await task;"],
+  [
+    "async functions",
+    "for (const promise of Array.from({ length: 20 }, async () => { yield; work({ n: 0 }); })) await promise;",
+  ],
+])("so do %s", async (_, start) => {
+  const result = await exploreSource(`function work(o) { o.n++; yield; o.n++; }\n${start}`, { maxRuns: 500 });
+  expect(result.omissions).toEqual([]);
+});
+
 test("a counterexample from a random search is cut down to the switches that it needs", async () => {
   const source = `let x = 0, done = 0;
     for (const _ of [1, 2]) async { yield; yield; const seen = x; yield; x = seen + 1; yield; yield; done++; if (done === 2 && x < 2) throw new Error("lost"); }`;

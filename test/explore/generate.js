@@ -55,7 +55,7 @@ export function generate(seed, { separated = false, rich = false, tasks = 2 + (s
       ...(rich
         ? [
             () =>
-              `{ const child = async { let mine = 0; ${simple(true)} }; ${pick(["", "child.join();", "yield; child.cancel();"])} }`,
+              `{ const child = async { let mine = 0; ${simple(true)} }; ${pick(["", "child.join();", "await child;", "await Promise.all([child]);", "yield; child.cancel();"])} }`,
             () =>
               pick([
                 `while (${test(true)}) yield;`,

@@ -30,6 +30,7 @@ describe("states that differ only in one place are told apart", () => {
     ["the order of a Set", "const o = new Set();", "o.add(N)", "[...o][0]"],
     ["a Map", "const o = new Map();", "o.set(0, N)", "o.get(0)"],
     ["a WeakMap", "const o = new WeakMap(), k = {};", "o.set(k, N)", "o.get(k)"],
+    ["what a WeakMap began with", "const k = {}, o = new WeakMap([[k, {}]]);", "o.get(k).v = N", "o.get(k).v"],
     ["a typed array", "const o = new Int32Array(2);", "o[1] = N", "o[1]"],
     ["a Date", "const o = new Date(0);", "o.setTime(N)", "o.getTime()"],
     ["a named property of an array", "const o = [];", "o.v = N", "o.v"],
@@ -81,6 +82,14 @@ test("what a blocked fragment leaves in a constant is not taken for nondetermini
   const source = `export let x = 1; let open = false; async { yield; open = true; } async { x += 1; } async { x *= 2; }
     yield; const seen = x; blockUntil(open); (() => seen)();`;
   expect(await complete(source)).toEqual(["done x=3", "done x=4"]);
+});
+
+test.each([
+  ["a module", (text) => text],
+  ["a function", (text) => `function f() { ${text} } f();`],
+])("a task can run before the declaration of a constant of %s", async (_, within) => {
+  const source = `export let seen; ${within('async { try { seen = late; } catch { seen = "early"; } } yield; const late = 1;')}`;
+  expect(await complete(source)).toEqual(['done seen="early"', "done seen=1"]);
 });
 
 describe("ends", () => {
