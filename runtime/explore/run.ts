@@ -68,6 +68,8 @@ export class Run implements Scheduler {
   }
 
   *start(): Work {
+    // The last run may have been left in mid-fragment, with microtasks that must not land in this one.
+    if (active?.observer.promising) yield active.microtasks();
     active?.close();
     // eslint-disable-next-line @typescript-eslint/no-this-alias
     active = this;

@@ -217,6 +217,11 @@ describe("time and chance", () => {
     expect(await complete(source)).toEqual(["done sum=102 x=2", "done sum=103 x=2", "done sum=104 x=2"]);
   });
 
+  test("a run that is left with microtasks waiting does not disturb the next", async () => {
+    const source = `export let x = 0; async { const child = async { x++; }; await Promise.all([child]); } async { unprotected { x = 5; x = 6; } }`;
+    expect(await complete(source, { mode: "weak-rollback" })).toEqual(["done x=1", "done x=6", "done x=7"]);
+  });
+
   test("promises complete in any order", async () => {
     const source = `export const order = []; async function job(n) { await null; order.push(n); } await Promise.all([job(1), job(2)]);`;
     expect(await complete(source)).toEqual(["done order=[1,2]", "done order=[2,1]"]);
