@@ -64,7 +64,7 @@ async function writeBundle(file: string, flags: Flags, inputs: Set<string>): Pro
 export function define(command: Command): void {
   addCompileOptions(command)
     .argument("<file>", "the program")
-    .requiredOption("--outfile <file>", "where to write the bundle")
+    .requiredOption("-o, --outfile <file>", "where to write the bundle")
     .addOption(
       new Option("--platform <platform>", "where it will run").choices(["node", "browser", "neutral"]).default("node"),
     )

@@ -57,8 +57,10 @@ async function compileFiles(paths: string[], flags: Flags, watched: Set<string>)
   const { outfile, outdir, sourceMap = outfile || outdir ? "linked" : "none" } = flags;
   const entries = paths.flatMap((path) => sourcesIn(resolve(path), watched));
   if (entries.length === 0) throw new CommandError(`There is no .ame file in ${paths.join(", ")}.`);
-  if (entries.length > 1 && outfile)
-    throw new CommandError("--outfile takes one file. Use --outdir for several.", EXIT.usage);
+  if (entries.length > 1 && !outdir && (outfile || !flags.declaration)) {
+    const target = outfile ? "--outfile" : "Standard output";
+    throw new CommandError(`${target} takes one file. Use --outdir for several.`, EXIT.usage);
+  }
   const project = new Project(compileOptions(flags));
   const results = compileAll(project, entries, flags, watched);
   printDiagnostics(await project.check(entries));
@@ -94,7 +96,7 @@ async function compileFiles(paths: string[], flags: Flags, watched: Set<string>)
 export function define(command: Command): void {
   addCompileOptions(command)
     .argument("<files...>", "source files, or folders of them")
-    .addOption(new Option("--outfile <file>", "write here, instead of to standard output").conflicts("outdir"))
+    .addOption(new Option("-o, --outfile <file>", "write here, instead of to standard output").conflicts("outdir"))
     .option("--outdir <folder>", "write a .js file here for each source file, and each that it imports")
     .addOption(
       new Option("--source-map <kind>", "the default for a file is linked").choices(["linked", "inline", "none"]),

@@ -6,6 +6,11 @@ export const INPUT = {
     message: (reason: string) => `The file cannot be read: ${reason}.`,
     help: "Check its path and its permissions.",
   },
+  "file-type-unknown": {
+    severity: "error",
+    message: (extension: string) => `This version of Node cannot load a \`${extension}\` file.`,
+    help: "Use `ame bundle`, which takes TypeScript files, or rename the file to `.ame`, which may have types.",
+  },
   "import-not-found": {
     severity: "error",
     message: (specifier: string) => `Cannot find the module "${specifier}".`,
@@ -90,6 +95,11 @@ export const INPUT = {
   "or-else-without-atomic": {
     severity: "error",
     message: () => "`orElse` has to follow an `atomic` block directly.",
+    help: "Write `atomic { … } orElse { … }`.",
+  },
+  "or-else-misspelt": {
+    severity: "error",
+    message: (word: string) => `An \`atomic\` block's alternative starts with \`orElse\`, not \`${word}\`.`,
     help: "Write `atomic { … } orElse { … }`.",
   },
   "types-not-erasable": {

@@ -11,6 +11,11 @@ export const TRANSFORM = {
     message: () => "`blockUntil` is syntax, and can only be called.",
     help: "Wrap it in a function: `(test) => blockUntil(test())`.",
   },
+  "block-until-function": {
+    severity: "warning",
+    message: () => "`blockUntil` is given a function, which is always truthy, so it never waits.",
+    help: "Give it the condition itself: `blockUntil(ready)`, not `blockUntil(() => ready)`.",
+  },
   "direct-eval": {
     severity: "warning",
     message: () => "Code run by `eval` is not compiled: its writes are not undone, and it may not see local variables.",

@@ -14,6 +14,18 @@ export function plainSyntaxError(error: ParseError, place: Place): Diagnostic {
   return diagnostic("syntax-error", place, reason[0].toLowerCase() + reason.slice(1));
 }
 
+/** Whether an `atomic` block or an alternative ends just before `offset`. Braces in strings can mislead this guess. */
+function followsAtomic(source: string, offset: number): boolean {
+  const before = source.slice(0, offset).trimEnd();
+  if (!before.endsWith("}")) return false;
+  for (let at = before.length - 1, depth = 0; at >= 0; at--) {
+    if (before[at] === "}") depth++;
+    if (before[at] === "{" && --depth === 0)
+      return /\b(?:atomic|orElse)\s*$/.test(before.slice(Math.max(0, at - 40), at));
+  }
+  return false;
+}
+
 export function explain(
   error: ParseError,
   offset: number,
@@ -33,6 +45,14 @@ export function explain(
       if (kind !== "forkBlock" || offset < start || offset >= end) continue;
       return diagnostic("fork-jump", place, after.startsWith("break") ? "break" : "continue");
     }
+  }
+
+  // The parser stops at an `else`, but only after any other word.
+  const lookBack = Math.max(0, offset - 40);
+  for (const { index, 1: word } of source.slice(lookBack, next + 40).matchAll(/\b(else|or_?else|or)\s*\{/gi)) {
+    const start = lookBack + index;
+    if (word === "orElse" || start > next || start + word.length < offset) continue;
+    if (followsAtomic(source, start)) return diagnostic("or-else-misspelt", placeAt(file, source, start), word);
   }
 
   const before = /\b(atomic|unprotected|orElse)\s*$/.exec(source.slice(Math.max(0, offset - 40), offset));

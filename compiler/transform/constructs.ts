@@ -1,5 +1,6 @@
 // The dialect's statements.
 import type * as t from "@babel/types";
+import { diagnostic } from "../diagnostics/diagnostic.js";
 import * as b from "./build.js";
 import type { Call } from "./calls.js";
 import type { Emitter } from "./emitter.js";
@@ -24,6 +25,9 @@ export function blockUntil(e: Emitter, node: Call): b.Expr {
   const { file } = e;
   const { inCondition } = e;
   const [first] = node.arguments;
+  if (first?.type === "ArrowFunctionExpression" || first?.type === "FunctionExpression") {
+    file.diagnostics.push(diagnostic("block-until-function", file.place(first)));
+  }
   e.inCondition = true;
   const [before, condition] = e.apart(() => {
     if (file.stepped) e.discard(file.call("condition"));

@@ -36,6 +36,9 @@ test.each([
   ["block-as-value", "f(unprotected { 1 })", 1, 3],
   ["block-on-next-line", "atomic\n{ a }", 1, 1],
   ["block-on-next-line", "const task = async\n{ a }", 1, 14],
+  ["or-else-misspelt", "atomic { if (a) { b } } else { c }", 1, 25],
+  ["or-else-misspelt", "atomic { a } orElse { b }\norelse { c }", 2, 1],
+  ["syntax-error", "while (a) { b } else { c }", 1, 17],
   ["or-else-without-atomic", "if (a) {} orElse {}", 1, 11],
 ])("%s: %j", (code, source, line, column) => {
   expect(firstDiagnostic(() => parse(source))).toMatchObject({ code, line, column, file: "input.ame" });

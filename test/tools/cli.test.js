@@ -68,6 +68,8 @@ describe("bad input gets a short message", () => {
     "import.ame": '// "./missing.ame"\nimport "./missing.ame";',
     "export.ame": 'import {\n  absent,\n} from "./box.ame";\nabsent();',
     "node.ame": 'import "node:fs";',
+    "view.tsx": "export const n: number = 1;",
+    "typed.ame": 'import "./view.tsx";',
   };
   test.each([
     ["run syntax.ame", 1, /^syntax\.ame:2:6: error: [^]*2 \| {3}1 \+\* 2/],
@@ -78,6 +80,9 @@ describe("bad input gets a short message", () => {
     ["bundle import.ame --outfile out.js", 1, /^import\.ame:2:8: .*\[import-not-found\]/],
     ["bundle node.ame --outfile out.js --platform browser", 1, /^node\.ame:1:8: .*part of Node.*\[bundling-failed\]/],
     ["compile main.ame syntax.ame --outdir out", 1, /^syntax\.ame:2:6: error: /],
+    ["run typed.ame", 1, /^view\.tsx:1:1: .*\[file-type-unknown\]/],
+    ["compile main.ame box.ame", 2, /Standard output takes one file/],
+    ["compile main.ame box.ame -o out.js", 2, /--outfile takes one file/],
     ["compile main.ame --outfile main.ame", 2, /is a source file/],
     ["compile main.ame --outfile main.ame/out.js", 1, /Cannot write/],
     ["run main.ame --mode fast", 2, /Allowed choices are strong/],

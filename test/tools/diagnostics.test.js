@@ -20,6 +20,7 @@ test("each entry of the compiler's catalogue is expected by name in some test", 
 test.each([
   ["unsupported-syntax", { filename: "a.js", sourceType: "script" }, "with (a) b;"],
   ["block-until-as-value", {}, "[true].forEach(blockUntil);"],
+  ["block-until-function", {}, "let ready = false; blockUntil(() => ready);"],
   ["direct-eval", {}, "eval('1');"],
 ])("compile() reports %s", (code, options, source) => {
   let diagnostics;

@@ -1,8 +1,10 @@
 // Node's module hooks. They run in a thread of their own, so this is the only thread that loads the compiler.
 import { appendFileSync } from "node:fs";
 import type { InitializeHook, LoadHook, ResolveHook } from "node:module";
+import { extname } from "node:path";
 import { fileURLToPath } from "node:url";
 import { diagnostic } from "../../diagnostics/diagnostic.js";
+import { displayPath } from "../../host.js";
 import { OWN_SPECIFIER, ownSpecifier } from "../packages.js";
 import { placeOfImport, printDiagnostics } from "../print.js";
 import { Project, withInlineMap } from "../project.js";
@@ -51,10 +53,20 @@ export const resolve: ResolveHook = async (specifier, context, next) => {
   }
 };
 
+/** Node's own error for a TypeScript file gives no way out. */
+function explainFileType(error: unknown, file: string | undefined): never {
+  if (!file || !/\.[cm]?tsx?$/.test(file) || (error as { code?: string }).code !== "ERR_UNKNOWN_FILE_EXTENSION")
+    throw error;
+  const place = { file: displayPath(file), line: 1, column: 1 };
+  throw Object.assign(error as Error, { diagnostics: [diagnostic("file-type-unknown", place, extname(file))] });
+}
+
 export const load: LoadHook = async (url, context, next) => {
   const file = fileOf(url);
   noteFile(file);
-  if (!file || !(isDialect(file) || project.compiles(file))) return next(url, context);
+  if (!file || !(isDialect(file) || project.compiles(file))) {
+    return Promise.resolve(next(url, context)).catch((error) => explainFileType(error, file));
+  }
   if (!isDialect(file)) {
     const loaded = await next(url, context);
     // CommonJS is left to commonjs.ts, which also sees what it requires.
