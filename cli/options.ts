@@ -3,7 +3,7 @@ import { InvalidArgumentError, Option, type Command } from "commander";
 import { ATOMIC_YIELD_RESPONSES, type Options } from "../compiler/integrations/options.js";
 import { MODE_NAMES } from "../runtime/mode-names.js";
 
-export function modeOption(): Option {
+function modeOption(): Option {
   return new Option("--mode <mode>", "the semantics of transactions").choices(MODE_NAMES).default("strong");
 }
 

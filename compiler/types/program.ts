@@ -23,7 +23,7 @@ export interface TypedProgram {
 }
 
 const HERE = dirname(fileURLToPath(import.meta.url));
-export const PACKAGE = existsSync(join(HERE, "../../package.json")) ? join(HERE, "../..") : join(HERE, "../../..");
+const PACKAGE = existsSync(join(HERE, "../../package.json")) ? join(HERE, "../..") : join(HERE, "../../..");
 
 /** `ame-lang/…` is this installation. A checkout that was built without declarations has the sources. */
 function ownTypes(specifier: string): string | undefined {

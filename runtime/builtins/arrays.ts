@@ -59,7 +59,7 @@ export function logTail(array: unknown[], from: number): void {
 }
 
 /** An index argument, as the array methods read it. */
-export function relative(index: unknown, length: number, missing: number): number {
+function relative(index: unknown, length: number, missing: number): number {
   if (index === undefined) return missing;
   const whole = Math.trunc(index as number) || 0;
   return whole < 0 ? Math.max(0, length + whole) : Math.min(whole, length);

@@ -105,7 +105,7 @@ export function name<F extends Frame | null>(frame: F, fn: Callable, self: unkno
 }
 
 /** Puts the frames that were just unwound on top of `rest`, and gives the innermost. */
-export function chain(outermost: Frame | null, rest: Frame | null): Frame | null {
+function chain(outermost: Frame | null, rest: Frame | null): Frame | null {
   while (outermost !== null) {
     const callee: Frame | null = outermost.link;
     outermost.link = rest;

@@ -36,7 +36,7 @@ export const ADDED: Slot = {
 };
 
 /** An array that grew or shrank at its end. The state is a length, and the elements from `from` on. */
-export const TAIL: Slot = {
+const TAIL: Slot = {
   swap(target: unknown[], _: unknown, state: { from: number; elements: unknown[] }) {
     const current = tailOf(target, state.from);
     if (!Reflect.set(target, "length", state.from)) return current;
@@ -61,7 +61,7 @@ function copyElement(from: unknown[], at: number, to: unknown[], index: number):
 /** After this many holes, going through the keys is quicker than going through the indices. */
 const SPARSE = 1 << 16;
 
-export function tailOf(array: unknown[], from: number): { from: number; elements: unknown[] } {
+function tailOf(array: unknown[], from: number): { from: number; elements: unknown[] } {
   const elements: unknown[] = [];
   let at = from;
   for (let holes = 0; at < array.length && holes < SPARSE; at++) {

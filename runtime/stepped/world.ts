@@ -75,7 +75,7 @@ function remove(list: Attempt[], attempt: Attempt): void {
   else if (list.includes(attempt)) list.splice(list.indexOf(attempt), 1);
 }
 
-export function retire(attempt: Attempt): void {
+function retire(attempt: Attempt): void {
   attempt.phase = "over";
   remove(world.running, attempt);
   remove(world.writing, attempt);

@@ -58,7 +58,7 @@ export interface Buffers {
   journal: SharedArrayBuffer;
 }
 
-export let buffers: Buffers | null = null;
+let buffers: Buffers | null = null;
 export let control: Int32Array;
 export let heap: Float64Array;
 /** Pairs of address and value, from which another thread can finish a commit. */

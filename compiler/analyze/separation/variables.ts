@@ -7,14 +7,14 @@ import { touch } from "./heap.js";
 import { leak } from "./outside.js";
 import { type At, type Instance, note, type Slot, type Things, type Value } from "./world.js";
 
-export function slotOf(instance: Instance, variable: Variable): Slot {
+function slotOf(instance: Instance, variable: Variable): Slot {
   let slot = instance.slots.get(variable);
   if (!slot) instance.slots.set(variable, (slot = { things: new Cell(), uses: new Map(), closures: new Set() }));
   return slot;
 }
 
 /** A module's `let` counts even if nothing assigns to it, since it is declared as a place that can change. */
-export function isLocation({ writes, kind, owner, value }: Variable): boolean {
+function isLocation({ writes, kind, owner, value }: Variable): boolean {
   return writes > 1 || (kind === "let" && owner.type === "Program" && !value?.node.type.includes("Function"));
 }
 
@@ -86,7 +86,7 @@ export function readOrigin(at: At, origin: Origin): Value {
   return slot.things;
 }
 
-export function namespaceOf({ world }: At, module: Module): Value {
+function namespaceOf({ world }: At, module: Module): Value {
   const namespace = world.singleton("namespace", module.filename);
   namespace.module = module;
   return world.flow.of(namespace);

@@ -20,7 +20,7 @@ export type Verdict =
   | { separated: false; conflicts: Conflict[] }
   | { separated: "unknown"; reason: string; place: Place };
 
-export function where({ instance, node }: At): Place {
+function where({ instance, node }: At): Place {
   return placeIn(instance.module, node);
 }
 
