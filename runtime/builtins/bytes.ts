@@ -13,10 +13,17 @@ import { builtin, CALLBACK, READS_ARGUMENTS, READS_SELF } from "./kinds.js";
 
 type View = ArrayBufferView & { BYTES_PER_ELEMENT?: number };
 
+const gettersOf = (prototype: object): (() => never)[] =>
+  ["buffer", "byteOffset", "byteLength"].map((key) => Reflect.getOwnPropertyDescriptor(prototype, key)!.get as never);
+// A subclass may hide these, and the built-in methods would not ask it.
+const ARRAY_GETTERS = gettersOf(Object.getPrototypeOf(Uint8Array.prototype) as object);
+const VIEW_GETTERS = gettersOf(DataView.prototype);
+
 /** Empty for a view whose buffer is gone, or has shrunk. */
 function bytesOf(view: View, start: number, end?: number): Uint8Array {
   try {
-    return new Uint8Array(view.buffer, view.byteOffset, view.byteLength).subarray(start, end);
+    const get = view instanceof DataView ? VIEW_GETTERS : ARRAY_GETTERS;
+    return new Uint8Array(get[0].call(view), get[1].call(view), get[2].call(view)).subarray(start, end);
   } catch {
     return new Uint8Array();
   }

@@ -100,6 +100,9 @@ export const CASES = {
   "shortening or reversing an array runs its accessors no more often": `
     const make = () => Object.defineProperty([1, 2, 3], 2, { get: () => (log("get"), 3), set() {}, enumerable: true, configurable: true });
     const a = make(), b = make(); wait(); log(a[2]); a.length = 1; b.reverse(); retry(); log(a, b[0]);`,
+  "a typed array that hides its offset rolls back": `
+    class Odd extends Uint8Array { get byteOffset() { return 2; } get byteLength() { return 0; } }
+    const bytes = new Odd(4); wait(); log(bytes.join()); bytes.fill(bytes[0] + 1); retry(); log(bytes.join());`,
   "this is an error before super()": `
     class A {} class B extends A { constructor() { try { this; log("no"); } catch (e) { log(e.name); } super(); } }
     new B();`,
