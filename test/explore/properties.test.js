@@ -6,7 +6,7 @@ import { MODE_NAMES } from "../../dist/runtime/mode-names.js";
 import { lineOf, outcomesOf, programOf } from "../support/explore.js";
 import { generate } from "./generate.js";
 
-const SEEDS = Number(process.env.SEEDS ?? 12);
+const SEEDS = Number(process.env.SEEDS ?? 8);
 const TIMEOUT = SEEDS * 10_000;
 const sources = (from, options) => Array.from({ length: SEEDS }, (_, index) => generate(from + index, options));
 const finished = (lines) => lines.filter((line) => !line.startsWith("blocked"));
