@@ -31,10 +31,6 @@ export const RUNTIME_ERRORS = {
     "Compile that package with --include, or wrap the function in pure() if it changes nothing.",
   ],
   "mixed-modes": ["@ was compiled in % mode, and @ in % mode.", "Compile every module of a program in one mode."],
-  "lock-held-for-ever": [
-    "The transaction at @ cannot start: the fragment blocked at @ holds the global lock for ever.",
-    "The weak mode has no retry. Use weak-rollback.",
-  ],
 } satisfies Record<string, [cause: string, help: string]>;
 
 export class AmeError extends Error {

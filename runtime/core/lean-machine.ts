@@ -4,7 +4,7 @@ import { FIRST_COMPACTION, makeRoom } from "../memory/compaction.js";
 import { firstFork, releaseEffects } from "../memory/effects.js";
 import { append, newEpoch, rollBack, undoTo } from "../memory/log.js";
 import { guard } from "../memory/reads.js";
-import { ENTRY, KEYS, OUTSIDE, Transaction, writeMask, type Slot } from "../memory/transaction.js";
+import { ENTRY, KEYS, OUTSIDE, SHORT_LOG, Transaction, writeMask, type Slot } from "../memory/transaction.js";
 import { seeThroughNamespaces } from "../memory/variables.js";
 import { park, releaseWoken, waiters, wake } from "../memory/waiters.js";
 import { descend, invoke, resume } from "./frames.js";
@@ -24,6 +24,8 @@ const UNUSUAL = CANCEL_PENDING | UNPROTECTED | IN_ATOMIC | THROWS;
 
 /** One fragment runs at a time, so they all use one log. */
 const shared = new Transaction();
+const EMPTY_LOG = Array.from({ length: (shared.room = SHORT_LOG) });
+shared.log = EMPTY_LOG.slice();
 shared.born = new Array<object>(LISTED).fill(shared);
 
 const tracked = {
@@ -226,7 +228,7 @@ function announce(target: object, key: unknown): void {
 
 /** Drops what finished fragments left in the shared log. A new array is also cheaper to store new objects in. */
 export function releaseLog(): void {
-  shared.log = [];
+  shared.log = EMPTY_LOG.slice();
   for (let at = 0; at < LISTED; at++) shared.born[at] = shared;
   shared.length = shared.births = 0;
   shared.mark = shared.rare = null;

@@ -46,7 +46,7 @@ export function makeRoom(tx: Transaction, publish: (target: object, key: unknown
   if (tx.length > LOG_LIMIT * ENTRY) {
     machine.secure();
     forEachWrite(tx, 0, publish);
-    tx.log = [];
+    tx.log = tx.log.slice(0, tx.room);
     tx.length = 0;
     for (let mark = tx.mark; mark !== null; mark = mark.parent) mark.length = 0;
     rare(tx).droppedTime = tick();

@@ -1,22 +1,28 @@
 // A long fragment tends to write the same few properties again and again. This cache, indexed by a hash of the
 // property's name that the compiler supplies, lets it skip them.
+import { r } from "../core/registers.js";
+
 export const NAME_HASHES = 2048;
 
 /** The compiler gives each call a slot in the caches of callees. */
 export const CALL_SLOTS = 2048;
 
 export const seen = {
+  /** The bits of `r.careful` that outlast this cache. */
+  suspects: 0,
   used: [] as number[],
   targets: new Array<object | null>(NAME_HASHES).fill(null),
   keys: new Array<string>(NAME_HASHES).fill(""),
 };
 
 export function forgetSeen(): void {
+  r.careful = seen.suspects;
   while (seen.used.length !== 0) seen.targets[seen.used.pop()!] = null;
 }
 
 export function see(target: object, key: string, hash: number): void {
   if (seen.targets[hash] === null) seen.used.push(hash);
+  r.careful |= 1 << hash;
   seen.targets[hash] = target;
   seen.keys[hash] = key;
 }

@@ -70,6 +70,8 @@ export interface Mark {
 
 /** The log's entries are runs of slot, target, key and state in one flat array. */
 export const ENTRY = 4;
+/** The length of 32 entries. */
+export const SHORT_LOG = 128;
 
 /** What a running fragment has done, and how to undo it. */
 export class Transaction {
@@ -77,6 +79,8 @@ export class Transaction {
   length = 0;
   /** The bits of the keys in the log. */
   mask = 0;
+  /** Up to this length the array is already filled, and V8 stores into it without asking whether it has to grow. */
+  room = 0;
   /** From this length on, writes go through the machine. */
   limit = 0;
   /** The length at which the log is next compacted. */

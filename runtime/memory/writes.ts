@@ -7,7 +7,7 @@ import { noteUncompiled } from "./effects.js";
 import { change, touch } from "./log.js";
 import { guard, isProxy, locationKey } from "./reads.js";
 import { NAME_HASHES, nameHash, see, seen } from "./seen.js";
-import { ALL, OUTSIDE, ENTRY, rare, type Slot } from "./transaction.js";
+import { ALL, OUTSIDE, ENTRY, rare, SHORT_LOG, type Slot } from "./transaction.js";
 
 type Indexable = Record<PropertyKey, unknown>;
 
@@ -92,13 +92,18 @@ export function noteAccessor<Key>(key: Key): Key {
   else if (typeof locationKey(key) === "number") {
     suspectElements |= ACCESSOR;
     indices.accessors = true;
-  } else if (typeof key !== "symbol") accessors[nameHash(String(key))] = 1;
+  } else if (typeof key !== "symbol") {
+    const hash = nameHash(String(key));
+    accessors[hash] = 1;
+    r.careful |= seen.suspects |= 1 << hash;
+  }
   return key;
 }
 
 /** Sends every write down the careful path. */
 export function distrustAll(): void {
   accessors.fill(1);
+  r.careful = seen.suspects = -1;
   suspectElements = ACCESSOR;
 }
 
@@ -107,6 +112,7 @@ export function guardWrites(on: boolean): void {
   if (on === ((suspectElements & GUARDED) !== 0)) return;
   suspectElements ^= GUARDED;
   suspect = on ? EVERY_NAME : accessors;
+  r.careful = seen.suspects = -1;
 }
 
 export function noteSharedArrays(): void {
@@ -134,18 +140,19 @@ const { getPrototypeOf, hasOwn } = Object;
  * tests `key in` the result, where V8 has the site's own type feedback, and calls `write` if so, or else `overwrite`.
  */
 export function inherited(target: unknown, key: string, hash: number): object | null {
-  if (target === r.newest || (seen.targets[hash] === target && seen.keys[hash] === key)) return null;
-  if (suspect[hash] !== 0 || target === undefined || target === null) return EVERYTHING;
-  return getPrototypeOf(target) ?? NOTHING;
+  if (target === r.newest) return null;
+  if ((r.careful & (1 << hash)) !== 0) {
+    if (seen.targets[hash] === target && seen.keys[hash] === key) return null;
+    if (suspect[hash] !== 0) return EVERYTHING;
+  }
+  return target === undefined || target === null ? EVERYTHING : (getPrototypeOf(target) ?? NOTHING);
 }
-
-const LONG = ENTRY * 32;
 
 /** `old` is the property's value, and no prototype has the key. */
 export function overwrite(target: object, key: string, old: unknown, hash: number): void {
   const tx = r.tx;
   const { log, length } = tx;
-  if (old === undefined || length >= LONG || tx.limit === 0) return overwriteSlowly(target, key, old, hash);
+  if (old === undefined || length >= tx.room) return overwriteSlowly(target, key, old, hash);
   // `append`, written out, since V8 inlines only so much into one function.
   log[length] = VALUE;
   log[length + 1] = target;
@@ -161,7 +168,7 @@ function overwriteSlowly(target: object, key: string, old: unknown, hash: number
     if (old === undefined && !hasOwn(target, key)) return logAddition(target, key);
     change(VALUE, target, key, old);
   }
-  if (r.tx.length < LONG) return;
+  if (r.tx.length < SHORT_LOG) return;
   // This keeps the fragment from the quick commit, which would not clear the cache.
   rare(r.tx);
   see(target, key, hash);

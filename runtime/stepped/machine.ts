@@ -1,8 +1,8 @@
 // The machine for code in which every step is a point where the task can be switched out.
 import { continuation, suspend } from "../core/frames.js";
 import { settings, useMachine, type Machine } from "../core/machine.js";
-import { abort, CONFLICT, r, STEP, type Via } from "../core/registers.js";
-import { ameError } from "../errors.js";
+import { abort, CONFLICT, ownSite, r, STEP, type Via } from "../core/registers.js";
+import { errorFrom } from "../errors.js";
 import { stampBirths, stampedSince } from "../memory/births.js";
 import { compact, makeRoom } from "../memory/compaction.js";
 import { overlap } from "../memory/reads.js";
@@ -17,6 +17,13 @@ import type { Attempt } from "./attempt.js";
 import { begin, clearTheWay, run, tryCommit, undoStep } from "./run.js";
 import { preempts, turn } from "./turns.js";
 import { abortAttempt, finishWriteBack, publish, quietly, undoAttempt, world } from "./world.js";
+
+export const STEPPED_ERRORS = {
+  "lock-held-for-ever": [
+    "The transaction at @ cannot start: the fragment blocked at @ holds the global lock for ever.",
+    "The weak mode has no retry. Use weak-rollback.",
+  ],
+};
 
 /** Read and write sets larger than this are cleared of objects that the fragment created. */
 const LARGE_SET = 1 << 16;
@@ -135,7 +142,13 @@ const steppedMachine: Machine = {
   },
 
   open(site) {
-    if (turn.stuck !== null) throw ameError("lock-held-for-ever", [site, turn.stuck.site]);
+    if (turn.stuck !== null)
+      throw errorFrom(
+        "lock-held-for-ever",
+        STEPPED_ERRORS["lock-held-for-ever"],
+        [site, turn.stuck.site].map((it) => ownSite(it)),
+        [],
+      );
     const beneath = world.current;
     if (beneath === null && world.mode.interleaves !== "everything" && world.lock !== null) abortAttempt(world.lock);
     if (beneath !== null) {

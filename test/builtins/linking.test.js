@@ -2,7 +2,7 @@ import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { folderWith } from "../support/cli.js";
 
-test("a program that calls only the console is bundled without the tables of built-ins, in at most 12 kB", async () => {
+test("a program that calls only the console is bundled without the tables of built-ins", async () => {
   const folder = folderWith({
     "main.ame": `
       const account = { balance: 0 };
@@ -13,8 +13,15 @@ test("a program that calls only the console is bundled without the tables of bui
       blockUntil(account.balance > 0);
       account.balance = 0;`,
   });
-  await folder.ame("bundle", "main.ame", "--outfile", "out.mjs", "--minify");
+  await folder.ame("bundle", "main.ame", "--outfile", "out.mjs");
   expect(await folder.node("out.mjs")).toEqual({ status: 0, stdout: "{ balance: 5 }\n", stderr: "" });
+  expect(folder.read("out.mjs")).not.toContain("runtime/builtins/table.js");
+});
+
+test("a minimal bundle is at most 12 kB, minified and gzipped", async () => {
+  const folder = folderWith({ "main.ame": "let n = 0; async { n++; } yield; blockUntil(n > 0); console.log(n);" });
+  await folder.ame("bundle", "main.ame", "--outfile", "out.mjs", "--minify");
+  expect((await folder.node("out.mjs")).stdout).toBe("1\n");
   expect(gzipSync(folder.read("out.mjs")).length).toBeLessThanOrEqual(12_000);
 });
 
