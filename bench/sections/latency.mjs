@@ -6,4 +6,8 @@ const rows = ["strong", "optimistic", "buffered"].map((mode) => {
   return [mode, ...["timer", "task"].map((name) => median(runs.map((run) => run[name])))];
 });
 
-table("The longest delay while a one-second fragment runs, in milliseconds.", ["Mode", "A 10 ms timer", "A short task"], rows);
+table(
+  "The longest delay while a one-second fragment runs, in milliseconds.",
+  ["Mode", "A 10 ms timer", "A short task"],
+  rows,
+);

@@ -22,7 +22,12 @@ table(
   "Ordinary code, in milliseconds.",
   ["Program", "Plain JavaScript", "strong", "Ratio"],
   [
-    compare(`acorn parses ${figure(statSync(large).size / 1000)} kB in \`atomic\``, "parse", ["--include", "acorn"], large),
+    compare(
+      `acorn parses ${figure(statSync(large).size / 1000)} kB in \`atomic\``,
+      "parse",
+      ["--include", "acorn"],
+      large,
+    ),
     compare("A numeric loop over locals", "numeric", []),
   ],
 );

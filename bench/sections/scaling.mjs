@@ -20,6 +20,12 @@ function measure(job, size) {
 }
 
 const rows = JOBS.map(([label, job, small, large]) => [label, ...measure(job, small), ...measure(job, large)]);
-table("Costs at two sizes, in `strong`, under a 256 MB heap.", ["Job", "Size", "ns", "Heap MB", "Size", "ns", "Heap MB"], rows);
+table(
+  "Costs at two sizes, in `strong`, under a 256 MB heap.",
+  ["Job", "Size", "ns", "Heap MB", "Size", "ns", "Heap MB"],
+  rows,
+);
 const [, few, , fewHeap, many, , manyHeap] = rows.at(-1);
-console.log(`\nA blocked task, with the object that it waits on: ${figure(((manyHeap - fewHeap) * 1e6) / (many - few))} bytes`);
+console.log(
+  `\nA blocked task, with the object that it waits on: ${figure(((manyHeap - fewHeap) * 1e6) / (many - few))} bytes`,
+);
