@@ -35,7 +35,7 @@ export function spawn(fn: unknown, self: unknown, args: unknown[], site: Site): 
   }
   if (last.flags !== BATCH) {
     last.flags = BATCH;
-    last.input = { argumentLists: [last.input as unknown[]], count: 1, taken: 0 } satisfies Batch;
+    last.input = { argumentLists: [last.input as unknown[]], count: 1, taken: 0, latest: null } satisfies Batch;
   }
   const batch = last.input as Batch;
   if (args.length !== 0) batch.argumentLists[batch.count] = args;

@@ -1,6 +1,6 @@
 // The ready tasks, first in, first out.
 import { NO_ARGUMENTS } from "./callees.js";
-import { BATCH, DROPPED, Task } from "./task.js";
+import { BATCH, DROPPED, PARKED, Task, Waiting } from "./task.js";
 
 /** The `input` of a task that stands for a run of forks of one function, whose tasks nobody has asked for yet. */
 export interface Batch {
@@ -8,6 +8,7 @@ export interface Batch {
   argumentLists: unknown[][];
   count: number;
   taken: number;
+  latest: Task | null;
 }
 
 const SMALL = 16;
@@ -44,7 +45,9 @@ function nextOfBatch(task: Task): Task | null {
   if (batch.taken < batch.count) {
     const next = new Task(task.frame, task.site, args);
     next.flags = DROPPED;
-    return next;
+    // If the one before has blocked, this one is likely to, and tracking its reads saves a second attempt.
+    if (batch.latest !== null && batch.latest.flags & PARKED) (next.waiting = new Waiting()).credit = 1;
+    return (batch.latest = next);
   }
   task.flags = DROPPED;
   task.input = args;

@@ -37,11 +37,10 @@ export const EXPOSED = 8192;
 export const DROPPED = 16384;
 /** Its I/O has failed with its cancellation, and unprotected code is cleaning up. */
 export const UNWINDING = 32768;
-
 /** What a task that has blocked read, and where it blocked. */
 export class Waiting {
   /** Pairs of target and key. */
-  reads: unknown[] = [];
+  reads: unknown[] = [null, null, null, null];
   length = 0;
   site: Site = "";
   /** A task that the blocked fragment forked, which hints at a missing yield. */
@@ -49,8 +48,8 @@ export class Waiting {
   ticket = 0;
   /** The bits of the keys that it read. */
   mask = 0;
-  /** Its entries in the index of waiters, if it is there. */
-  watches: unknown = null;
+  /** While it is in the index of waiters: the other locations that it is filed under there. */
+  beyond: unknown[] | null = null;
   /** For how many more fragments reads are tracked, in the hope of saving a second attempt. */
   credit = 0;
   /** It blocked again in the run that followed its last wake-up. */

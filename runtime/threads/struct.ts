@@ -1,5 +1,5 @@
 import { defineBehaviour } from "../core/calls.js";
-import { isObject } from "../core/registers.js";
+import { isObject, r } from "../core/registers.js";
 import { readAll } from "../memory/reads.js";
 import { BLOCK, INSPECT, KINDS, readContent, storage, toContent } from "./values.js";
 import type { Kind, RecordShape, Shared } from "./values.js";
@@ -69,6 +69,8 @@ function define(text: string): RecordShape {
         return readContent(this[BLOCK], index, kind);
       },
       set(this: Shared, value: unknown) {
+        // The handshake tells the write barrier that this setter logs its own writes.
+        r.ame$ = 0;
         this[BLOCK].set(index, toContent(kind, value));
       },
     });
