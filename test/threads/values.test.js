@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { ame } from "../support/cli.js";
+import { ame, runSource } from "../support/cli.js";
 
 const FREED = "freed-value";
 const CASES = [
@@ -42,4 +42,13 @@ describe.each([
   }, 100_000);
 
   test.each(CASES)("%s", (_, name, expected) => expect(results[name]).toEqual(expected));
+});
+
+test("undoing a write to a record warns of nothing", async () => {
+  const source = `import { struct } from "ame-lang/threads";
+    const Link = struct({ key: "i32" });
+    const link = new Link({ key: 1 });
+    yield;
+    atomic { link.key = 2; blockUntil(false); } orElse { console.log(link.key); }`;
+  expect(await runSource(source)).toEqual({ status: 0, stdout: "1\n", stderr: "" });
 });
