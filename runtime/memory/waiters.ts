@@ -117,6 +117,8 @@ function collectIfReader(task: Task, target: object, key: unknown): void {
 
 /** Finds the tasks that read a location. `releaseWoken` schedules them. */
 export function wake(target: object, key: unknown): void {
+  const buffer = overlap.bufferOf?.(target);
+  if (buffer) wake(buffer, ALL);
   for (let i = 0; i < recent.length; i++) collectIfReader(recent[i], target, key);
   if (waiters.indexMask !== 0) lookUpWaiters(target, key, collect, collectIfReader);
 }
