@@ -3,7 +3,7 @@ import globals from "globals";
 import typescript from "typescript-eslint";
 
 export default typescript.config(
-  { ignores: ["**/dist", "**/node_modules"] },
+  { ignores: ["**/dist", "bench/build", "**/node_modules"] },
   js.configs.recommended,
   typescript.configs.recommended,
   {
