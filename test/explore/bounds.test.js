@@ -22,7 +22,8 @@ test.each([
   ["steps", "let n = 0; for (;;) { n++; yield; }", { maxSteps: 50 }],
   ["steps", "for (;;);", { maxSeconds: 0.05 }],
   ["runs", RACE, { maxRuns: 2 }],
-  ["time", `let n = 0; for (const _ of [1, 2, 3]) async { for (;;) { n = n * 3 + _; yield; } }`, { maxSeconds: 0.05 }],
+  // A number would reach Infinity, and a fast machine would then find the livelock.
+  ["time", `let n = 0n; for (const d of [1n, 2n]) async { for (;;) { n = n * 3n + d; yield; } }`, { maxSeconds: 0.05 }],
   ["sampling", RACE, { search: "random", maxRuns: 3 }],
   ["native-frame", `let x = 0; async { unprotected { [1].forEach(() => x++); } } async { x = 5; }`, {}],
   ["nondeterminism", "export const id = crypto.randomUUID().length;", {}],
