@@ -5,6 +5,7 @@ import type { Options } from "../../compiler/integrations/options.js";
 import { nearestManifest } from "../../compiler/integrations/packages.js";
 import { printDiagnostics } from "../../compiler/integrations/print.js";
 import { bundle, type Bundle } from "../bundle/build.js";
+import { enclosing } from "../bundle/enclose.js";
 import { nodePrelude } from "../bundle/node-prelude.js";
 import { diagnosticsOf } from "../failure.js";
 import { addCompileOptions, compileOptions, includeOption } from "../options.js";
@@ -41,11 +42,12 @@ async function bundleAs(
   const { outfile, platform, minify, external, sourceMap } = flags;
   const prelude = platform === "node" ? nodePrelude(outfile, format, sourceMap === "linked") : {};
   const sourcemap = sourceMap !== "none" && sourceMap;
+  const plugins = format === "esm" ? [enclosing] : [];
   try {
     return await bundle(
       file,
       compileOptions(flags),
-      { outfile, platform, format, minify, external, sourcemap, ...prelude },
+      { outfile, platform, format, minify, external, sourcemap, plugins, ...prelude },
       inputs,
     );
   } catch (error) {
