@@ -4,6 +4,7 @@ import { CALL_SLOTS, nameHash } from "../../runtime/memory/seen.js";
 import { diagnostic } from "../diagnostics/diagnostic.js";
 import * as b from "./build.js";
 import { blockUntil } from "./constructs.js";
+import { mayCallDirectly } from "./direct-calls.js";
 import type { Emitter } from "./emitter.js";
 import { elements, expression, nullish } from "./expressions.js";
 import { breakable, jump, type Target } from "./jumps.js";
@@ -129,7 +130,7 @@ function mayWaitInLibrary(e: Emitter, callee: t.Node, text: string): boolean {
   return /\.(put|take|acquire|sleep)$/.test(text);
 }
 
-/** `o.m(a)` → `$.enter($f, slot, $via) ? $f.call(o, a) : $.call($f, o, [a], $via, site, slot, "o.m")` */
+/** `o.m(a)` → `‹may it be called directly?› ? $f.call(o, a) : $.call($f, o, [a], $via, site, slot, "o.m")` */
 function dynamicCall(e: Emitter, { fn, self }: Callee, args: b.Argument[], callee: t.Node, node: t.Node): b.Expr {
   const { file } = e;
   const text = textOf(callee);
@@ -147,11 +148,8 @@ function dynamicCall(e: Emitter, { fn, self }: Callee, args: b.Argument[], calle
   const indirect = file.call("call", fn, self, listOf(args), e.via, file.site(node), slot, b.string(text));
   const where = nameOf(callee);
   if (mayWaitInLibrary(e, callee, text)) e.discard(file.call("calling", file.site(node)));
-  return e.point(
-    b.conditional(file.call("enter", entered, slot, e.via), b.at(direct, where), b.at(indirect, where)),
-    target,
-    receiver,
-  );
+  const test = mayCallDirectly(e, { callee, fn: entered, self, args, slot });
+  return e.point(b.conditional(test, b.at(direct, where), b.at(indirect, where)), target, receiver);
 }
 
 function isCompiledFunction(e: Emitter, node: t.Node): boolean {

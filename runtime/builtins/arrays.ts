@@ -112,27 +112,36 @@ function extendsLastPush(array: unknown[]): boolean {
 
 const { push, pop } = Array.prototype;
 
+function beforePush(array: unknown, _: unknown, count: number): array is unknown[] {
+  if (!isRealArray(array)) return false;
+  if (r.tracking) prepare(read(array, "length"), "length");
+  if (!isFresh(array) && !extendsLastPush(array)) logEnd(array, array.length, count, array.length);
+  return true;
+}
+
+function beforePop(array: unknown): array is unknown[] {
+  if (!isRealArray(array)) return false;
+  const start = array.length - 1;
+  if (r.tracking) prepare(read(read(array, "length"), start), "length");
+  if (!isFresh(array) && start >= 0) {
+    logEnd(array, start, 1, start in array ? { start, kept: 0, items: [array[start]] } : rangeOf(array, start, 0));
+  }
+  return true;
+}
+
 export const PUSH: Behaviour = {
   step: true,
+  before: beforePush,
   call(fn, array, args) {
-    if (!isRealArray(array)) return applyLogged(fn, array, args);
-    if (r.tracking) prepare(read(array, "length"), "length");
-    if (!isFresh(array) && !extendsLastPush(array)) logEnd(array, array.length, args.length, array.length);
+    if (!beforePush(array, args[0], args.length)) return applyLogged(fn, array, args);
     return args.length === 1 ? push.call(array, args[0]) : Reflect.apply(fn, array, args);
   },
 };
 
 export const POP: Behaviour = {
   step: true,
-  call(fn, array, args) {
-    if (!isRealArray(array)) return applyLogged(fn, array, args);
-    const start = array.length - 1;
-    if (r.tracking) prepare(read(read(array, "length"), start), "length");
-    if (!isFresh(array) && start >= 0) {
-      logEnd(array, start, 1, start in array ? { start, kept: 0, items: [array[start]] } : rangeOf(array, start, 0));
-    }
-    return pop.call(array);
-  },
+  before: beforePop,
+  call: (fn, array, args) => (beforePop(array) ? pop.call(array) : applyLogged(fn, array, args)),
 };
 
 function mutate(method: string, fn: Callable, array: unknown, args: unknown[]): unknown {

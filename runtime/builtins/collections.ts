@@ -19,11 +19,13 @@ export type CollectionName = "Map" | "Set" | "WeakMap" | "WeakSet";
 export interface Collection extends Table {
   /** The value of a key that is known to be there. */
   valueOf(target: object, key: unknown): unknown;
-  readonly methods: Record<string, Behaviour["call"] | undefined>;
+  readonly methods: Record<string, Behaviour | undefined>;
 }
 
 /** Collections do not tell 0 from -0. */
 const entryKey = (key: unknown): unknown => (key === 0 ? 0 : key);
+
+const step = (call: Behaviour["call"]): Behaviour => ({ step: true, call });
 
 function define(name: CollectionName): Collection {
   const prototype = globalThis[name].prototype as Anything;
@@ -109,21 +111,22 @@ function define(name: CollectionName): Collection {
     }
   }
 
-  const writer =
-    (deleting: boolean): Behaviour["call"] =>
-    (fn, target, args) => {
+  const writer = (deleting: boolean): Behaviour => ({
+    step: true,
+    before: (target, key) => (write(target as object, entryKey(key), deleting), true),
+    call(fn, target, args) {
       write(target as object, entryKey(args[0]), deleting);
       return fn.call(target, args[0], args[1]);
-    };
-  const inserter =
-    (computed: boolean): Behaviour["call"] =>
-    (fn, target, [key, given], _, site) => {
+    },
+  });
+  const inserter = (computed: boolean): Behaviour =>
+    step((fn, target, [key, given], _, site) => {
       const present = has.call(read(target, (key = entryKey(key))), key);
       if (present || (computed && typeof given !== "function")) return fn.call(target, key, given);
       const result = computed ? call(given, undefined, [key], 0, site) : given;
       call(set, target, [key, result], 0, site);
       return result;
-    };
+    });
 
   const collection: Collection = {
     ...table,
@@ -134,18 +137,18 @@ function define(name: CollectionName): Collection {
       delete: writer(true),
       getOrInsert: inserter(false),
       getOrInsertComputed: inserter(true),
-      clear(_, target) {
+      clear: step((_, target) => {
         if (r.tracking) prepare(readAll(target as object), ALL);
         if (size!.call(target) !== 0) logContents(target as object);
         empty(target as object);
-      },
+      }),
       // The callback may undo a delete, which a native iteration would not survive.
-      forEach(fn, target, [callback, self], _, site) {
+      forEach: step((fn, target, [callback, self], _, site) => {
         if (typeof callback !== "function") return fn.call(target, callback);
         const walk = new EntryWalk(collection, target as object, "keys");
         for (let key; (key = walk.next()) !== done;)
           call(callback, self, [valueOf(target as object, key), key, target], 0, site);
-      },
+      }),
     },
   };
   return collection;

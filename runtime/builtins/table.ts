@@ -79,10 +79,7 @@ function language(): Rule[] {
     [/^(Weak)?(Map|Set)#(get|has)$/, () => LOOKUP],
     [
       /^((?:Weak)?(?:Map|Set))#(.*)/,
-      (name, method) => {
-        const call = collection(name as CollectionName).methods[method];
-        return call && { step: true, call };
-      },
+      (name, method) => collection(name as CollectionName).methods[method],
     ],
     [/^Set#(union|intersection|(symmetricD|d)ifference|is\w+)$/, reads | CREATES],
     [/^((Weak)?Map|Object\.fromEntries)$/, CONSUMES | PAIRS | CREATES],

@@ -20,6 +20,8 @@ export interface Behaviour {
   construct?(fn: Constructor, args: unknown[], site: Site): object;
   /** When compiled code may call the function directly: always, or unless reads are tracked. */
   readonly direct?: "always" | "untracked";
+  /** Does the barriers of a call whose reads are not tracked. True if compiled code may then make it directly. */
+  readonly before?: (self: unknown, first: unknown, count: number) => boolean;
   /** The call is one step: other tasks may run before it. */
   readonly step?: boolean;
   /** What the explorer has to beware of: host I/O, a result that differs from run to run, or code it cannot see. */
@@ -28,9 +30,11 @@ export interface Behaviour {
 
 const EMPTY = {};
 const cache = (): unknown[] => new Array<unknown>(CALL_SLOTS).fill(EMPTY);
-const compiled = cache();
+// Compiled code tests these two itself, and calls `enter` only when that fails.
+export const compiled = cache();
+/** Built-ins that need no barrier while reads are not tracked. */
+export const readOnly = cache();
 const harmless = cache();
-const readOnly = cache();
 const others = cache();
 const otherBehaviours = cache() as Behaviour[];
 /** A slot can be listed once for calls and once for `new`. */
@@ -66,10 +70,18 @@ export function behaviourOf(fn: Callable, self: unknown): Behaviour {
 /** True if compiled code may call `fn` directly. Otherwise it goes through `call`. */
 export function enter(fn: unknown, slot: number, via: Via): boolean {
   if (compiled[slot] !== fn) {
-    return harmless[slot] === fn || (readOnly[slot] === fn ? !r.tracking : others[slot] !== fn && meet(fn, slot, via));
+    r.ame$ = 0;
+    return readOnly[slot] === fn ? !r.tracking || harmless[slot] === fn : others[slot] !== fn && meet(fn, slot, via);
   }
   r.ame$ = via;
   return true;
+}
+
+/** The same for a built-in that changes `self`, after its barriers. */
+export function enterChange(fn: unknown, slot: number, self: unknown, first: unknown, count: number): boolean {
+  if (others[slot] !== fn || r.tracking) return false;
+  const { before } = otherBehaviours[slot];
+  return before !== undefined && (fn as Callable).call === nativeCall && before(self, first, count);
 }
 
 /** Calling compiled code directly even the first time keeps the runtime out of stack traces. */
@@ -82,11 +94,11 @@ function meet(fn: unknown, slot: number, via: Via): boolean {
 }
 
 function remember(fn: Callable, slot: number, behaviour: Behaviour): void {
-  const direct =
-    behaviour === COMPILED ? compiled : behaviour.direct === "always" ? harmless : behaviour.direct ? readOnly : null;
+  const direct = behaviour === COMPILED ? compiled : behaviour.direct ? readOnly : null;
   if (others[slot] === EMPTY) usedSlots[used++] = slot;
   // A direct method call is written `fn.call(…)`.
   if (direct !== null && fn.call === nativeCall) direct[slot] = fn;
+  if (behaviour.direct === "always") harmless[slot] = fn;
   others[slot] = fn;
   otherBehaviours[slot] = behaviour;
 }

@@ -61,11 +61,13 @@ export const r = {
   site: "" as Site,
   /** What `Task.caller` is, for a callback. */
   caller: "" as Site,
+  /** The standard library has been loaded. */
+  library: false,
 };
 
 /** Comes before a call that may wait inside the standard library, whose own lines would tell a reader nothing. */
 export function calling(site: Site): void {
-  (r.task ?? r).caller = site;
+  if (r.library) (r.task ?? r).caller = site;
 }
 
 /** Replaces a site in the standard library with the program's call of it. */

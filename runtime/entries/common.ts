@@ -5,12 +5,15 @@ export { print } from "../builtins/output.js";
 export {
   call,
   callable,
+  compiled,
   construct,
   constructed,
   constructorResult,
   enter,
+  enterChange,
   enterNew,
   nativeCall,
+  readOnly,
 } from "../core/calls.js";
 export {
   atomic,

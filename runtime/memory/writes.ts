@@ -77,11 +77,12 @@ function tailOf(array: unknown[], from: number): { from: number; elements: unkno
   return { from, elements };
 }
 
-/** By hash, the names that some object has as an own accessor, where reading the old value would run a getter. */
-const accessors = new Uint8Array(NAME_HASHES);
-const EVERY_NAME = new Uint8Array(NAME_HASHES).fill(1);
-let suspect = accessors;
-/** Why elements, and in `suspect` names, are distrusted: for good, while the guard is set, or as shared arrays exist. */
+/**
+ * By hash, the names that some object has as an own accessor, where reading the old value would run a getter. Where two
+ * have one hash, `true` stands for every name that has it.
+ */
+const accessors = new Array<string | boolean>(NAME_HASHES).fill(false);
+/** Why elements are distrusted: for good, while the guard is set (and names too), or as shared arrays exist. */
 const ACCESSOR = 1;
 const GUARDED = 2;
 const SHARED_ARRAYS = 4;
@@ -93,8 +94,9 @@ export function noteAccessor<Key>(key: Key): Key {
     suspectElements |= ACCESSOR;
     indices.accessors = true;
   } else if (typeof key !== "symbol") {
-    const hash = nameHash(String(key));
-    accessors[hash] = 1;
+    const name = String(key);
+    const hash = nameHash(name);
+    accessors[hash] = accessors[hash] === false || accessors[hash] === name ? name : true;
     r.careful |= seen.suspects |= 1 << hash;
   }
   return key;
@@ -102,16 +104,15 @@ export function noteAccessor<Key>(key: Key): Key {
 
 /** Sends every write down the careful path. */
 export function distrustAll(): void {
-  accessors.fill(1);
+  accessors.fill(true);
   r.careful = seen.suspects = -1;
-  suspectElements = ACCESSOR;
+  suspectElements |= ACCESSOR;
 }
 
 /** The same, but only until it is switched off. */
 export function guardWrites(on: boolean): void {
   if (on === ((suspectElements & GUARDED) !== 0)) return;
   suspectElements ^= GUARDED;
-  suspect = on ? EVERY_NAME : accessors;
   r.careful = seen.suspects = -1;
 }
 
@@ -143,9 +144,13 @@ export function inherited(target: unknown, key: string, hash: number): object | 
   if (target === r.newest) return null;
   if ((r.careful & (1 << hash)) !== 0) {
     if (seen.targets[hash] === target && seen.keys[hash] === key) return null;
-    if (suspect[hash] !== 0) return EVERYTHING;
+    if (isSuspect(key, hash)) return EVERYTHING;
   }
   return target === undefined || target === null ? EVERYTHING : (getPrototypeOf(target) ?? NOTHING);
+}
+
+function isSuspect(key: string, hash: number): boolean {
+  return accessors[hash] === true || accessors[hash] === key || (suspectElements & GUARDED) !== 0;
 }
 
 /** `old` is the property's value, and no prototype has the key. */

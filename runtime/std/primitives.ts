@@ -10,6 +10,8 @@ import { Timer } from "./timer.js";
 
 export { region, type Region } from "./region.js";
 
+r.library = true;
+
 export interface Task<T = unknown> extends PromiseLike<T> {
   /** Whether the task has ended. */
   readonly done: boolean;
