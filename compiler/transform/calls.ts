@@ -8,17 +8,13 @@ import { mayCallDirectly } from "./direct-calls.js";
 import type { Emitter } from "./emitter.js";
 import { elements, expression, nullish } from "./expressions.js";
 import { breakable, jump, type Target } from "./jumps.js";
-import { propertyOf, readProperty, receiverOf, staticMember, type Member, type Property } from "./properties.js";
+import { isMember, propertyOf, readProperty, receiverOf, staticMember, textOf, type Member, type Property } from "./properties.js";
 import { globalName, referenceOf } from "./variables.js";
 
 export type Call = t.CallExpression | t.OptionalCallExpression;
 
 function isOptional(node: t.Node): node is t.OptionalMemberExpression | t.OptionalCallExpression {
   return node.type === "OptionalMemberExpression" || node.type === "OptionalCallExpression";
-}
-
-function isMember(node: t.Node): node is Member {
-  return node.type === "MemberExpression" || node.type === "OptionalMemberExpression";
 }
 
 /** `a?.b` → `$t = void 0; $1: { if (a == null) break $1; $t = a.b; }` */
@@ -92,19 +88,6 @@ function pinnedArguments(e: Emitter, nodes: t.Node[]): b.Argument[] {
 
 function listOf(args: b.Argument[]): b.Expr {
   return args[0]?.type === "SpreadElement" ? args[0].argument : b.array(args);
-}
-
-/** The callee as an error message shows it. */
-function textOf(node: t.Node): string {
-  if (node.type === "Identifier") return node.name;
-  if (node.type === "PrivateName") return `#${node.id.name}`;
-  if (node.type === "ThisExpression") return "this";
-  if (node.type === "CallExpression") return `${textOf(node.callee)}(...)`;
-  if (!isMember(node)) return "(intermediate value)";
-  const object = textOf(node.object).slice(-60);
-  return node.computed
-    ? `${object}[${textOf(node.property)}]`
-    : `${object}${node.optional ? "?." : "."}${textOf(node.property)}`;
 }
 
 function slotOf(e: Emitter, text: string): b.Expr {
@@ -217,7 +200,8 @@ export function construct(e: Emitter, node: t.NewExpression): b.Expr {
   const slot = slotOf(e, text);
   const direct = file.call("constructed", b.at(b.construct(fn, args), node));
   const indirect = b.at(file.call("construct", fn, listOf(args), file.site(node), b.string(text)), node);
-  return b.conditional(file.call("enterNew", fn, slot), direct, indirect);
+  const isCached = b.binary("===", b.member(file.runtime("constructors"), slot), fn);
+  return b.conditional(b.logical("||", isCached, file.call("enterNew", fn, slot)), direct, indirect);
 }
 
 /** `async o.m(a)` → `$.fork($f, o, [a], site)` */

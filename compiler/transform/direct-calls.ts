@@ -3,6 +3,7 @@
 import type * as t from "@babel/types";
 import * as b from "./build.js";
 import type { Emitter } from "./emitter.js";
+import { isMember } from "./properties.js";
 import { globalName } from "./variables.js";
 
 // A name is only a guess at the callee, and a wrong guess costs one comparison.
@@ -10,7 +11,7 @@ const READS = new Set(
   `at charAt charCodeAt codePointAt endsWith get has hasOwnProperty includes indexOf lastIndexOf slice startsWith
   substr substring toLowerCase toString toUpperCase trim`.split(/\s+/),
 );
-const CHANGES = new Set(["push", "pop", "set", "add", "delete"]);
+const CHANGES = new Set(["push", "pop", "set", "add", "delete", "test"]);
 
 interface DynamicCall {
   /** As it was written. */
@@ -25,7 +26,7 @@ export function mayCallDirectly(e: Emitter, { callee, fn, self, args, slot }: Dy
   const { file } = e;
   const enter = file.call("enter", fn, slot, e.via);
   if (file.stepped) return enter;
-  const member = callee.type === "MemberExpression" || callee.type === "OptionalMemberExpression" ? callee : null;
+  const member = isMember(callee) ? callee : null;
   const name = member?.property.type === "Identifier" && !member.computed ? member.property.name : "";
   const isCached = (cache: string): b.Expr => b.binary("===", b.member(file.runtime(cache), slot), fn);
   if (READS.has(name) || globalName(e, member?.object ?? callee) !== undefined)

@@ -81,7 +81,7 @@ function lower(e: Emitter, node: b.Expr, name?: string | b.Expr): b.Expr {
     case "TemplateLiteral":
       return template(e, node);
     case "ArrayExpression":
-      return file.call("born", b.array(elements(e, node.elements)));
+      return file.call("created", b.array(elements(e, node.elements)));
     case "ObjectExpression":
       return objectLiteral(e, node);
     case "FunctionExpression":

@@ -53,5 +53,5 @@ export function objectLiteral(e: Emitter, node: t.ObjectExpression): b.Expr {
     if (item.shorthand && keyText(key) === "__proto__") return b.property(b.string("__proto__"), values[index], true);
     return b.property(key, values[index], item.computed);
   });
-  return e.file.call("born", closing(e, closures, b.object(properties)));
+  return e.file.call("created", closing(e, closures, b.object(properties)));
 }

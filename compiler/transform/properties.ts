@@ -1,12 +1,30 @@
 // Reads and writes of properties.
 import type * as t from "@babel/types";
-import { nameHash } from "../../runtime/memory/seen.js";
+import { FRESH_SLOTS, nameHash } from "../../runtime/memory/seen.js";
+import type { Unit } from "../analyze/variables/model.js";
 import * as b from "./build.js";
 import type { Emitter } from "./emitter.js";
 import { expression } from "./expressions.js";
 import { isStandard, readImport, referenceOf, tracked } from "./variables.js";
 
 export type Member = t.MemberExpression | t.OptionalMemberExpression;
+
+export function isMember(node: t.Node): node is Member {
+  return node.type === "MemberExpression" || node.type === "OptionalMemberExpression";
+}
+
+/** An expression as an error message shows it. */
+export function textOf(node: t.Node): string {
+  if (node.type === "Identifier") return node.name;
+  if (node.type === "PrivateName") return `#${node.id.name}`;
+  if (node.type === "ThisExpression") return "this";
+  if (node.type === "CallExpression") return `${textOf(node.callee)}(...)`;
+  if (!isMember(node)) return "(intermediate value)";
+  const object = textOf(node.object).slice(-60);
+  return node.computed
+    ? `${object}[${textOf(node.property)}]`
+    : `${object}${node.optional ? "?." : "."}${textOf(node.property)}`;
+}
 
 /** A property whose object and key have been evaluated. */
 export interface Property {
@@ -73,21 +91,34 @@ export function staticMember(e: Emitter, node: Member): b.Expr | null {
   return imported?.namespace ? readImport(e, imported.source, `${object.name}.${property.name}`, plain, node) : null;
 }
 
+function isConstructor({ node }: Unit): boolean {
+  if (node.type === "ClassMethod") return node.kind === "constructor";
+  return (node.type === "FunctionDeclaration" || node.type === "FunctionExpression") && /^[A-Z]/.test(node.id?.name ?? "");
+}
+
 /** The barrier for a named property. Its inline part gives V8 type feedback of the site's own. */
-function namedBarrier(e: Emitter, object: b.Expr, key: string, value: b.Expr): b.Expr {
+function namedBarrier(e: Emitter, { object, node }: Property, key: string, value: b.Expr): b.Expr {
   const { file } = e;
+  const target = object as b.Expr;
   const name = b.string(key);
-  if (key === "length") return file.call("write", object, name, value);
-  if (file.stepped || key === "__proto__") return file.call("write", object, name);
+  if (key === "length") return file.call("write", target, name, value);
+  if (file.stepped || key === "__proto__") return file.call("write", target, name);
   const hash = b.number(nameHash(key));
+  const slot = b.number(nameHash(textOf((node as Member).object), FRESH_SLOTS));
+  const isNewest = target.type === "ThisExpression" && isConstructor(e.unit);
+  const knownAsNew = isNewest ? file.register("newest") : b.member(file.runtime("fresh"), slot);
   const inherited = e.temp();
   return b.logical(
     "&&",
-    b.assign(inherited, file.call("inherited", object, name, hash)),
+    b.logical(
+      "&&",
+      b.binary("!==", knownAsNew, target),
+      b.assign(inherited, file.call("inherited", target, name, hash, slot)),
+    ),
     b.conditional(
       b.binary("in", name, inherited),
-      file.call("write", object, name),
-      file.call("overwrite", object, name, b.member(object, key), hash),
+      file.call("write", target, name),
+      file.call("overwrite", target, name, b.member(target, key), hash),
     ),
   );
 }
@@ -107,7 +138,7 @@ export function writeProperty(e: Emitter, property: Property, value: b.Expr): b.
     // The lookup starts above the method's home, which only the language can name.
     const name = typeof key === "string" ? b.string(key) : (key as b.Expr);
     key = file.call("write", b.THIS, name, value, b.NULL);
-  } else if (typeof key === "string") e.discard(namedBarrier(e, object, key, value));
+  } else if (typeof key === "string") e.discard(namedBarrier(e, property, key, value));
   else if (key.type === "PrivateName") {
     const field = fieldOf(e, key);
     if (field) e.discard(file.call("writeField", object, field, access(property, key)));

@@ -126,11 +126,24 @@ export const DATE_SETTER: Behaviour = {
   },
 };
 
+const flagOf = (name: string) => Reflect.getOwnPropertyDescriptor(RegExp.prototype, name)!.get as () => boolean;
+const [isGlobal, isSticky] = ["global", "sticky"].map(flagOf);
+
+/** Whether it is a regular expression that never moves its `lastIndex`. */
+function isStateless(pattern: unknown): boolean {
+  try {
+    return !isGlobal.call(pattern) && !isSticky.call(pattern);
+  } catch {
+    return false;
+  }
+}
+
 /** A method that may move the `lastIndex` of its receiver or first argument. Most never do, so it looks afterwards. */
 export function matcher(inArgument: boolean, flags: number): Behaviour {
   const native = flags === 0 ? null : builtin(flags);
   return {
     step: true,
+    before: flags === 0 ? isStateless : undefined,
     call(fn, self, args, via, site) {
       const pattern = inArgument ? args[0] : self;
       const old = pattern instanceof RegExp ? read(pattern, "lastIndex").lastIndex : undefined;

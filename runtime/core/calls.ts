@@ -163,7 +163,8 @@ function callUncompiled(
   return result;
 }
 
-const constructors = cache();
+/** Compiled code tests this itself, before it calls `enterNew`. */
+export const constructors = cache();
 const builtInConstructors = cache();
 let returned: unknown = null;
 

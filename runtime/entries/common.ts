@@ -9,6 +9,7 @@ export {
   construct,
   constructed,
   constructorResult,
+  constructors,
   enter,
   enterChange,
   enterNew,
@@ -41,7 +42,8 @@ export {
 export { fork, spawn } from "../core/forks.js";
 export { isTask, valueOf } from "../core/task.js";
 export { calling, caught, r as registers } from "../core/registers.js";
-export { born } from "../memory/births.js";
+export { born, created } from "../memory/births.js";
+export { fresh } from "../memory/seen.js";
 export { locationKey, read, readAll, readKey } from "../memory/reads.js";
 export {
   assignConstant,

@@ -28,20 +28,33 @@ class Stamp extends Given {
   }
 }
 
-/** Tells the runtime that `object` was just created. */
-export function born<T extends object>(object: T): T {
+/** Gives false if the object has to be stamped. */
+function list(object: object): boolean {
   const tx = r.tx;
   if (r.stepped) monitor?.born?.(object);
   else if (tx !== OUTSIDE) r.newest = object;
-  if (tx === OUTSIDE) return object;
-  if (tx.births < LISTED && !tx.rare?.age) tx.born[tx.births++] = object;
-  else if (tx.mark !== null || tx.rare?.growing) stampNow(tx, object);
+  if (tx === OUTSIDE) return true;
+  if (tx.births >= LISTED || tx.rare?.age) return tx.mark === null && !tx.rare?.growing;
+  tx.born[tx.births++] = object;
+  return true;
+}
+
+/** Tells the runtime that `object` was just created. */
+export function born<T extends object>(object: T): T {
+  if (!list(object)) stamp(object, currentAge());
   return object;
 }
 
-function stampNow(tx: Transaction, object: object): void {
+/** The same for a literal, or for the `this` that a function starts on, which nothing can have stamped. */
+export function created<T extends object>(object: T): T {
+  if (!list(object)) new Stamp(object, currentAge());
+  return object;
+}
+
+function currentAge(): Age {
+  const tx = r.tx;
   if (tx.rare?.age?.time !== (tx.mark?.start ?? 0)) stampBirths(tx);
-  stamp(object, tx.rare!.age!);
+  return tx.rare!.age!;
 }
 
 function stamp(object: object, age: Age): void {
@@ -67,11 +80,16 @@ export function stampedSince(tx: Transaction, mark: Mark | null, object: object)
   return !!age && age.fragment === current.fragment && age.time >= (mark?.start ?? 0);
 }
 
+/** Whether its stamp lets a write to `object` go unlogged. */
+export function isStamped(object: object): boolean {
+  const tx = r.tx;
+  return tx.rare !== null && !r.tracking && stampedSince(tx, tx.mark, object);
+}
+
 /** A quick test of whether a write to `object` can go unlogged. */
 export function isFresh(object: object): boolean {
   if (object === r.newest) return true;
-  const tx = r.tx;
-  if (tx.rare === null || r.tracking || !stampedSince(tx, tx.mark, object)) return false;
+  if (!isStamped(object)) return false;
   r.newest = object;
   return true;
 }

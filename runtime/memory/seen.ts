@@ -1,5 +1,5 @@
-// A long fragment tends to write the same few properties again and again. This cache, indexed by a hash of the
-// property's name that the compiler supplies, lets it skip them.
+// A long fragment tends to write the same few properties and objects again and again. These caches, indexed by hashes
+// that the compiler supplies, let it skip them.
 import { r } from "../core/registers.js";
 
 export const NAME_HASHES = 2048;
@@ -7,10 +7,17 @@ export const NAME_HASHES = 2048;
 /** The compiler gives each call a slot in the caches of callees. */
 export const CALL_SLOTS = 2048;
 
+export const FRESH_SLOTS = 128;
+
+/** Objects that need no undo, by a hash of the text that named them in a write. Compiled code tests this itself. */
+export const fresh = new Array<object>(FRESH_SLOTS).fill({});
+const NO_OBJECT = fresh[0];
+
 export const seen = {
   /** The bits of `r.careful` that outlast this cache. */
   suspects: 0,
   used: [] as number[],
+  usedFresh: [] as number[],
   targets: new Array<object | null>(NAME_HASHES).fill(null),
   keys: new Array<string>(NAME_HASHES).fill(""),
 };
@@ -18,6 +25,12 @@ export const seen = {
 export function forgetSeen(): void {
   r.careful = seen.suspects;
   while (seen.used.length !== 0) seen.targets[seen.used.pop()!] = null;
+  while (seen.usedFresh.length !== 0) fresh[seen.usedFresh.pop()!] = NO_OBJECT;
+}
+
+export function seeFresh(target: object, slot: number): void {
+  if (fresh[slot] === NO_OBJECT) seen.usedFresh.push(slot);
+  fresh[slot] = target;
 }
 
 export function see(target: object, key: string, hash: number): void {

@@ -2,11 +2,11 @@
 import { dynamic, isCompiled } from "../core/callees.js";
 import { machine } from "../core/machine.js";
 import { isObject, r } from "../core/registers.js";
-import { isFresh } from "./births.js";
+import { isFresh, isStamped } from "./births.js";
 import { noteUncompiled } from "./effects.js";
 import { change, touch } from "./log.js";
 import { guard, isProxy, locationKey } from "./reads.js";
-import { NAME_HASHES, nameHash, see, seen } from "./seen.js";
+import { NAME_HASHES, nameHash, see, seeFresh, seen } from "./seen.js";
 import { ALL, OUTSIDE, ENTRY, rare, SHORT_LOG, type Slot } from "./transaction.js";
 
 type Indexable = Record<PropertyKey, unknown>;
@@ -140,13 +140,20 @@ const { getPrototypeOf, hasOwn } = Object;
  * First half of the barrier for `target.key = …`. Null means that nothing has to be logged. Otherwise the compiled code
  * tests `key in` the result, where V8 has the site's own type feedback, and calls `write` if so, or else `overwrite`.
  */
-export function inherited(target: unknown, key: string, hash: number): object | null {
+export function inherited(target: unknown, key: string, hash: number, slot: number): object | null {
   if (target === r.newest) return null;
   if ((r.careful & (1 << hash)) !== 0) {
-    if (seen.targets[hash] === target && seen.keys[hash] === key) return null;
+    if (isCovered(target, key, hash, slot)) return null;
     if (isSuspect(key, hash)) return EVERYTHING;
   }
   return target === undefined || target === null ? EVERYTHING : (getPrototypeOf(target) ?? NOTHING);
+}
+
+function isCovered(target: unknown, key: string, hash: number, slot: number): boolean {
+  if (seen.targets[hash] === target && seen.keys[hash] === key) return true;
+  if (!isObject(target) || !isStamped(target)) return false;
+  seeFresh(target, slot);
+  return true;
 }
 
 function isSuspect(key: string, hash: number): boolean {
@@ -169,10 +176,10 @@ export function overwrite(target: object, key: string, old: unknown, hash: numbe
 
 function overwriteSlowly(target: object, key: string, old: unknown, hash: number): void {
   if (!isObject(target)) return;
-  if (!isFresh(target)) {
-    if (old === undefined && !hasOwn(target, key)) return logAddition(target, key);
-    change(VALUE, target, key, old);
-  }
+  // The next write under this name looks for a stamp first.
+  if (isStamped(target)) return void (r.careful |= 1 << hash);
+  if (old === undefined && !hasOwn(target, key)) return logAddition(target, key);
+  change(VALUE, target, key, old);
   if (r.tx.length < SHORT_LOG) return;
   // This keeps the fragment from the quick commit, which would not clear the cache.
   rare(r.tx);

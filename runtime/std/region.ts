@@ -10,6 +10,7 @@ import { born } from "../memory/births.js";
 import { change, newEpoch } from "../memory/log.js";
 import { guard } from "../memory/reads.js";
 import { ALL, OUTSIDE, type Slot } from "../memory/transaction.js";
+import { forgetSeen } from "../memory/seen.js";
 import { guardWrites } from "../memory/writes.js";
 
 export const REGION_ERRORS = {
@@ -141,8 +142,9 @@ export class Region {
     else machine.prepare(contents, ALL);
     change(MEMBERSHIP, contents, ALL, undefined);
     members.set(contents, this);
-    // Writes to the newest object skip the barrier, and with it the guard.
+    // Writes to an object that is known to be new skip the barrier, and with it the guard.
     if (r.newest === contents) newEpoch();
+    else forgetSeen();
     if (this.shared !== null) guardAlways();
     else if (!this.used && this.state !== "protected") updateGuard(1);
     this.used = true;
