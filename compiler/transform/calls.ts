@@ -8,7 +8,16 @@ import { mayCallDirectly } from "./direct-calls.js";
 import type { Emitter } from "./emitter.js";
 import { elements, expression, nullish } from "./expressions.js";
 import { breakable, jump, type Target } from "./jumps.js";
-import { isMember, propertyOf, readProperty, receiverOf, staticMember, textOf, type Member, type Property } from "./properties.js";
+import {
+  isMember,
+  propertyOf,
+  readProperty,
+  receiverOf,
+  staticMember,
+  textOf,
+  type Member,
+  type Property,
+} from "./properties.js";
 import { globalName, referenceOf } from "./variables.js";
 
 export type Call = t.CallExpression | t.OptionalCallExpression;

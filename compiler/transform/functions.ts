@@ -83,7 +83,8 @@ function isSuspendable(file: File, node: t.Function): boolean {
 /** Tells the runtime of the object that a constructor starts on. */
 function noteBirth(e: Emitter, node: t.Function): void {
   const newTarget: b.Expr = { type: "MetaProperty", meta: b.id("new"), property: b.id("target") };
-  if (node.type === "ClassMethod" && node.kind === "constructor" && !e.unit.derived) e.discard(e.file.call("born", b.THIS));
+  if (node.type === "ClassMethod" && node.kind === "constructor" && !e.unit.derived)
+    e.discard(e.file.call("born", b.THIS));
   if (node.type.startsWith("Function") && !node.async && !node.generator && e.unit.usesThis)
     e.discard(b.logical("&&", newTarget, e.file.call("created", b.THIS)));
 }

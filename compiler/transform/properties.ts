@@ -93,7 +93,9 @@ export function staticMember(e: Emitter, node: Member): b.Expr | null {
 
 function isConstructor({ node }: Unit): boolean {
   if (node.type === "ClassMethod") return node.kind === "constructor";
-  return (node.type === "FunctionDeclaration" || node.type === "FunctionExpression") && /^[A-Z]/.test(node.id?.name ?? "");
+  return (
+    (node.type === "FunctionDeclaration" || node.type === "FunctionExpression") && /^[A-Z]/.test(node.id?.name ?? "")
+  );
 }
 
 /** The barrier for a named property. Its inline part gives V8 type feedback of the site's own. */

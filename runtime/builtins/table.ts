@@ -77,10 +77,7 @@ function language(): Rule[] {
     [/^(Typed)?Array#(at|includes|(i|lastI)ndexOf)$|^(DataView#get|Uint8Array#to)/, READS_SELF],
     [/^((Typed)?Array\.from|(Object|Map)\.groupBy)$/, CONSUMES | SECOND_CALLBACK | CREATES],
     [/^(Weak)?(Map|Set)#(get|has)$/, () => LOOKUP],
-    [
-      /^((?:Weak)?(?:Map|Set))#(.*)/,
-      (name, method) => collection(name as CollectionName).methods[method],
-    ],
+    [/^((?:Weak)?(?:Map|Set))#(.*)/, (name, method) => collection(name as CollectionName).methods[method]],
     [/^Set#(union|intersection|(symmetricD|d)ifference|is\w+)$/, reads | CREATES],
     [/^((Weak)?Map|Object\.fromEntries)$/, CONSUMES | PAIRS | CREATES],
     [/^((Weak)?Set|\w+\d(Clamped)?Array|AggregateError)$/, CONSUMES | CREATES | VIEWS],
