@@ -108,13 +108,19 @@ function namedBarrier(e: Emitter, { object, node }: Property, key: string, value
   const hash = b.number(nameHash(key));
   const slot = b.number(nameHash(textOf((node as Member).object), FRESH_SLOTS));
   const isNewest = target.type === "ThisExpression" && isConstructor(e.unit);
-  const knownAsNew = isNewest ? file.register("newest") : b.member(file.runtime("fresh"), slot);
+  const mayBeOld = isNewest
+    ? b.binary("!==", file.register("newest"), target)
+    : b.logical(
+        "||",
+        b.binary("===", file.register("careful"), b.number(0)),
+        b.binary("!==", b.member(file.runtime("fresh"), slot), target),
+      );
   const inherited = e.temp();
   return b.logical(
     "&&",
     b.logical(
       "&&",
-      b.binary("!==", knownAsNew, target),
+      mayBeOld,
       b.assign(inherited, file.call("inherited", target, name, hash, slot)),
     ),
     b.conditional(

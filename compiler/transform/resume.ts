@@ -11,7 +11,10 @@ import * as b from "./build.js";
 import type { File } from "./file.js";
 import { localOf, type Local, type Point } from "./liveness.js";
 
-const FIELDS = ["a", "b", "c", "d"];
+const FIELDS = ["a", "b", "c", "d", "e", "f"];
+const LAST = FIELDS.length - 1;
+/** How many of them `save` takes. */
+const FEW = 4;
 
 export class Resumer {
   private count = 0;
@@ -26,7 +29,7 @@ export class Resumer {
   ) {
     this.at = file.id("at");
     this.frame = file.id("frame");
-    this.sharesExit = slots.length > FIELDS.length && !file.inspectable;
+    this.sharesExit = slots.length > FEW && !file.inspectable;
   }
 
   /** Takes the handshake, and the frame if there is one. */
@@ -34,9 +37,9 @@ export class Resumer {
     const { file, at, frame, slots } = this;
     const via = file.id("via");
     const field = (index: number): b.Expr =>
-      index < 3 || slots.length === 4
+      index < LAST || slots.length === FIELDS.length
         ? b.member(frame, FIELDS[index])
-        : b.member(b.member(frame, "d"), b.number(index - 3));
+        : b.member(b.member(frame, FIELDS[LAST]), b.number(index - LAST));
     const restore = [
       b.assign(via, b.number(2), "-="),
       b.assign(frame, file.register("frame")),
@@ -63,7 +66,8 @@ export class Resumer {
   private save(frame: b.Expr, position?: number, unless?: b.Expr): b.Stmt {
     const isLive = (group: Local[]): boolean => position === undefined || group.some((it) => it.isLiveAt(position));
     const values = this.slots.map((group) => (isLive(group) ? group[0].node : b.UNDEFINED));
-    if (values.length > 4) values.push(b.array(values.splice(3)));
+    if (values.length > FIELDS.length) values.push(b.array(values.splice(LAST)));
+    if (values.length > FEW) frame = this.file.call("saveMore", frame, ...values.splice(FEW));
     while (values[values.length - 1] === b.UNDEFINED) values.pop();
     const saved = this.slots.length === 0 ? frame : this.file.call("save", frame, ...values);
     return b.returns(unless ? b.logical("&&", unless, saved) : saved);

@@ -3,7 +3,7 @@ import { born } from "../memory/births.js";
 import { OUTSIDE, rare } from "../memory/transaction.js";
 import { startAsync } from "./async-functions.js";
 import { call } from "./calls.js";
-import { Frame, name, save, type Callable } from "./frames.js";
+import { Frame, name, type Callable } from "./frames.js";
 import { bindParameters, checkResult, Completion, type Delegate } from "./generators.js";
 import { isObject, r, type Site } from "./registers.js";
 import { Task } from "./task.js";
@@ -26,10 +26,8 @@ export async function* asyncGenerator(frame: Frame, site: Site, received?: unkno
   const body = frame.fn!;
   if (asyncGenerators.started === null && r.tx.rare?.promises) asyncGenerators.started = frame;
   for (;;) {
-    const task = new Task(
-      save(name(new Frame(frame.at, null), body, undefined), frame.a, frame.b, frame.c, frame.d),
-      site,
-    );
+    const copy = Object.assign(new Frame(0, null), frame, { link: null, fn: body, self: undefined });
+    const task = new Task(copy, site);
     task.input = received;
     const stretch = startAsync(task);
     while (stretch.waits()) {

@@ -8,7 +8,7 @@ import { monitor } from "../monitor.js";
 import { dynamic, isCompiled } from "./callees.js";
 import { continuation, enterCompiled, suspend, type Callable } from "./frames.js";
 import { machine } from "./machine.js";
-import { isObject, r, SIGNAL, STEP, type Site, type Via } from "./registers.js";
+import { filled, isObject, r, SIGNAL, STEP, type Site, type Via } from "./registers.js";
 import { JOIN, Task } from "./task.js";
 
 export type Constructor = new (...args: unknown[]) => object;
@@ -29,7 +29,7 @@ export interface Behaviour {
 }
 
 const EMPTY = {};
-const cache = (): unknown[] => new Array<unknown>(CALL_SLOTS).fill(EMPTY);
+const cache = (): unknown[] => filled(CALL_SLOTS, EMPTY);
 // Compiled code tests these two itself, and calls `enter` only when that fails.
 export const compiled = cache();
 /** Built-ins that need no barrier while reads are not tracked. */

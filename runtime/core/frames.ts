@@ -13,8 +13,10 @@ export class Frame {
   a: unknown = undefined;
   b: unknown = undefined;
   c: unknown = undefined;
-  /** The fourth local, or an array of all the rest. */
   d: unknown = undefined;
+  e: unknown = undefined;
+  /** The sixth local, or an array of all the rest. */
+  f: unknown = undefined;
 
   constructor(
     public at: number,
@@ -44,6 +46,12 @@ export function save(frame: Frame, a?: unknown, b?: unknown, c?: unknown, d?: un
   frame.b = b;
   frame.c = c;
   frame.d = d;
+  return frame;
+}
+
+export function saveMore(frame: Frame, e?: unknown, f?: unknown): Frame {
+  frame.e = e;
+  frame.f = f;
   return frame;
 }
 

@@ -12,7 +12,7 @@ import { proceed, throwCancellation } from "./lifecycle.js";
 import { schedule } from "./loop.js";
 import { useMachine } from "./machine.js";
 import { dequeue, enqueue } from "./queue.js";
-import { BLOCK, r, WAIT, type Site } from "./registers.js";
+import { BLOCK, filled, r, WAIT, type Site } from "./registers.js";
 import { CANCEL_PENDING, IN_ATOMIC, THROWS, UNPROTECTED, Waiting, type Task } from "./task.js";
 
 /** A task that has blocked is likely to again, so its reads are tracked for this many fragments. */
@@ -24,7 +24,7 @@ const UNUSUAL = CANCEL_PENDING | UNPROTECTED | IN_ATOMIC | THROWS;
 
 /** One fragment runs at a time, so they all use one log. */
 const shared = new Transaction();
-const EMPTY_LOG = Array.from({ length: (shared.room = SHORT_LOG) });
+const EMPTY_LOG = filled((shared.room = SHORT_LOG), undefined);
 shared.log = EMPTY_LOG.slice();
 shared.born = new Array<object>(LISTED).fill(shared);
 

@@ -1,5 +1,6 @@
 // The ready tasks, first in, first out.
 import { NO_ARGUMENTS } from "./callees.js";
+import { filled } from "./registers.js";
 import { BATCH, DROPPED, PARKED, Task, Waiting } from "./task.js";
 
 /** The `input` of a task that stands for a run of forks of one function, whose tasks nobody has asked for yet. */
@@ -14,7 +15,7 @@ export interface Batch {
 const SMALL = 16;
 
 /** A ring whose size is a power of two. */
-const queue = { ring: new Array<Task | null>(SMALL).fill(null), mask: SMALL - 1, head: 0, tail: 0 };
+const queue = { ring: filled<Task | null>(SMALL, null), mask: SMALL - 1, head: 0, tail: 0 };
 
 export function enqueue(task: Task): void {
   queue.ring[queue.tail] = task;
@@ -23,7 +24,7 @@ export function enqueue(task: Task): void {
 
 function grow(): void {
   const { ring, head } = queue;
-  queue.ring = ring.slice(head).concat(ring.slice(0, head), new Array<null>(ring.length).fill(null));
+  queue.ring = ring.slice(head).concat(ring.slice(0, head), filled(ring.length, null));
   queue.head = 0;
   queue.tail = ring.length;
   queue.mask = ring.length * 2 - 1;

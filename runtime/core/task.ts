@@ -48,7 +48,9 @@ export class Waiting {
   ticket = 0;
   /** The bits of the keys that it read. */
   mask = 0;
-  /** While it is in the index of waiters: the other locations that it is filed under there. */
+  /** Its place in the index of waiters, or -1. */
+  place = -1;
+  /** The locations that it is filed under there, other than its reads. */
   beyond: unknown[] | null = null;
   /** For how many more fragments reads are tracked, in the hope of saving a second attempt. */
   credit = 0;

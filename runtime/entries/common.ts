@@ -28,7 +28,7 @@ export {
   unprotect,
   wait,
 } from "../core/control.js";
-export { frame, resumed, reuse, save } from "../core/frames.js";
+export { frame, resumed, reuse, save, saveMore } from "../core/frames.js";
 export {
   checkResult,
   delegate,

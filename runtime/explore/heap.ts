@@ -108,6 +108,8 @@ export class HeapDigest extends Digest {
       this.value(frame.b);
       this.value(frame.c);
       this.value(frame.d);
+      this.value(frame.e);
+      this.value(frame.f);
     }
     this.int(-1);
   }

@@ -1,6 +1,6 @@
 // A long fragment tends to write the same few properties and objects again and again. These caches, indexed by hashes
 // that the compiler supplies, let it skip them.
-import { r } from "../core/registers.js";
+import { filled, r } from "../core/registers.js";
 
 export const NAME_HASHES = 2048;
 
@@ -10,7 +10,7 @@ export const CALL_SLOTS = 2048;
 export const FRESH_SLOTS = 128;
 
 /** Objects that need no undo, by a hash of the text that named them in a write. Compiled code tests this itself. */
-export const fresh = new Array<object>(FRESH_SLOTS).fill({});
+export const fresh = filled(FRESH_SLOTS, {});
 const NO_OBJECT = fresh[0];
 
 export const seen = {

@@ -1,7 +1,7 @@
 // Parked tasks by the locations that they read.
-import { isObject } from "../core/registers.js";
+import { isObject, r } from "../core/registers.js";
 import type { Task, Waiting } from "../core/task.js";
-import { ALL } from "./transaction.js";
+import { ALL, readMask } from "./transaction.js";
 
 type ByKey = Map<unknown, Task | Set<Task>>;
 
@@ -10,6 +10,12 @@ export const FEW_READS = 16;
 
 /** Most targets have one waiter, which has read little. It stands here itself, and its keys are among its reads. */
 const index = new Map<object, Task | ByKey>();
+
+/** In no order. */
+export const indexed: Task[] = [];
+
+/** Most of what a task reads is never written, so a read is filed only once some write has had its key's bit. */
+let filedBits = 0;
 
 export function isInherited(target: object, key: unknown): boolean {
   return key !== ALL && typeof key !== "number" && !isObject(key) && !Object.hasOwn(target, key as PropertyKey);
@@ -26,56 +32,66 @@ function byKey(target: object, entry: Task | ByKey | undefined): ByKey {
   const keys: ByKey = new Map();
   const reads = entry?.waiting!.reads;
   for (let at = 0; entry && at < entry.waiting!.length; at += 2)
-    if (reads![at] === target) addUnder(keys, reads![at + 1], entry);
+    if (reads![at] === target && readMask(reads![at + 1]) & filedBits) addUnder(keys, reads![at + 1], entry);
   index.set(target, keys);
   return keys;
 }
 
-/** A task that read nothing is filed here, since the index also serves to list them all. */
-const NOWHERE = {};
-const NONE: unknown[] = [];
-
 export function addToIndex(task: Task, waiting: Waiting): void {
-  const { reads, length } = waiting;
-  waiting.beyond = NONE;
+  // Where fragments overlap, the prototypes may later show writes that will be undone.
+  if (r.stepped) fileUnder(-1);
+  waiting.place = indexed.push(task) - 1;
+  if ((waiting.mask & filedBits) !== 0) file(task, filedBits, 0);
+}
+
+/** Files the reads that have one of `bits`, but none of `except`. */
+function file(task: Task, bits: number, except: number): void {
+  const { reads, length } = task.waiting!;
   for (let at = 0; at < length; at += 2) {
     let target = reads[at] as object | null;
     const key = reads[at + 1];
+    if ((readMask(key) & bits) === 0 || (readMask(key) & except) !== 0) continue;
     const entry = index.get(target!);
     if (entry === undefined && length <= FEW_READS) index.set(target!, task);
     else if (entry !== task) addUnder(byKey(target!, entry), key, task);
     // A read of a missing property depends on the prototypes too.
-    while (isInherited(target!, key) && (target = Object.getPrototypeOf(target)) !== null) addBeyond(task, target, key);
+    while (isInherited(target!, key) && (target = Object.getPrototypeOf(target)) !== null) {
+      (task.waiting!.beyond ??= []).push(target, key);
+      addUnder(byKey(target, index.get(target)), key, task);
+    }
   }
-  if (length === 0) addBeyond(task, NOWHERE, ALL);
 }
 
-function addBeyond(task: Task, target: object, key: unknown): void {
-  const waiting = task.waiting!;
-  if (waiting.beyond === NONE) waiting.beyond = [];
-  waiting.beyond!.push(target, key);
-  addUnder(byKey(target, index.get(target)), key, task);
+function fileUnder(bits: number): void {
+  const before = filedBits;
+  if ((filedBits |= bits) !== before) for (let at = 0; at < indexed.length; at++) file(indexed[at], bits, before);
 }
 
 function remove(task: Task, pairs: unknown[], length: number): void {
   for (let at = 0; at < length; at += 2) {
+    if ((readMask(pairs[at + 1]) & filedBits) === 0) continue;
     const target = pairs[at] as object;
     const entry = index.get(target);
-    if (entry instanceof Map) {
+    if (entry === task) index.delete(target);
+    else if (entry instanceof Map) {
       const present = entry.get(pairs[at + 1]);
       if (present === task || (present instanceof Set && present.delete(task) && present.size === 0))
         entry.delete(pairs[at + 1]);
+      if (entry.size === 0) index.delete(target);
     }
-    if (entry === task || (entry instanceof Map && entry.size === 0)) index.delete(target);
   }
 }
 
 /** True if the index is then empty. */
 export function removeFromIndex(task: Task, waiting: Waiting): boolean {
   remove(task, waiting.reads, waiting.length);
-  remove(task, waiting.beyond!, waiting.beyond!.length);
+  if (waiting.beyond !== null) remove(task, waiting.beyond, waiting.beyond.length);
+  const last = indexed.pop()!;
+  if (last !== task) indexed[(last.waiting!.place = waiting.place)] = last;
+  waiting.place = -1;
   waiting.beyond = null;
-  return index.size === 0;
+  if (indexed.length === 0) filedBits = 0;
+  return indexed.length === 0;
 }
 
 function each(tasks: Task | Set<Task> | undefined, visit: (task: Task) => void): void {
@@ -90,14 +106,11 @@ export function lookUpWaiters(
   found: (task: Task) => void,
   candidate: (task: Task, target: object, key: unknown) => void,
 ): void {
+  fileUnder(readMask(key));
   const entry = index.get(target);
   if (entry === undefined) return;
   if (!(entry instanceof Map)) return candidate(entry, target, key);
   if (key === ALL) return entry.forEach((tasks) => each(tasks, found));
   each(entry.get(key), found);
   each(entry.get(ALL), found);
-}
-
-export function forEachIndexed(visit: (task: Task) => void): void {
-  for (const target of index.keys()) lookUpWaiters(target, ALL, visit, visit);
 }

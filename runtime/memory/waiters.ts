@@ -4,7 +4,7 @@ import { PARKED, type Task } from "../core/task.js";
 import { watchExit } from "../core/exit.js";
 import { overlap } from "./reads.js";
 import { ALL, readMask } from "./transaction.js";
-import { addToIndex, FEW_READS, forEachIndexed, lookUpWaiters, removeFromIndex } from "./waiter-index.js";
+import { addToIndex, FEW_READS, indexed, lookUpWaiters, removeFromIndex } from "./waiter-index.js";
 
 /** Something to know of while a task waits, such as a timer. It is read like a location, under the key `INTEREST`. */
 export interface Interest {
@@ -30,9 +30,7 @@ export const waiters = {
 };
 
 export function parkedTasks(): Task[] {
-  const tasks = new Set(recent);
-  forEachIndexed((task) => tasks.add(task));
-  return [...tasks].sort(byTicket);
+  return recent.concat(indexed).sort(byTicket);
 }
 
 function byTicket(a: Task, b: Task): number {
@@ -65,7 +63,7 @@ function moveToIndex(task: Task): void {
   const { reads, length } = waiting;
   // A list that has grown has room to spare, which a long wait should not keep.
   if (reads.length > 4) waiting.reads = reads.slice(0, length);
-  waiters.indexMask |= waiting.mask | 1;
+  waiters.indexMask |= waiting.mask;
   addToIndex(task, waiting);
   for (let at = 0; at < length; at += 2) if (reads[at + 1] === INTEREST) (reads[at] as Interest).watch(task);
 }
@@ -74,7 +72,7 @@ function moveToIndex(task: Task): void {
 export function unpark(task: Task): void {
   task.flags &= ~PARKED;
   waiters.count--;
-  if (task.waiting!.beyond !== null) leaveIndex(task);
+  if (task.waiting!.place >= 0) leaveIndex(task);
   let kept = 0;
   let mask = waiters.indexMask;
   for (let at = 0; at < recent.length; at++) {
@@ -120,7 +118,7 @@ export function wake(target: object, key: unknown): void {
   const buffer = overlap.bufferOf?.(target);
   if (buffer) wake(buffer, ALL);
   for (let i = 0; i < recent.length; i++) collectIfReader(recent[i], target, key);
-  if (waiters.indexMask !== 0) lookUpWaiters(target, key, collect, collectIfReader);
+  if ((waiters.indexMask & readMask(key)) !== 0) lookUpWaiters(target, key, collect, collectIfReader);
 }
 
 /** Schedules the tasks that `wake` found, oldest first. */

@@ -141,7 +141,8 @@ const { getPrototypeOf, hasOwn } = Object;
  * tests `key in` the result, where V8 has the site's own type feedback, and calls `write` if so, or else `overwrite`.
  */
 export function inherited(target: unknown, key: string, hash: number, slot: number): object | null {
-  if (target === r.newest) return null;
+  // Comparing with null first spares V8 from finding out what the target is.
+  if (r.newest !== null && target === r.newest) return null;
   if ((r.careful & (1 << hash)) !== 0) {
     if (isCovered(target, key, hash, slot)) return null;
     if (isSuspect(key, hash)) return EVERYTHING;
