@@ -13,7 +13,7 @@ import { schedule } from "./loop.js";
 import { useMachine } from "./machine.js";
 import { dequeue, enqueue } from "./queue.js";
 import { BLOCK, filled, r, WAIT, type Site } from "./registers.js";
-import { CANCEL_PENDING, IN_ATOMIC, THROWS, UNPROTECTED, Waiting, type Task } from "./task.js";
+import { CANCEL_PENDING, DONE, DROPPED, IN_ATOMIC, THROWS, UNPROTECTED, Waiting, type Task } from "./task.js";
 
 /** A task that has blocked is likely to again, so its reads are tracked for this many fragments. */
 const CREDIT = 8;
@@ -101,8 +101,9 @@ function conclude(task: Task, result: unknown): boolean {
 }
 
 /**
- * Runs ready tasks, and gives false if they run out. This is `run` in a loop, with the two commonest cases written out:
- * a fragment that ends at a `yield` of the function in which it began, and one that blocks before it has written.
+ * Runs ready tasks, and gives false if they run out. This is `run` in a loop, with the commonest cases written out:
+ * a fragment that ends at a `yield` of the function in which it began, one that blocks before it has written, and one
+ * that ends its task with nothing to tell.
  */
 export function runLean(count: number): boolean {
   const tx = shared;
@@ -133,6 +134,9 @@ export function runLean(count: number): boolean {
       tracked.into !== null
     ) {
       parkOnReads(task, r.site, null);
+    } else if (plain && task.flags === DROPPED && value === undefined && endsQuietly(task, tx)) {
+      if ((tx.mask & waiters.mask) !== 0) publish(tx);
+      task.flags |= DONE;
     } else {
       tracked.fromCondition = false;
       if (conclude(task, descend(frame, value))) runOn(task);
@@ -145,6 +149,11 @@ export function runLean(count: number): boolean {
   }
   rest();
   return count === 0;
+}
+
+/** Whether a task has returned, and nobody can ask after it. */
+function endsQuietly({ frame, extras }: Task, { rare }: Transaction): boolean {
+  return !r.suspending && !r.thrown && !r.aborting && frame!.link === null && extras === null && rare === null;
 }
 
 function rest(): void {
