@@ -1,7 +1,8 @@
 import { execFileSync } from "node:child_process";
-import { mkdirSync } from "node:fs";
+import { mkdirSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
+import { buildSync } from "esbuild";
 
 export const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 export const CLI = path("../dist/cli/main.js");
@@ -14,6 +15,14 @@ mkdirSync(BUILD, { recursive: true });
 export function bundle(file, ...flags) {
   const outfile = `${BUILD}/${[basename(file, ".ame"), ...flags].join("").replace(/\W+/g, "-")}.mjs`;
   execFileSync(process.execPath, [CLI, "bundle", path(file), "--outfile", outfile, ...flags], { stdio: "pipe" });
+  return outfile;
+}
+
+/** Bundles one of `programs` without the dialect, as plain JavaScript. */
+export function plain(name) {
+  const contents = readFileSync(path(`programs/${name}.ame`), "utf8").replace(/\byield;|\batomic /g, "");
+  const outfile = `${BUILD}/${name}-plain.mjs`;
+  buildSync({ stdin: { contents, resolveDir: BUILD }, outfile, bundle: true, format: "esm", platform: "node" });
   return outfile;
 }
 

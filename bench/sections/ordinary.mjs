@@ -1,15 +1,6 @@
-import { readFileSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { createRequire } from "node:module";
-import { buildSync } from "esbuild";
-import { BUILD, bundle, figure, node, path, race, table } from "../support.mjs";
-
-/** The same program without the dialect, bundled but not compiled. */
-function plain(name) {
-  const contents = readFileSync(path(`programs/${name}.ame`), "utf8").replace(/\byield;|\batomic /g, "");
-  const outfile = `${BUILD}/${name}-plain.mjs`;
-  buildSync({ stdin: { contents, resolveDir: BUILD }, outfile, bundle: true, format: "esm", platform: "node" });
-  return outfile;
-}
+import { bundle, figure, node, plain, race, table } from "../support.mjs";
 
 function compare(label, name, flags, ...args) {
   const files = [plain(name), bundle(`programs/${name}.ame`, ...flags)];

@@ -34,6 +34,16 @@ export class Order {
     for (let step; !ranks.has(key) && !(step = feed.next()).done;) if (!ranks.has(step.value)) this.append(step.value);
     return ranks.get(key);
   }
+
+  /** Gives a key's rank and forgets it. Keys that leave in the order they came, as from a queue, are never stored. */
+  take(key: unknown): number {
+    const { ranks, feed } = this;
+    const known = ranks.get(key);
+    if (known !== undefined) return (ranks.delete(key), known);
+    for (let step; !(step = feed.next()).done && !Object.is(step.value, key); )
+      if (!ranks.has(step.value)) this.append(step.value);
+    return this.count++;
+  }
 }
 
 /** Up to this many properties, copying the keys is cheaper than keeping ranks. */
@@ -72,9 +82,7 @@ export function capture(table: Table, target: object, key: unknown): Removed {
     orderOf(table, target).rankOf(ABSENT);
   }
   const order = orderOf(table, target);
-  const rank = order.rankOf(key)!;
-  order.ranks.delete(key);
-  return { value, order, rank };
+  return { value, order, rank: order.take(key) };
 }
 
 function sort(table: Table, target: object, order: Order | unknown[]): void {

@@ -3,6 +3,7 @@
 //
 // A fragment's copies are in place only while its code runs: switching out swaps its log with memory, which leaves
 // the log holding the new values, and switching in swaps them back.
+import { scheduler } from "../core/loop.js";
 import { compact } from "../memory/compaction.js";
 import { swapEntry, TOUCH } from "../memory/log.js";
 import { ALL, ENTRY, KEYS, type Slot } from "../memory/transaction.js";
@@ -58,6 +59,14 @@ function finishWriteBacks(holdsLock: (other: Attempt) => boolean): void {
   }
 }
 
+/**
+ * Unless someone chooses or watches the steps, a whole write-back may follow its commit at once. Taking the writes out
+ * first would then change nothing, and undoing a delete costs O(n).
+ */
+function mayStayInPlace(attempt: Attempt): boolean {
+  return scheduler.eager && monitor === null && attempt.copies === null && world.writing.length === 0;
+}
+
 export const buffered: Mode = {
   name: "buffered",
   interleaves: "everything",
@@ -95,11 +104,12 @@ export const buffered: Mode = {
   },
 
   commit(attempt) {
-    switchOut(attempt);
+    const inPlace = mayStayInPlace(attempt);
+    if (!inPlace) switchOut(attempt);
     finishWriteBacks((other) => other.writes.overlaps(attempt.writes));
     for (const other of [...world.running])
       if (other !== attempt && other.reads.overlaps(attempt.writes)) abortAttempt(other);
-    if (attempt.length !== 0) attempt.phase = "writing";
+    if (!inPlace && attempt.length !== 0) attempt.phase = "writing";
   },
 
   invalidate(attempt) {
