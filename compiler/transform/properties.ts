@@ -118,11 +118,7 @@ function namedBarrier(e: Emitter, { object, node }: Property, key: string, value
   const inherited = e.temp();
   return b.logical(
     "&&",
-    b.logical(
-      "&&",
-      mayBeOld,
-      b.assign(inherited, file.call("inherited", target, name, hash, slot)),
-    ),
+    b.logical("&&", mayBeOld, b.assign(inherited, file.call("inherited", target, name, hash, slot))),
     b.conditional(
       b.binary("in", name, inherited),
       file.call("write", target, name),

@@ -40,7 +40,7 @@ export class Order {
     const { ranks, feed } = this;
     const known = ranks.get(key);
     if (known !== undefined) return (ranks.delete(key), known);
-    for (let step; !(step = feed.next()).done && !Object.is(step.value, key); )
+    for (let step; !(step = feed.next()).done && !Object.is(step.value, key);)
       if (!ranks.has(step.value)) this.append(step.value);
     return this.count++;
   }

@@ -122,6 +122,31 @@ describe("ame bundle", () => {
     },
   );
 
+  test.each(["", "--minify", "--source-map inline"])(
+    "an ES module keeps its imports, awaits and hashbang: %s",
+    async (flags) => {
+      const folder = folderWith({
+        "late.mjs": 'import { sep } from "node:path";\nexport const late = await Promise.resolve(sep.length);',
+        "main.ame": `#!/usr/bin/env node
+        import { late } from "./late.mjs";
+        import { format } from "node:util";
+        console.log(format("%d é", late), this, typeof import.meta.url);`,
+      });
+      await folder.ame("bundle", "main.ame", "--outfile", "out.mjs", ...flags.split(" ").filter(Boolean));
+      expect(folder.read("out.mjs")).toMatch(/^#!/);
+      expect(await folder.node("out.mjs")).toEqual({ status: 0, stdout: "1 é undefined string\n", stderr: "" });
+    },
+  );
+
+  test("an ES module keeps its live exports", async () => {
+    const folder = folderWith({
+      "count.ame": "export let count = 0;\nexport function bump() { count++; }",
+      "app.mjs": 'import { bump, count } from "./out.mjs";\nbump();\nconsole.log(count);',
+    });
+    await folder.ame("bundle", "count.ame", "--outfile", "out.mjs");
+    expect((await folder.node("app.mjs")).stdout).toBe("1\n");
+  });
+
   test.each(["a b.mjs", "a b.cjs"])("%s has stack traces in .ame lines", async (outfile) => {
     const folder = folderWith(FAILING);
     await folder.ame("bundle", "main.ame", "--outfile", outfile, "--minify");
