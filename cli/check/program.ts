@@ -4,7 +4,9 @@ import { type FunctionEffects, listEffects } from "../../compiler/analyze/effect
 import { type Module, ModuleGraph, moduleOf } from "../../compiler/analyze/graph/modules.js";
 import { checkSeparation, explainVerdict, type Verdict } from "../../compiler/analyze/separation/index.js";
 import { CompileError, type Diagnostic, diagnostic } from "../../compiler/diagnostics/diagnostic.js";
+import { TRANSFORM } from "../../compiler/diagnostics/transform.js";
 import { displayPath, readSource } from "../../compiler/host.js";
+import { compile } from "../../compiler/index.js";
 import type { Options } from "../../compiler/integrations/options.js";
 import { placeOfImport } from "../../compiler/integrations/print.js";
 import { Project } from "../../compiler/integrations/project.js";
@@ -46,6 +48,20 @@ function load(entries: string[], host: Host, diagnostics: Diagnostic[]): Module[
   return whole ? modules : undefined;
 }
 
+const NO_IMPORTS: Host = { resolve: () => undefined, read: readSource };
+
+/** What only rewriting a file finds. That does not depend on its imports. */
+function transformDiagnostics({ filename }: Module): Diagnostic[] {
+  let found: Diagnostic[];
+  try {
+    found = compile(readSource(filename), { filename, host: NO_IMPORTS, onAtomicYield: "warn" }).diagnostics;
+  } catch (error) {
+    if (!(error instanceof CompileError)) throw error;
+    found = error.diagnostics;
+  }
+  return found.filter(({ code }) => Object.hasOwn(TRANSFORM, code));
+}
+
 /** `paths` are absolute. Those that are not .ame files have their types checked, and lead to the ones they import. */
 export async function checkProgram(paths: string[], options: CheckOptions = {}): Promise<Findings> {
   const { types = true, onAtomicYield, include, allowUnseparated } = options;
@@ -67,7 +83,7 @@ export async function checkProgram(paths: string[], options: CheckOptions = {}):
   const verdict: Verdict = modules.length > 0 ? checkSeparation(graph) : { separated: true };
   const severity = verdict.separated === false && !allowUnseparated ? "error" : "warning";
   const separation = explainVerdict(verdict).map((it): Diagnostic => ({ ...it, severity }));
-  const all = [...diagnostics, ...effects.diagnostics, ...separation];
+  const all = [...diagnostics, ...modules.flatMap(transformDiagnostics), ...effects.diagnostics, ...separation];
   return {
     ...verdict,
     files: [...new Set([...paths, ...modules.map(({ filename }) => filename)])].map((file) => displayPath(file)),

@@ -233,8 +233,9 @@ export function write(target: unknown, key: unknown, value?: unknown, start: unk
     if ("value" in found) break;
     // A compiled setter logs its own writes.
     if (name === "__proto__" && holder === Object.prototype) change(PROTOTYPE, target, ALL, getPrototypeOf(target));
+    else if (holder === target && isHostProperty(found)) change(VALUE, target, name, found.get!.call(target));
     else {
-      if (holder !== target && found.set) callingSetter(target, name, found.set);
+      if (found.set) callingSetter(target, name, found.set);
       touch(target, name);
     }
     return name;
@@ -242,6 +243,11 @@ export function write(target: unknown, key: unknown, value?: unknown, start: unk
   if (hasOwn(target, name)) change(VALUE, target, name, (target as Indexable)[name]);
   else logAddition(target, name);
   return name;
+}
+
+/** An own accessor of uncompiled code, such as `process.exitCode`. The quick path cannot tell it from a plain property. */
+function isHostProperty({ get, set }: PropertyDescriptor): boolean {
+  return r.tx !== OUTSIDE && !!get && !!set && !isCompiled(get) && !isCompiled(set);
 }
 
 /** The setter of a host object or of a library's class is a call of uncompiled code. Lean code knows no site for it. */

@@ -181,6 +181,11 @@ describe("what cannot be undone", () => {
     expect(stderr.match(/uncompiled code at main\.ame:2/g)).toHaveLength(1);
   });
 
+  test.each(Object.entries(RUNS))("a host object's own setter is undone in %s", async (_, flags) => {
+    const source = "atomic { process.exitCode = 5; blockUntil(false); } orElse { console.log(process.exitCode); }";
+    expect(await linesOf(run(source, flags))).toEqual(["undefined"]);
+  });
+
   test("rolling back past a host object's setter warns, unless the object is new", async () => {
     const { stderr } = await run(`const url = new URL("file:///a");
       atomic { url.pathname = "b"; new URL("file:///a").hash = "c"; blockUntil(false); } orElse {}`);

@@ -29,6 +29,13 @@ test("a program that is not separated fails with both witnesses, unless that is 
   });
 });
 
+test("what would not compile does not pass", async () => {
+  const folder = folderWith({ "main.ame": 'import "./wait.ame";', "wait.ame": "export const wait = blockUntil;" });
+  const { status, stderr } = await folder.ame("check", "main.ame", "--no-types");
+  expect(status).toBe(1);
+  expect(stderr).toMatch(/^wait\.ame:1:21: error: .*\[block-until-as-value\]/);
+});
+
 test("compiling warns of it in the modes that need separation, and only there", async () => {
   const folder = folderWith({ "main.ame": MIXED });
   const results = await Promise.all(
