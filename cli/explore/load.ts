@@ -13,7 +13,7 @@ import type { Program } from "../../runtime/explore/program.js";
 import { bundle } from "../bundle/build.js";
 import { link } from "./link.js";
 
-export interface Loaded {
+interface Loaded {
   program: Program;
   warnings: Diagnostic[];
 }

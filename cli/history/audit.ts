@@ -23,7 +23,7 @@ export interface Audit extends Record<Condition, boolean | "unknown"> {
   counts: { events: number; transactions: number; committed: number; aborted: number };
 }
 
-export interface AuditOptions {
+interface AuditOptions {
   /** The bound on each search. The default grows with the history. */
   maxSteps?: number;
 }

@@ -14,7 +14,7 @@ import {
   type Subject,
 } from "./wording.js";
 
-export interface ComparisonOptions extends Style, Subject {
+interface ComparisonOptions extends Style, Subject {
   /** Shows how each anomaly comes about. */
   timelines?: boolean;
 }

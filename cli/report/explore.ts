@@ -16,7 +16,7 @@ import {
   type Subject,
 } from "./wording.js";
 
-export interface ExplorationOptions extends Style, Subject {
+interface ExplorationOptions extends Style, Subject {
   /** By default only the first failure has its timeline shown. */
   timelines?: "all";
 }

@@ -52,7 +52,7 @@ export function describeAccess({ kind, protected: inFragment }: Access): string 
   return `${inFragment ? "a fragment" : "unprotected code"} ${kind}s it`;
 }
 
-export interface ConflictGroup {
+interface ConflictGroup {
   title: string;
   meaning: string;
   conflicts: Conflict[];

@@ -8,7 +8,7 @@ import { isIncluded, nearestManifest } from "./packages.js";
 
 export type Compiled = ReturnType<typeof compile>;
 
-export interface FileOptions {
+interface FileOptions {
   /** The default is the file's text on the disk. */
   source?: string;
   entry?: boolean;

@@ -24,7 +24,7 @@ export interface WorkerSettings {
   onInput(file: string): void;
 }
 
-export interface Embedded {
+interface Embedded {
   source: string;
   /** Declarations that have to come before the compiled source. */
   prelude: string;

@@ -12,13 +12,13 @@ import { MAX_DEPTH, validate } from "./validate.js";
 
 export { eraseTypes } from "./erase-types.js";
 
-export interface ParseOptions {
+interface ParseOptions {
   /** A name that ends in `.js`, `.mjs` or `.cjs` turns the dialect off. */
   filename?: string;
   sourceType?: "module" | "script";
 }
 
-export interface Parsed {
+interface Parsed {
   ast: t.File;
   /** Warnings, and errors that leave the tree whole. */
   diagnostics: Diagnostic[];

@@ -6,8 +6,7 @@ import type { CompileOptions } from "../options.js";
 import * as b from "./build.js";
 import type { Local } from "./liveness.js";
 
-export type TransformOptions = Required<Pick<CompileOptions, "mode" | "onAtomicYield" | "instrumentation">> &
-  CompileOptions;
+type TransformOptions = Required<Pick<CompileOptions, "mode" | "onAtomicYield" | "instrumentation">> & CompileOptions;
 
 /** What the rewriting of one file shares. */
 export class File {

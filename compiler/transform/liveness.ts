@@ -62,7 +62,7 @@ export function capturing<Node extends t.Node>(node: Node, locals: Local[]): Nod
   return node;
 }
 
-export interface Lifetimes {
+interface Lifetimes {
   /** The names to declare. */
   declared: t.Identifier[];
   /** For each slot of the frame, the locals that take turns in it. */

@@ -9,7 +9,7 @@ import type { Config } from "./config.js";
 import { lower, type Lowered, PRELUDE } from "./lower.js";
 import { ts } from "./typescript.js";
 
-export interface AmeFile extends Lowered {
+interface AmeFile extends Lowered {
   filename: string;
   source: string;
   /** Its name inside the program. */

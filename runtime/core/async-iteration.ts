@@ -67,7 +67,7 @@ function fromSynchronous({ iterator, next }: Delegate, site: Site): Delegate {
   return { iterator: { return: forward(() => iterator.return ?? undefined) }, next: forward(() => next ?? null) };
 }
 
-export interface AsyncCursor extends Delegate {
+interface AsyncCursor extends Delegate {
   readonly adapted: boolean;
 }
 

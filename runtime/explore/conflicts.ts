@@ -9,7 +9,7 @@ import type { Access, Conflict } from "./result.js";
 import type { Stage } from "./stage.js";
 
 /** Two transitions from one state, of which the second is unprotected. */
-export interface Suspects {
+interface Suspects {
   first: Identity;
   second: Identity;
 }

@@ -1,7 +1,7 @@
 // State that JavaScript hides, as inspectable code reveals it.
 import { r, type Site } from "../core/registers.js";
 
-export interface ClassExposure {
+interface ClassExposure {
   code: string;
   captured: () => unknown[];
   privateFields: (object: object) => unknown[];

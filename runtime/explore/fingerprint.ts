@@ -12,7 +12,7 @@ import { exposed } from "./exposure.js";
 import { HeapDigest } from "./heap.js";
 import type { Run } from "./run.js";
 
-export interface Fingerprint {
+interface Fingerprint {
   key: number;
   /** Some of the state cannot be seen, so the key includes `history`. */
   opaque: boolean;

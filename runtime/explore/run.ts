@@ -33,7 +33,7 @@ import { snapshotExports } from "./values.js";
 const STRIDE = 256;
 
 /** An end that comes whatever the tasks would do next. */
-export type Halt = { exports: Record<string, Json> } & (
+type Halt = { exports: Record<string, Json> } & (
   { kind: "error"; error: unknown } | { kind: "exit"; code: number } | { kind: "endless"; site: Site }
 );
 

@@ -4,7 +4,7 @@ import { MODE_NAMES, type ModeName } from "../mode-names.js";
 import { Digest } from "./digest.js";
 import type { Program } from "./program.js";
 
-export interface Schedule {
+interface Schedule {
   mode: ModeName;
   /** A hash of the program's text. */
   program: string;

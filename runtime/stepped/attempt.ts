@@ -5,7 +5,7 @@ import { FIRST_COMPACTION } from "../memory/compaction.js";
 import { ENTRY, Transaction } from "../memory/transaction.js";
 import { Locations } from "./locations.js";
 
-export type Phase =
+type Phase =
   /** Its code is running, or was switched out at `frame`. */
   | "running"
   /** Its code has stopped, for `reason`. Its next step commits or blocks. */

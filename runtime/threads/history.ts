@@ -88,7 +88,7 @@ export function recordInto(buffer: SharedArrayBuffer): void {
   };
 }
 
-export interface SharedHistory {
+interface SharedHistory {
   initial: Record<string, number>;
   events: { tx: string; op: Operation; location?: string; value?: number | string }[];
   truncated: boolean;

@@ -8,7 +8,7 @@ export interface Thread {
   terminate(): void;
 }
 
-export interface Listener {
+interface Listener {
   reply(message: Reply): void;
   /** An error that the worker could not report itself. It may still be running. */
   failed(error: unknown): void;

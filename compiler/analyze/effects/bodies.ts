@@ -35,7 +35,7 @@ export interface Body {
   returns: t.Node[];
 }
 
-export interface Bodies {
+interface Bodies {
   all: Map<t.Node, Body>;
   /** For each `this` and `super`, the class or object literal whose member it is in. */
   homes: Map<t.Node, Home>;
@@ -48,7 +48,7 @@ export interface Bodies {
   forks: boolean;
 }
 
-export interface Home {
+interface Home {
   node: t.Class | t.ObjectExpression;
   static: boolean;
 }

@@ -18,7 +18,7 @@ export interface Call {
 }
 
 /** A chain of calls that ends in the call of a parameter. */
-export interface Route {
+interface Route {
   call: Call;
   next?: Route;
 }

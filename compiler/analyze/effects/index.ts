@@ -27,7 +27,7 @@ export interface Effects {
   callMaySuspend(callNode: t.Node): boolean;
 }
 
-export interface EffectOptions {
+interface EffectOptions {
   filename: string;
   host?: Host;
   onAtomicYield?: AtomicYieldResponse;

@@ -7,7 +7,7 @@ import { isMember, type Keyed, keyOf } from "../graph/syntax.js";
 import { bodiesOf, type Body } from "./bodies.js";
 import { GLOBALS, type Outside, resultOf, STD, TASK } from "./outside.js";
 
-export interface Holder {
+interface Holder {
   /** `class` is the constructor itself. `object` is a literal or an instance. */
   kind: "class" | "object";
   node: t.Class | t.ObjectExpression;

@@ -5,7 +5,7 @@ import { ANY } from "./heap.js";
 import { readExports } from "./variables.js";
 import { allOf, type Arguments, type At, isOutside, type Thing, type Things, type Value, type World } from "./world.js";
 
-export type Stranger = "host" | "library";
+type Stranger = "host" | "library";
 
 const HOST_MODULES =
   /^(fs|net|https?|http2|dgram|dns|tls|child_process|timers|readline|events|stream|os|path|url|crypto|zlib|buffer|process|perf_hooks)(\/\w+)?:/;
