@@ -4,7 +4,7 @@ import { CALL_SLOTS, nameHash } from "../../runtime/memory/seen.js";
 import { diagnostic } from "../diagnostics/diagnostic.js";
 import * as b from "./build.js";
 import { blockUntil } from "./constructs.js";
-import { mayCallDirectly } from "./direct-calls.js";
+import { chooseCall, isCompiledFunction, noteClosure } from "./direct-calls.js";
 import type { Emitter } from "./emitter.js";
 import { elements, expression, nullish } from "./expressions.js";
 import { breakable, jump, type Target } from "./jumps.js";
@@ -140,14 +140,13 @@ function dynamicCall(e: Emitter, { fn, self }: Callee, args: b.Argument[], calle
   const indirect = file.call("call", fn, self, listOf(args), e.via, file.site(node), slot, b.string(text));
   const where = nameOf(callee);
   if (mayWaitInLibrary(e, callee, text)) e.discard(file.call("calling", file.site(node)));
-  const test = mayCallDirectly(e, { callee, fn: entered, self, args, slot });
-  return e.point(b.conditional(test, b.at(direct, where), b.at(indirect, where)), target, receiver);
-}
-
-function isCompiledFunction(e: Emitter, node: t.Node): boolean {
-  if (node.type !== "Identifier") return node.type === "ArrowFunctionExpression" || node.type === "FunctionExpression";
-  const { mutable, initializer } = referenceOf(e, node).variable;
-  return !mutable && initializer !== null && /^(Arrow)?Function(Expression|Declaration)$/.test(initializer.type);
+  const chosen = chooseCall(
+    e,
+    { node, callee, fn: entered, self, args, slot },
+    b.at(direct, where),
+    b.at(indirect, where),
+  );
+  return e.point(chosen, target, receiver);
 }
 
 export function call(e: Emitter, node: Call, end: Target | null): b.Expr {
@@ -189,6 +188,7 @@ export function call(e: Emitter, node: Call, end: Target | null): b.Expr {
   }
   if (!e.suspendable || (cannotSuspend && !file.stepped)) return plain(e.pin(expression(e, callee as b.Expr)));
   const [{ fn }, args] = calleeAndArguments(e, node, end);
+  noteClosure(e, node.arguments, args);
   return e.point(b.sequence(b.assign(file.register("ame$"), e.via), b.at(b.call(fn, args), node)), fn);
 }
 

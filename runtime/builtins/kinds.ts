@@ -89,6 +89,7 @@ export function builtin(flags: number): Behaviour {
   return {
     step: reads,
     direct: flags >= CREATES ? undefined : reads ? "untracked" : "always",
+    callsBack: (flags & ~CREATES) !== (READS_SELF | CALLBACK) ? undefined : flags & CREATES ? "creates" : "reads",
     call(fn, self, args, _, site) {
       args = before(flags, self, args, site);
       const result = Reflect.apply(fn, flags & CONSUMES_SELF ? consumable(self, site) : self, args);

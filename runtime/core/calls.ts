@@ -22,6 +22,8 @@ export interface Behaviour {
   readonly direct?: "always" | "untracked";
   /** Does the barriers of a call whose reads are not tracked. True if compiled code may then make it directly. */
   readonly before?: (self: unknown, first: unknown, count: number) => boolean;
+  /** It only reads its receiver and calls its first argument. With "creates", its result is a new object. */
+  readonly callsBack?: "reads" | "creates";
   /** The call is one step: other tasks may run before it. */
   readonly step?: boolean;
   /** What the explorer has to beware of: host I/O, a result that differs from run to run, or code it cannot see. */
@@ -52,6 +54,7 @@ export function defineBehaviour(fn: object, behaviour: Behaviour): void {
 }
 
 function isKnownAsCompiled(fn: object): boolean {
+  if (fn === r.closure) return true;
   const behaviour = behaviours.get(fn);
   if (behaviour !== undefined) return behaviour === COMPILED;
   if (!isCompiled(fn)) return false;
@@ -82,6 +85,12 @@ export function enterChange(fn: unknown, slot: number, self: unknown, first: unk
   if (others[slot] !== fn || r.tracking) return false;
   const { before } = otherBehaviours[slot];
   return before !== undefined && (fn as Callable).call === nativeCall && before(self, first, count);
+}
+
+/** The same for a method of an array such as `map`, whose callback is known to be compiled. */
+export function enterWithCallback(fn: unknown, slot: number, kind: Behaviour["callsBack"]): boolean {
+  if (others[slot] !== fn || r.tracking) return false;
+  return otherBehaviours[slot].callsBack === kind && (fn as Callable).call === nativeCall;
 }
 
 /** Calling compiled code directly even the first time keeps the runtime out of stack traces. */

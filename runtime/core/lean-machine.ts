@@ -26,7 +26,8 @@ const UNUSUAL = CANCEL_PENDING | UNPROTECTED | IN_ATOMIC | THROWS;
 const shared = new Transaction();
 const EMPTY_LOG = filled((shared.room = SHORT_LOG), undefined);
 shared.log = EMPTY_LOG.slice();
-shared.born = new Array<object>(LISTED).fill(shared);
+const NO_BIRTHS = filled(LISTED, {});
+shared.born = NO_BIRTHS.slice();
 
 const tracked = {
   /** Where reads go. Null unless it holds every read that a wait could depend on. */
@@ -238,7 +239,7 @@ function announce(target: object, key: unknown): void {
 /** Drops what finished fragments left in the shared log. A new array is also cheaper to store new objects in. */
 export function releaseLog(): void {
   shared.log = EMPTY_LOG.slice();
-  for (let at = 0; at < LISTED; at++) shared.born[at] = shared;
+  shared.born = NO_BIRTHS.slice();
   shared.length = shared.births = 0;
   shared.mark = shared.rare = null;
 }

@@ -93,7 +93,7 @@ export function runSoon(task: Task): void {
 }
 
 export function leaveTasks(): void {
-  r.task = r.frame = r.value = null;
+  r.task = r.frame = r.value = r.closure = null;
 }
 
 /** False if the tasks ran out. */

@@ -49,6 +49,8 @@ export const r = {
   epoch: 1,
   /** The object created last in this epoch. Writes to it need no undo. */
   newest: null as object | null,
+  /** The function expression that was last passed as an argument, and so needs no test of whether it is compiled. */
+  closure: null as unknown,
   /** A bit for each of 32 groups of property names, set if a write under such a name has tables to consult. */
   careful: 0,
   tx: OUTSIDE as Transaction,

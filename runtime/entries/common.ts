@@ -13,6 +13,7 @@ export {
   enter,
   enterChange,
   enterNew,
+  enterWithCallback,
   nativeCall,
   readOnly,
 } from "../core/calls.js";

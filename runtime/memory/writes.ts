@@ -230,7 +230,11 @@ export function write(target: unknown, key: unknown, value?: unknown, start: unk
   for (let holder = start as object | null; holder !== null && !isProxy(holder); holder = getPrototypeOf(holder)) {
     const found = Reflect.getOwnPropertyDescriptor(holder, name);
     if (found === undefined) continue;
-    if ("value" in found) break;
+    if ("value" in found) {
+      if (holder !== target) break;
+      change(VALUE, target, name, found.value);
+      return name;
+    }
     // A compiled setter logs its own writes.
     if (name === "__proto__" && holder === Object.prototype) change(PROTOTYPE, target, ALL, getPrototypeOf(target));
     else if (holder === target && isHostProperty(found)) change(VALUE, target, name, found.get!.call(target));
@@ -240,7 +244,7 @@ export function write(target: unknown, key: unknown, value?: unknown, start: unk
     }
     return name;
   }
-  if (hasOwn(target, name)) change(VALUE, target, name, (target as Indexable)[name]);
+  if (start !== target && hasOwn(target, name)) change(VALUE, target, name, (target as Indexable)[name]);
   else logAddition(target, name);
   return name;
 }

@@ -78,6 +78,18 @@ prints(
 );
 
 prints(
+  "only what a method really makes counts as new",
+  `
+  const old = { n: 0 }, odd = Object.assign([old], { map: Array.prototype.find, find: Array.prototype.map });
+  for (let turn = 0; turn < 3; turn++) {
+    atomic { odd.map(() => true).n++; blockUntil(false); } orElse {}
+    atomic { Object.freeze(odd.find(() => 1)); Object.freeze([old].map(() => 1)); blockUntil(false); } orElse {}
+  }
+  console.log(old.n);`,
+  ["0"],
+);
+
+prints(
   "each of many waiters is woken by the first write of its kind",
   `
   const base = { inherited: false }, heir = Object.create(base), list = [], map = new Map(), plain = { a: false };
