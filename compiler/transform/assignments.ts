@@ -1,6 +1,7 @@
 // Assignments, updates and destructuring.
 import type * as t from "@babel/types";
 import * as b from "./build.js";
+import { converted } from "./conversions.js";
 import type { Emitter } from "./emitter.js";
 import { expression, nullish } from "./expressions.js";
 import { THROWN, tryFinally } from "./jumps.js";
@@ -36,7 +37,9 @@ export function assignment(e: Emitter, { left, operator, right }: t.AssignmentEx
   const op = operator.slice(0, -1);
   if (op !== "&&" && op !== "||" && op !== "??") {
     // `x += wait()` reads x first.
-    const [old, operand] = e.operands([null, right], (it) => (it ? expression(e, it) : place.read()));
+    const [old, operand] = e.operands([null, right], (it) =>
+      converted(e, it ?? left, it ? expression(e, it) : place.read()),
+    );
     return place.write(b.binary(op as t.BinaryExpression["operator"], old, operand));
   }
   const result = e.set(e.temp(), place.read());

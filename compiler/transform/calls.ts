@@ -4,6 +4,7 @@ import { CALL_SLOTS, nameHash } from "../../runtime/memory/seen.js";
 import { diagnostic } from "../diagnostics/diagnostic.js";
 import * as b from "./build.js";
 import { blockUntil } from "./constructs.js";
+import { converted } from "./conversions.js";
 import { chooseCall, isCompiledFunction, noteClosure } from "./direct-calls.js";
 import type { Emitter } from "./emitter.js";
 import { elements, expression, nullish } from "./expressions.js";
@@ -95,6 +96,12 @@ function pinnedArguments(e: Emitter, nodes: t.Node[]): b.Argument[] {
   return nodes.map((it) => e.pin(expression(e, it as b.Expr)));
 }
 
+/** Arguments that the callee converts. */
+function numbers(e: Emitter, nodes: t.Node[]): b.Argument[] {
+  if (nodes.some((it) => it.type === "SpreadElement")) return elements(e, nodes) as b.Argument[];
+  return e.operands(nodes, (it) => converted(e, it, expression(e, it as b.Expr)));
+}
+
 function listOf(args: b.Argument[]): b.Expr {
   return args[0]?.type === "SpreadElement" ? args[0].argument : b.array(args);
 }
@@ -167,7 +174,8 @@ export function call(e: Emitter, node: Call, end: Target | null): b.Expr {
     globalName(e, callee.object) === "Math" &&
     !callee.computed
   ) {
-    if (!file.stepped || textOf(callee) !== "Math.random") return plain(staticMember(e, callee)!);
+    if (!file.stepped || textOf(callee) !== "Math.random")
+      return b.at(b.call(staticMember(e, callee)!, numbers(e, node.arguments)), node);
   }
   if (
     !file.stepped &&

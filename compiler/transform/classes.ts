@@ -102,6 +102,8 @@ export function lowerClass(e: Emitter, node: t.Class, name?: string | b.Expr): b
   const closures = nodes.map((it) => file.variables.units.get(it)!);
   const slots = fields.map((key) => privateNames.get(key.id.name)!);
   const setUp = fields.map((key, index) => b.statement(b.assign(slots[index], fieldSlot(file, key))));
+  const ownName = node.id?.name ?? name;
+  if (typeof ownName === "string") setUp.push(b.statement(file.call("keepName", b.THIS, b.string(ownName))));
   if (file.inspectable) setUp.push(b.statement(exposeClass(file, node, closures, fields)));
   if (!nodes.some((it) => it.type === "ClassMethod" && it.kind === "constructor")) {
     // The handshake also marks the class's text as compiled.

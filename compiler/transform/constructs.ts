@@ -23,18 +23,15 @@ export function wait(e: Emitter, awaited: b.Expr, node: t.Node): b.Expr {
 /** `blockUntil(c)` → `while (!c) $.block($via, site);` Only unprotected code goes round that loop. */
 export function blockUntil(e: Emitter, node: Call): b.Expr {
   const { file } = e;
-  const { inCondition } = e;
   const [first] = node.arguments;
   if (first?.type === "ArrowFunctionExpression" || first?.type === "FunctionExpression") {
     file.diagnostics.push(diagnostic("block-until-function", file.place(first)));
   }
-  e.inCondition = true;
   const [before, condition] = e.apart(() => {
     if (file.stepped) e.discard(file.call("condition"));
     const isPlain = node.arguments.length === 1 && first.type !== "SpreadElement";
     return isPlain ? expression(e, first as b.Expr) : b.member(b.array(elements(e, node.arguments)), b.number(0));
   });
-  e.inCondition = inCondition;
   const blocks = e.collect(() => e.pointStatement(b.at(file.call("block", e.via, file.site(node)), node), "block"));
   if (before.length === 0) e.emit(b.loop(b.not(condition), null, blocks));
   else

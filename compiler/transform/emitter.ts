@@ -23,8 +23,6 @@ export class Emitter {
   atomicDepth = 0;
   points = 0;
   tracks = false;
-  /** Operands are being read for a `blockUntil`, where implicit conversions count as reads. */
-  inCondition = false;
   private labels = 0;
 
   constructor(

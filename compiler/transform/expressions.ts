@@ -6,6 +6,7 @@ import { isBundlerForm } from "./bundler-forms.js";
 import { call, chain, construct, fork, link, linkedProperty, taggedTemplate } from "./calls.js";
 import { lowerClass } from "./classes.js";
 import { pause, wait } from "./constructs.js";
+import { converted, operand } from "./conversions.js";
 import type { Emitter } from "./emitter.js";
 import { closure, forkBlock } from "./functions.js";
 import { generatorYield } from "./generators.js";
@@ -46,10 +47,12 @@ function lower(e: Emitter, node: b.Expr, name?: string | b.Expr): b.Expr {
     case "BigIntLiteral":
     case "BooleanLiteral":
     case "NullLiteral":
-    case "RegExpLiteral":
     case "ThisExpression":
     case "MetaProperty":
       return node;
+    case "RegExpLiteral":
+      // The others have no state that a rollback could restore.
+      return /[gy]/.test(node.flags) ? file.call("born", node) : node;
     case "Identifier":
       return readVariable(e, node);
     case "MemberExpression":
@@ -152,7 +155,7 @@ function unary(e: Emitter, node: t.UnaryExpression): b.Expr {
   }
   const value = expression(e, argument);
   if (operator === "delete") return (e.discard(value), b.boolean(true));
-  return b.unary(operator, operator === "+" && e.inCondition ? readWhole(e, value, node) : value);
+  return b.unary(operator, "+-~".includes(operator) ? converted(e, argument, value) : value);
 }
 
 function binary(e: Emitter, node: t.BinaryExpression): b.Expr {
@@ -164,10 +167,7 @@ function binary(e: Emitter, node: t.BinaryExpression): b.Expr {
     e.step(object, node);
     return b.binary("in", file.call("readKey", object, key), object);
   }
-  const converts = e.inCondition && operator !== "===" && operator !== "!==" && operator !== "==" && operator !== "!=";
-  const [x, y] = e.operands([left, right], (it) =>
-    converts ? file.call("readAll", expression(e, it)) : expression(e, it),
-  );
+  const [x, y] = e.operands([left, right], (it) => operand(e, node, it, expression(e, it)));
   return b.binary(operator, x, y);
 }
 

@@ -157,6 +157,7 @@ export function lowerProgram(file: File, program: t.Program): b.Stmt[] {
     ...functions,
     ...exposed,
     main,
-    ...(exported.length > 0 ? [exportAs(exported)] : []),
+    // Without an export, a bundler takes a file that mentions `module` or `this` for CommonJS.
+    ...(isScript ? [] : [exportAs(exported)]),
   ];
 }

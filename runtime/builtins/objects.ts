@@ -2,7 +2,7 @@
 import { call, type Behaviour, type Constructor } from "../core/calls.js";
 import type { Callable } from "../core/frames.js";
 import { isObject, r, type Site } from "../core/registers.js";
-import { born, isNew } from "../memory/births.js";
+import { born, isNew, ranked } from "../memory/births.js";
 import { peek } from "../memory/describe.js";
 import { irrevocable } from "../memory/effects.js";
 import { change, touch } from "../memory/log.js";
@@ -60,7 +60,10 @@ export function remove(target: unknown, key: unknown, site: Site = r.site): unkn
   if (!Object.isExtensible(target)) unrestorable(target, site);
   if (isIndex(name)) change(ADDED, target, name, descriptor);
   else (logRemoval ??= removal(properties))(target, name);
-  if (additions.note === null && properties.orders.has(target)) additions.note = rankAddition;
+  if (additions.note === null && properties.orders.has(target)) {
+    additions.note = rankAddition;
+    ranked.objects = properties.orders;
+  }
   return name;
 }
 

@@ -182,6 +182,12 @@ export function constructorResult<T>(value: T): T {
   return (returned = value) as T;
 }
 
+/** A bundler renames a class whose name is also that of a variable, as it often is in compiled code. */
+export function keepName(constructor: object, name: string): void {
+  const value: unknown = Reflect.getOwnPropertyDescriptor(constructor, "name")?.value;
+  if (typeof value === "string" && value !== name) Reflect.defineProperty(constructor, "name", { value: name });
+}
+
 /** What a class does to the world is up to the first uncompiled class that it extends. */
 function uncompiledBase(fn: object): Callable | null {
   let base = fn;

@@ -14,6 +14,7 @@ export {
   enterChange,
   enterNew,
   enterWithCallback,
+  keepName,
   nativeCall,
   readOnly,
 } from "../core/calls.js";
@@ -45,7 +46,7 @@ export { isTask, valueOf } from "../core/task.js";
 export { calling, caught, r as registers } from "../core/registers.js";
 export { born, created } from "../memory/births.js";
 export { fresh } from "../memory/seen.js";
-export { locationKey, read, readAll, readKey } from "../memory/reads.js";
+export { converted, locationKey, read, readAll, readKey } from "../memory/reads.js";
 export {
   assignConstant,
   cell,

@@ -28,6 +28,9 @@ class Stamp extends Given {
   }
 }
 
+/** V8 runs a regular expression slowly once its shape has changed, so those are not stamped. */
+const patternAges = new WeakMap<object, Age>();
+
 /** Gives false if the object has to be stamped. */
 function list(object: object): boolean {
   const tx = r.tx;
@@ -58,8 +61,9 @@ function currentAge(): Age {
 }
 
 function stamp(object: object, age: Age): void {
-  // Both a constructor and its caller may tell of it. V8 runs a regular expression slowly once its shape has changed.
-  if (Stamp.of(object) === undefined && !(object instanceof RegExp)) new Stamp(object, age);
+  if (object instanceof RegExp) patternAges.set(object, age);
+  // Both a constructor and its caller may tell of it.
+  else if (Stamp.of(object) === undefined) new Stamp(object, age);
 }
 
 /** Moves the list into the objects themselves, so that it keeps none of them alive. */
@@ -74,16 +78,21 @@ export function stampBirths(tx: Transaction): void {
   for (let mark = tx.mark; mark !== null; mark = mark.parent) mark.births = 0;
 }
 
-export function stampedSince(tx: Transaction, mark: Mark | null, object: object): boolean {
-  const current = tx.rare?.age;
-  const age = current && Stamp.of(object);
-  return !!age && age.fragment === current.fragment && age.time >= (mark?.start ?? 0);
+function isSince(tx: Transaction, mark: Mark | null, age: Age | undefined): boolean {
+  return age !== undefined && age.fragment === tx.rare?.age?.fragment && age.time >= (mark?.start ?? 0);
 }
+
+export function stampedSince(tx: Transaction, mark: Mark | null, object: object): boolean {
+  return !!tx.rare?.age && isSince(tx, mark, Stamp.of(object));
+}
+
+/** The large objects that have had a property deleted. Their additions have to be seen, even while they are new. */
+export const ranked = { objects: null as WeakMap<object, unknown> | null };
 
 /** Whether its stamp lets a write to `object` go unlogged. */
 export function isStamped(object: object): boolean {
   const tx = r.tx;
-  return tx.rare !== null && !r.tracking && stampedSince(tx, tx.mark, object);
+  return tx.rare !== null && !r.tracking && stampedSince(tx, tx.mark, object) && !ranked.objects?.has(object);
 }
 
 /** A quick test of whether a write to `object` can go unlogged. */
@@ -97,7 +106,7 @@ export function isFresh(object: object): boolean {
 /** A test for many objects at once. */
 export function newSince(tx: Transaction, mark: Mark): (object: object) => boolean {
   const listed = new Set(tx.born.slice(mark.births, tx.births));
-  return (object) => listed.has(object) || stampedSince(tx, mark, object);
+  return (object) => listed.has(object) || isSince(tx, mark, Stamp.of(object) ?? patternAges.get(object));
 }
 
 /** Whether the innermost open transaction is known to have created `object`. */

@@ -40,6 +40,12 @@ export function readAll<T>(target: T): T {
   return read(target, ALL);
 }
 
+/** Reports what an operator reads as it converts a value. Other objects are converted by methods with their own barriers. */
+export function converted<T>(value: T): T {
+  if (typeof value !== "object" || isProxy(value)) return value;
+  return value instanceof Date || Array.isArray(value) || ArrayBuffer.isView(value) ? readAll(value) : value;
+}
+
 /** The one spelling of a property key that names its location: numbers as numbers, whichever way they were written. */
 export function locationKey(key: unknown): PropertyKey {
   if (typeof key === "number") return key === 0 ? 0 : key;

@@ -18,7 +18,13 @@ export const indexed: Task[] = [];
 let filedBits = 0;
 
 export function isInherited(target: object, key: unknown): boolean {
-  return key !== ALL && typeof key !== "number" && !isObject(key) && !Object.hasOwn(target, key as PropertyKey);
+  if (key === ALL || isObject(key) || (typeof key === "number" && isCollection(target))) return false;
+  return !Object.hasOwn(target, key as PropertyKey);
+}
+
+/** A number names an element or an entry of these, which is not inherited. */
+function isCollection(target: object): boolean {
+  return Object.getPrototypeOf(target) === Array.prototype || target instanceof Map || target instanceof Set;
 }
 
 function addUnder(keys: ByKey, key: unknown, task: Task): void {

@@ -108,7 +108,7 @@ function collectIfReader(task: Task, target: object, key: unknown): void {
     const overlaps =
       reads[at] === target
         ? sameKey || read === ALL || key === ALL
-        : sameKey && isPrototypeOf.call(target, reads[at] as object);
+        : (sameKey || key === ALL) && isPrototypeOf.call(target, reads[at] as object);
     if (overlaps) return collect(task);
   }
 }

@@ -23,12 +23,36 @@ export const VALUE: Slot = {
   structural: false,
 };
 
+interface Added extends PropertyDescriptor {
+  /** The keys that came after it and are in no log, as a class's fields are not. */
+  followers?: PropertyKey[];
+}
+
+function keysAfter(target: object, key: PropertyKey): PropertyKey[] {
+  const prototype = Object.getPrototypeOf(target) as object | null;
+  if (prototype === null || prototype === Object.prototype || typeof key === "number") return [];
+  const keys = Reflect.ownKeys(target);
+  return keys.slice(keys.indexOf(key) + 1);
+}
+
+function moveToEnd(target: object, key: PropertyKey): void {
+  const descriptor = Reflect.getOwnPropertyDescriptor(target, key);
+  if (descriptor && Object.isExtensible(target) && Reflect.deleteProperty(target, key))
+    Reflect.defineProperty(target, key, descriptor);
+}
+
 /** A property that came into being. The state is its descriptor, or undefined while it is absent. */
 export const ADDED: Slot = {
-  swap(target: object, key: PropertyKey, state: PropertyDescriptor | undefined) {
-    const current = Reflect.getOwnPropertyDescriptor(target, key);
-    if (state === undefined) Reflect.deleteProperty(target, key);
-    else Reflect.defineProperty(target, key, state);
+  swap(target: object, key: PropertyKey, state: Added | undefined) {
+    const current: Added | undefined = Reflect.getOwnPropertyDescriptor(target, key);
+    if (state === undefined) {
+      // Only stepped code ever redoes a write.
+      if (r.stepped && current) current.followers = keysAfter(target, key);
+      Reflect.deleteProperty(target, key);
+    } else {
+      Reflect.defineProperty(target, key, state);
+      state.followers?.forEach((follower) => moveToEnd(target, follower));
+    }
     return current;
   },
   whole: false,

@@ -32,6 +32,33 @@ describe("in a fragment that makes many objects", () => {
   );
 
   prints(
+    "an undone delete keeps the order of a new object's keys",
+    `${BUSY}
+    atomic {
+      busy();
+      const made = {};
+      for (const key of "abcdefghijklmnopqrst") made[key] = 1;
+      atomic { delete made.t; }
+      made.X = 1;
+      atomic { made.Z = 1; }
+      atomic { delete made.c; blockUntil(false); } orElse {}
+      console.log(Object.keys(made).join(""));
+    }`,
+    ["abcdefghijklmnopqrsXZ"],
+  );
+
+  prints(
+    "a new regular expression in a thrown value keeps its position",
+    `${BUSY}
+    for (const before of [() => {}, busy]) {
+      try {
+        atomic { before(); const made = [/a/g, new RegExp("n", "g")]; for (const it of made) it.test("banana"); throw made; }
+      } catch (made) { console.log(made.map((it) => it.lastIndex)); }
+    }`,
+    ["[ 2, 3 ]", "[ 2, 3 ]"],
+  );
+
+  prints(
     "an object that was new is old to the next fragment",
     `${BUSY}
     let last, open = false;
@@ -97,6 +124,7 @@ prints(
     name: [() => plain.a, () => (plain.a = true)],
     inherited: [() => heir.inherited, () => (base.inherited = true)],
     missing: [() => heir.late, () => (base.late = true)],
+    number: [() => heir[404], () => (base[404] = true)],
     entry: [() => map.get(7), () => map.set(7, true)],
     element: [() => list[1], () => list.push(0, true)],
     keys: [() => Object.keys(plain).length > 1, () => (plain.more = 0)],
@@ -109,7 +137,7 @@ prints(
     for (const task of tasks) task.join();
     console.log(name);
   }`,
-  ["name", "inherited", "missing", "entry", "element", "keys"],
+  ["name", "inherited", "missing", "number", "entry", "element", "keys"],
 );
 
 prints(
@@ -139,4 +167,41 @@ prints(
   console.log(next());`,
   ["c"],
   { under: IN_ORDER, plain: "exports.keys = (set) => { const keys = set.keys(); return () => keys.next().value; }" },
+);
+
+prints(
+  "an operator that looks into an object reads it",
+  `
+  class Ready {}
+  const now = new Date(0), list = [], middle = {}, heir = Object.create(middle);
+  const tests = [
+    () => now > 100, () => +now, () => -now, () => Math.max(now, 0), () => { let sum = 0; sum -= now; return sum; },
+    () => { let left = now; left -= 0; return left; }, () => list + "", () => list == "a",
+    () => heir instanceof Ready, () => heir.constructor === Ready,
+  ];
+  const tasks = [];
+  for (const test of tests) {
+    yield;
+    const task = async { const passed = test(); blockUntil(passed); };
+    yield;
+    yield;
+    now.setTime(200), list.push("a"), Object.setPrototypeOf(middle, Ready.prototype);
+    tasks.push(task.join());
+    now.setTime(0), list.pop(), Object.setPrototypeOf(middle, Object.prototype);
+  }
+  console.log(tasks.length);`,
+  ["10"],
+);
+
+prints(
+  "a fragment that is switched out keeps the order of fields and other properties",
+  `
+  class A { constructor() { this.a = 1; } }
+  class B extends A { b = (this.c = 2); d; }
+  const made = new B();
+  made.e = 3;
+  yield;
+  console.log(Object.keys(made).join(""));`,
+  ["acbde"],
+  { under: [1, 2, 3].map((seed) => ({ mode: "buffered", seed })) },
 );

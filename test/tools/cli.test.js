@@ -123,18 +123,23 @@ describe("ame bundle", () => {
   );
 
   test.each(["", "--minify", "--source-map inline"])(
-    "an ES module keeps its imports, awaits and hashbang: %s",
+    "an ES module keeps its imports, awaits, hashbang and class names: %s",
     async (flags) => {
       const folder = folderWith({
         "late.mjs": 'import { sep } from "node:path";\nexport const late = await Promise.resolve(sep.length);',
         "main.ame": `#!/usr/bin/env node
         import { late } from "./late.mjs";
         import { format } from "node:util";
-        console.log(format("%d é", late), this, typeof import.meta.url);`,
+        class Task { static make = () => new Task(); }
+        console.log(format("%d é", late), this, typeof module, Task.make());`,
       });
       await folder.ame("bundle", "main.ame", "--outfile", "out.mjs", ...flags.split(" ").filter(Boolean));
       expect(folder.read("out.mjs")).toMatch(/^#!/);
-      expect(await folder.node("out.mjs")).toEqual({ status: 0, stdout: "1 é undefined string\n", stderr: "" });
+      expect(await folder.node("out.mjs")).toEqual({
+        status: 0,
+        stdout: "1 é undefined undefined Task {}\n",
+        stderr: "",
+      });
     },
   );
 

@@ -97,6 +97,7 @@ function evaluateBinary(at: At, { operator, left, right }: t.BinaryExpression): 
     coerce(at, first);
     if (left.type !== "PrivateName") load(at, second, left.type === "StringLiteral" ? left.value : ANY);
   } else if (operator === "instanceof") {
+    load(at, first, "[[Prototype]]");
     const tests: Things = new Cell();
     flow.each(second, (thing) => thing.kind === "class" && lookUp(at, thing, "@@hasInstance", tests));
     call(at, tests, second, { fixed: [first] });

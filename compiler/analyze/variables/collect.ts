@@ -72,6 +72,7 @@ export class Collector {
     const variable = this.declare(id, kind, kind === "var" ? this.body : this.scope);
     const first = once && variable.ready === 0 && variable.kind === kind;
     this.refer(id, first ? "initialize" : "write");
+    this.result.references.get(id)!.value = initializer;
     if (!first) return;
     variable.ready = this.position;
     variable.initializer = initializer;
@@ -93,8 +94,9 @@ export class Collector {
     } else this.visit(node);
   }
 
-  private assign(node: t.Node): void {
+  private assign(node: t.Node, value?: t.Node): void {
     this.pattern(node, (id) => this.refer(id, "write"));
+    if (node.type === "Identifier") this.result.references.get(node)!.value = value;
   }
 
   private statements(list: t.Statement[]): void {
@@ -236,11 +238,11 @@ export class Collector {
         return node.type === "ObjectMethod" ? void this.function(node) : this.visit(node.value);
       case "AssignmentExpression":
         // A compound assignment reads before its right side runs, which is the earlier of its two uses.
-        if (node.operator !== "=") this.assign(node.left);
+        if (node.operator !== "=") this.assign(node.left, node);
         this.visit(node.right);
-        return node.operator === "=" ? this.assign(node.left) : undefined;
+        return node.operator === "=" ? this.assign(node.left, node.right) : undefined;
       case "UpdateExpression":
-        return this.assign(node.argument);
+        return this.assign(node.argument, node);
       case "FunctionExpression":
       case "ArrowFunctionExpression":
         return void this.function(node);

@@ -102,6 +102,8 @@ export interface Reference {
   position: number;
   /** A declaration initializes, except that a `var` which may run twice, or not at all, writes. */
   role: "read" | "write" | "initialize";
+  /** What it is given, where that is one expression. For `x += 1` and `x++`, that is the whole. */
+  value?: t.Node | null;
   variable: Variable;
   /** It may meet the variable uninitialized. */
   early: boolean;
