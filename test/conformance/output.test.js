@@ -55,7 +55,7 @@ describe.each(["strong", "optimistic"])("in %s", (mode) => {
     };
     expect(map.sourcesContent).toEqual([FAILING]);
     expect(origin("$.pause(")).toMatchObject({ source: "bank.ame", line: 3, column: 4 });
-    expect(origin("amount > limit")).toMatchObject({ line: 9, column: 8 });
+    expect(origin("amount) > ")).toMatchObject({ line: 9, column: 8 });
     expect(origin("new RangeError")).toMatchObject({ line: 9, column: 30 });
   });
 

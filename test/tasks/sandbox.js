@@ -37,10 +37,12 @@ process.on("uncaughtException", fail).on("unhandledRejection", fail);
 
 /** Enough for programs that import names and namespaces, and export nothing. */
 function asScript(code) {
-  return code.replace(
-    /^import (?:\* as )?(.+) from (".+");$/gm,
-    (_, names, source) => `const ${names.replaceAll(" as ", ": ")} = require(${source});`,
-  );
+  return code
+    .replace(/^export \{\};$/m, "")
+    .replace(
+      /^import (?:\* as )?(.+) from (".+");$/gm,
+      (_, names, source) => `const ${names.replaceAll(" as ", ": ")} = require(${source});`,
+    );
 }
 
 function start({ source, plain = "", seed, ...options }) {
