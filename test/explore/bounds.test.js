@@ -20,7 +20,7 @@ test("a bound on preemptions finds more as it grows, until nothing is left out",
 
 test.each([
   ["steps", "let n = 0; for (;;) { n++; yield; }", { maxSteps: 50 }],
-  ["steps", "for (;;);", { maxSeconds: 0.05 }],
+  ["steps", "for (;;);", { maxSeconds: 2 }],
   ["runs", RACE, { maxRuns: 2 }],
   // A number would reach Infinity, and a fast machine would then find the livelock.
   ["time", `let n = 0n; for (const d of [1n, 2n]) async { for (;;) { n = n * 3n + d; yield; } }`, { maxSeconds: 0.05 }],

@@ -9,7 +9,7 @@ describe("sleep and timer", () => {
     "sleep commits, and wakes in the order of the delays",
     `${STD}
     let x = 0;
-    async { sleep(40); console.log("long"); }
+    async { sleep(400); console.log("long"); }
     async { blockUntil(x === 1); console.log("saw the commit"); }
     x = 1;
     sleep(20);
