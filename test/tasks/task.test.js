@@ -330,9 +330,12 @@ describe("memory", () => {
       let kept;
       function scene() { const big = { n: 0 }, ref = new WeakRef(big); yield; ${use} return ref; }
       const ref = scene();
-      sleep(3);
-      sleep(3);
-      unprotected { gc(); console.log(ref.deref()); }`,
+      // Caches are emptied when no task is ready, and on a busy machine a short sleep may not get that far.
+      for (let ms = 3; ms < 1000; ms *= 2) {
+        sleep(ms);
+        unprotected { gc(); if (!ref.deref()) break; }
+      }
+      console.log(ref.deref());`,
       ["undefined"],
       { under: IN_ORDER },
     );
