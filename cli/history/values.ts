@@ -3,7 +3,7 @@ import { types } from "node:util";
 import { isObject } from "../../runtime/core/registers.js";
 import { Cell, ModuleVariable, uninitialized } from "../../runtime/memory/variables.js";
 import { locationKey } from "../../runtime/memory/reads.js";
-import { Field } from "../../runtime/memory/writes.js";
+import { Field } from "../../runtime/memory/slots.js";
 
 /** The value of a property or an entry that is not there. */
 export const ABSENT = Symbol("absent");

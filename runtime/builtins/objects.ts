@@ -9,8 +9,8 @@ import { change, touch } from "../memory/log.js";
 import { addProxy, isProxy, locationKey, read, readAll, readKey } from "../memory/reads.js";
 import { forgetSeen } from "../memory/seen.js";
 import { ALL } from "../memory/transaction.js";
-import { ADDED, additions, distrustAll, noteAccessor, prepare, PROTOTYPE, write } from "../memory/writes.js";
-import { logAddition } from "../memory/writes.js";
+import { ADDED, PROTOTYPE } from "../memory/slots.js";
+import { additions, distrustAll, logAddition, noteAccessor, prepare, write } from "../memory/writes.js";
 import { ABSENT, removal, type Table } from "./order.js";
 
 const { apply, getOwnPropertyDescriptor: describe, ownKeys } = Reflect;

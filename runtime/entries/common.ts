@@ -59,8 +59,8 @@ export {
   variable,
   writeVariable,
 } from "../memory/variables.js";
+export { Field } from "../memory/slots.js";
 export {
-  Field,
   inherited,
   isElement,
   noteAccessor,

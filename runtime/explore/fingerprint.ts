@@ -2,7 +2,7 @@
 import { failures, stuckInAwait } from "../core/exit.js";
 import { OBSERVED, PARKED, Task } from "../core/task.js";
 import { ENTRY } from "../memory/transaction.js";
-import { Field } from "../memory/writes.js";
+import { Field } from "../memory/slots.js";
 import { overwrites } from "../modes/optimistic.js";
 import type { Attempt } from "../stepped/attempt.js";
 import { committed, midStep } from "../stepped/run.js";

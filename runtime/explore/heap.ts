@@ -8,7 +8,7 @@ import { DONE, PARKED, Task } from "../core/task.js";
 import type { Mark } from "../memory/transaction.js";
 import { Cell, Import, ModuleVariable } from "../memory/variables.js";
 import { isProxy } from "../memory/reads.js";
-import { Field } from "../memory/writes.js";
+import { Field } from "../memory/slots.js";
 import { monitor, useMonitor } from "../monitor.js";
 import { Digest } from "./digest.js";
 import { exposed } from "./exposure.js";

@@ -4,7 +4,7 @@ import { r, type Site } from "../core/registers.js";
 import { describeLocation } from "../memory/describe.js";
 import { ALL, KEYS } from "../memory/transaction.js";
 import { Cell, ModuleVariable } from "../memory/variables.js";
-import { Field } from "../memory/writes.js";
+import { Field } from "../memory/slots.js";
 import type { Actor } from "./actor.js";
 import type { Run } from "./run.js";
 import { brief } from "./values.js";

@@ -7,7 +7,7 @@ import { host } from "../host.js";
 import { hold } from "../memory/effects.js";
 import { ALL, KEYS, OUTSIDE, type Transaction } from "../memory/transaction.js";
 import { Cell, ModuleVariable } from "../memory/variables.js";
-import { Field } from "../memory/writes.js";
+import { Field } from "../memory/slots.js";
 import type { Monitor } from "../monitor.js";
 import type { Attempt } from "../stepped/attempt.js";
 import { world } from "../stepped/world.js";

@@ -4,7 +4,8 @@ import { born } from "./births.js";
 import { change } from "./log.js";
 import { read } from "./reads.js";
 import { OUTSIDE } from "./transaction.js";
-import { prepare, VALUE } from "./writes.js";
+import { VALUE } from "./slots.js";
+import { prepare } from "./writes.js";
 
 export interface Variable {
   v: unknown;

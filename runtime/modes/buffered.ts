@@ -8,7 +8,7 @@ import { compact } from "../memory/compaction.js";
 import { swapEntry, TOUCH } from "../memory/log.js";
 import { ALL, ENTRY, KEYS, type Slot } from "../memory/transaction.js";
 import { Cell, ModuleVariable } from "../memory/variables.js";
-import { Field } from "../memory/writes.js";
+import { Field } from "../memory/slots.js";
 import { monitor } from "../monitor.js";
 import type { Attempt } from "../stepped/attempt.js";
 import { abortAttempt, finishWriteBack, publish, quietly, world } from "../stepped/world.js";
