@@ -23,6 +23,8 @@ export class Emitter {
   atomicDepth = 0;
   points = 0;
   tracks = false;
+  /** The variables that operators convert, and what they became, for as long as a loop may take their barriers out. */
+  readonly conversions: { node: t.Identifier; value: t.Identifier; result: b.Expr }[] = [];
   private labels = 0;
 
   constructor(

@@ -5,6 +5,7 @@ import { bind, nameFor } from "./assignments.js";
 import * as b from "./build.js";
 import { lowerClass } from "./classes.js";
 import { atomic, unprotected, wait } from "./constructs.js";
+import { hoistingConversions } from "./conversions.js";
 import type { Emitter } from "./emitter.js";
 import { expression, fullExpression } from "./expressions.js";
 import { closure } from "./functions.js";
@@ -165,7 +166,7 @@ export function statement(e: Emitter, node: t.Statement, names: string[] = []): 
     case "ForOfStatement":
     case "WhileStatement":
     case "DoWhileStatement":
-      return loop(e, node, names);
+      return hoistingConversions(e, node, () => loop(e, node, names));
     case "SwitchStatement":
       return switchStatement(e, node);
     case "TryStatement":

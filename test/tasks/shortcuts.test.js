@@ -177,6 +177,8 @@ prints(
   const tests = [
     () => now > 100, () => +now, () => -now, () => Math.max(now, 0), () => { let sum = 0; sum -= now; return sum; },
     () => { let left = now; left -= 0; return left; }, () => list + "", () => list == "a",
+    () => { let n = 0; for (let i = 0, from = now; i < 2; i++) n += from - i; return n > 0; },
+    () => { let it = 0, n = 0; for (let i = 0; i < 2; i++) { n -= it; it = [now][0]; } return n; },
     () => heir instanceof Ready, () => heir.constructor === Ready,
   ];
   const tasks = [];
@@ -190,7 +192,7 @@ prints(
     now.setTime(0), list.pop(), Object.setPrototypeOf(middle, Object.prototype);
   }
   console.log(tasks.length);`,
-  ["10"],
+  ["12"],
 );
 
 prints(
