@@ -1,5 +1,5 @@
 // V8 takes any variable or function at the top level of an ES module to be changeable, and checks it at every use. In a
-// function it sees which never change, and that makes short fragments about a quarter faster.
+// function it sees which never change, and that makes short fragments markedly faster.
 import { parse } from "@babel/parser";
 import type * as t from "@babel/types";
 import type { Plugin } from "esbuild";
