@@ -14,19 +14,4 @@ export default typescript.config(
       "@typescript-eslint/no-unused-expressions": ["error", { allowShortCircuit: true, allowTernary: true }],
     },
   },
-  {
-    // The runtime goes into users' bundles, so it must bring nothing with it.
-    files: ["runtime/**"],
-    rules: {
-      "no-restricted-imports": [
-        "error",
-        {
-          patterns: [
-            { regex: "(^|/)(compiler|cli)/", message: "The runtime imports nothing from compiler/ or cli/." },
-            { regex: "^(?![.#]|node:|ame-lang/)", message: "The runtime has no dependencies." },
-          ],
-        },
-      ],
-    },
-  },
 );

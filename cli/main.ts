@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
 import { Command } from "commander";
-import { EXIT } from "./exit-codes.js";
-import { reportFailure } from "./failure.js";
+import { EXIT } from "../integrations/exit-codes.js";
+import { reportFailure } from "../integrations/failure.js";
 
 const COMMANDS: Record<string, string> = {
   run: "compile a program and run it",

@@ -1,7 +1,7 @@
 // What `import … from "ame-lang"` gives. The command and the plugins know a program's entry, and check separation once
 // from there. A caller of `compile` has only this file, so here the file is taken as the entry.
 import { separationWarning } from "./analyze/separation/index.js";
-import { diskHost } from "./host.js";
+import { diskHost } from "./base/host.js";
 import { compile as compileModule, type CompileOptions, type CompileResult } from "./index.js";
 
 export * from "./index.js";

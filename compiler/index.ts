@@ -1,14 +1,14 @@
 import { inferEffects } from "./analyze/effects/index.js";
 import { analyzeVariables } from "./analyze/variables/index.js";
-import { generate, traverse } from "./babel.js";
+import { generate, traverse } from "./base/babel.js";
 import { CompileError, diagnostic, type Diagnostic } from "./diagnostics/diagnostic.js";
-import { diskHost, displayPath } from "./host.js";
-import { instrumentationOf, type CompileOptions } from "./options.js";
+import { diskHost, displayPath } from "./base/host.js";
+import { instrumentationOf, type CompileOptions } from "./base/options.js";
 import { eraseTypes, parse } from "./parse/index.js";
 import { MAX_DEPTH } from "./parse/validate.js";
 import { File } from "./transform/file.js";
 import { instrument } from "./transform/index.js";
-import { MODE_NAMES } from "../runtime/mode-names.js";
+import { MODE_NAMES } from "../runtime/base/mode-names.js";
 
 export { CompileError, type CompileOptions, type Diagnostic };
 

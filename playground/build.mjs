@@ -3,7 +3,7 @@ import { copyFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs"
 import { basename, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
-import { REPORT_STYLE } from "../dist/cli/report/html/style.js";
+import { REPORT_STYLE } from "../dist/checker/report/html/style.js";
 
 const HERE = fileURLToPath(new URL(".", import.meta.url));
 const ROOT = join(HERE, "..");
@@ -27,8 +27,8 @@ const useBuiltPackage = {
   setup(bundler) {
     // The compiler's host reads the disk, which a page does not have.
     bundler.onResolve({ filter: /\/host\.js$/ }, ({ path, resolveDir }) => {
-      const isCompilers = join(resolveDir, path) === join(ROOT, "dist/compiler/host.js");
-      return isCompilers ? { path: join(ROOT, "dist/compiler/host.browser.js") } : undefined;
+      const isCompilers = join(resolveDir, path) === join(ROOT, "dist/compiler/base/host.js");
+      return isCompilers ? { path: join(ROOT, "dist/compiler/base/host.browser.js") } : undefined;
     });
     bundler.onResolve({ filter: /^\.\.\// }, ({ path, importer, kind }) => {
       if (!importer.startsWith(HERE)) return undefined;

@@ -1,4 +1,4 @@
-import type { Markup } from "../cli/report/html/markup.js";
+import type { Markup } from "../checker/report/html/markup.js";
 
 export function element<T extends HTMLElement = HTMLElement>(id: string): T {
   return document.getElementById(id) as T;

@@ -1,10 +1,10 @@
 // Connects the page's parts.
-import type { ExploreResult } from "../cli/explore/result.js";
-import { html } from "../cli/report/html/markup.js";
-import { unexplored } from "../cli/report/table.js";
-import { count } from "../cli/report/text.js";
+import type { ExploreResult } from "../checker/search/result.js";
+import { html } from "../checker/report/html/markup.js";
+import { unexplored } from "../checker/report/table.js";
+import { count } from "../checker/text/text.js";
 import type { Diagnostic } from "../compiler/diagnostics/diagnostic.js";
-import { MODE_NAMES, type ModeName } from "../runtime/mode-names.js";
+import { MODE_NAMES, type ModeName } from "../runtime/base/mode-names.js";
 import { Background, Stopped } from "./background.js";
 import { connectTabs, element, onPick, show } from "./dom.js";
 import { createViewer, ProgramEditor } from "./editor.js";

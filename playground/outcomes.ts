@@ -1,9 +1,9 @@
 // The comparison table. Picking a cell opens its timeline.
-import type { ExploreResult } from "../cli/explore/result.js";
-import { findingsHtml, tableHtml, verdictHtml, type CellLink } from "../cli/report/html/comparison.js";
-import { html } from "../cli/report/html/markup.js";
-import { isAnomalous, isFailure, tabulate, type Cell, type Row } from "../cli/report/table.js";
-import { failureLines, outcomeParts } from "../cli/report/wording.js";
+import type { ExploreResult } from "../checker/search/result.js";
+import { findingsHtml, tableHtml, verdictHtml, type CellLink } from "../checker/report/html/comparison.js";
+import { html } from "../checker/report/html/markup.js";
+import { isAnomalous, isFailure, tabulate, type Cell, type Row } from "../checker/report/table.js";
+import { failureLines, outcomeParts } from "../checker/report/wording.js";
 import { element, onPick, show } from "./dom.js";
 import type { Stepper } from "./stepper.js";
 

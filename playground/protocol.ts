@@ -1,7 +1,7 @@
 // What the page asks of its workers.
-import type { ExploreResult } from "../cli/explore/result.js";
+import type { ExploreResult } from "../checker/search/result.js";
 import type { Diagnostic } from "../compiler/diagnostics/diagnostic.js";
-import type { ModeName } from "../runtime/mode-names.js";
+import type { ModeName } from "../runtime/base/mode-names.js";
 
 export const FILENAME = "main.ame";
 

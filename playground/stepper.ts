@@ -1,9 +1,9 @@
 // Steps through the timeline of one run.
-import type { ExploreResult, Witness } from "../cli/explore/result.js";
-import { listHtml } from "../cli/report/html/comparison.js";
-import { html, type Markup } from "../cli/report/html/markup.js";
-import { MAX_EVENTS, timelineHtml } from "../cli/report/html/timeline.js";
-import { layOut, type SourceLine, type Step } from "../cli/report/steps.js";
+import type { ExploreResult, Witness } from "../checker/search/result.js";
+import { listHtml } from "../checker/report/html/comparison.js";
+import { html, type Markup } from "../checker/report/html/markup.js";
+import { MAX_EVENTS, timelineHtml } from "../checker/report/html/timeline.js";
+import { layOut, type SourceLine, type Step } from "../checker/report/steps.js";
 import { element, onPick, show } from "./dom.js";
 
 export class Stepper {

@@ -1,7 +1,7 @@
 // Compiles and explores, away from the page's thread.
-import { link } from "../cli/explore/link.js";
+import { link } from "../checker/search/link.js";
 import { compile, CompileError } from "../compiler/index.js";
-import { failRun, search } from "../runtime/explore/index.js";
+import { failRun, search } from "../checker/search/index.js";
 import { FILENAME, type Answers, type Reply, type Request } from "./protocol.js";
 
 const MAX_SECONDS = 30;

@@ -7,7 +7,7 @@ import { build } from "esbuild";
 import { bundleLoader } from "./bundle-loader.mjs";
 import { inlineConstants } from "./inline-constants.mjs";
 
-const sources = ["compiler", "runtime", "cli"].flatMap((folder) =>
+const sources = ["runtime", "compiler", "integrations", "checker", "cli"].flatMap((folder) =>
   readdirSync(folder, { recursive: true }).map((file) => `${folder}/${file}`),
 );
 
@@ -21,23 +21,32 @@ await build({
 });
 await bundleLoader();
 
-const isHot = (file) => /^runtime\/(core|memory|builtins|stepped|modes)\/.*\.ts$/.test(file);
+const isHot = (file) => /^runtime\/(base|memory|tasks|builtins|lean|stepped|modes)\/.*\.ts$/.test(file);
 inlineConstants(sources.filter(isHot).map((file) => `dist/${file.replace(/ts$/, "js")}`));
 
 // The standard library is written in the dialect, so the compiler that was just built compiles it.
 const { compile } = await import("../dist/compiler/index.js");
-const library = readFileSync("runtime/std/library.ame", "utf8");
-for (const [name, instrumentation, entry] of [
-  ["library", "lean", "strong"],
-  ["library.stepped", "inspectable", "stepped"],
-]) {
-  const { code } = compile(library, {
-    filename: "ame-lang/std.ame",
-    instrumentation,
-    runtime: `../entries/${entry}.js`,
-  });
-  writeFileSync(`dist/runtime/std/${name}.js`, code.replace("ame-lang/runtime/inspect", "../entries/inspect.js"));
-  copyFileSync(`runtime/std/${name}.d.ts`, `dist/runtime/std/${name}.d.ts`);
+const library = sources
+  .filter((file) => /^runtime\/std\/.*\.ame$/.test(file))
+  .map((file) => posix.basename(file, ".ame"));
+for (const name of library) {
+  for (const [suffix, instrumentation, entry] of [
+    ["", "lean", "strong"],
+    [".stepped", "inspectable", "stepped"],
+  ]) {
+    const { code } = compile(readFileSync(`runtime/std/${name}.ame`, "utf8"), {
+      filename: "ame-lang/std.ame",
+      instrumentation,
+      runtime: `../entries/${entry}.js`,
+    });
+    const linked = code
+      .replace("ame-lang/runtime/inspect", "../entries/inspect.js")
+      .replace(/from "\.\/([\w-]+)\.js"/g, (text, other) =>
+        library.includes(other) ? `from "./${other}${suffix}.js"` : text,
+      );
+    writeFileSync(`dist/runtime/std/${name}${suffix}.js`, linked);
+    copyFileSync(`runtime/std/${name}${suffix}.d.ts`, `dist/runtime/std/${name}${suffix}.d.ts`);
+  }
 }
 
 if (process.argv.includes("--types")) {

@@ -4,7 +4,7 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { build } from "esbuild";
 
-const BUNDLE = "dist/compiler/integrations/loader/hooks.bundle";
+const BUNDLE = "dist/integrations/loader/hooks.bundle";
 
 function licenceOf(folder) {
   const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
@@ -13,7 +13,7 @@ function licenceOf(folder) {
 
 export async function bundleLoader() {
   const { metafile } = await build({
-    entryPoints: ["compiler/integrations/loader/hooks.ts"],
+    entryPoints: ["integrations/loader/hooks.ts"],
     outfile: `${BUNDLE}.txt`,
     bundle: true,
     platform: "node",
@@ -33,7 +33,7 @@ export async function bundleLoader() {
   writeFileSync(`${BUNDLE}.licenses.txt`, [...new Set(packages.filter(Boolean))].map(licenceOf).join("\n\n"));
 
   // V8 makes bytecode only for the functions that have run.
-  const { initialize, load, script, CACHE } = await import("../dist/compiler/integrations/loader/bundled-hooks.js");
+  const { initialize, load, script, CACHE } = await import("../dist/integrations/loader/bundled-hooks.js");
   initialize({ options: {} });
   await load(pathToFileURL("runtime/std/library.ame").href, {});
   writeFileSync(CACHE, script.createCachedData());

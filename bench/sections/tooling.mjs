@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { gzipSync } from "node:zlib";
 import { parse } from "@babel/parser";
-import { generate, traverse } from "../../dist/compiler/babel.js";
+import { generate, traverse } from "../../dist/compiler/base/babel.js";
 import { compile } from "../../dist/compiler/index.js";
 import { bundle, CLI, figure, path, race, ROUNDS, table, timed } from "../support.mjs";
 

@@ -5,12 +5,12 @@ import { type Module, ModuleGraph, moduleOf } from "../../compiler/analyze/graph
 import { checkSeparation, explainVerdict, type Verdict } from "../../compiler/analyze/separation/index.js";
 import { CompileError, type Diagnostic, diagnostic } from "../../compiler/diagnostics/diagnostic.js";
 import { TRANSFORM } from "../../compiler/diagnostics/transform.js";
-import { displayPath, readSource } from "../../compiler/host.js";
+import { displayPath, readSource } from "../../compiler/base/host.js";
 import { compile } from "../../compiler/index.js";
-import type { Options } from "../../compiler/integrations/options.js";
-import { placeOfImport } from "../../compiler/integrations/print.js";
-import { Project } from "../../compiler/integrations/project.js";
-import type { Host } from "../../compiler/options.js";
+import type { Options } from "../../integrations/options.js";
+import { placeOfImport } from "../../integrations/print.js";
+import { Project } from "../../integrations/project.js";
+import type { Host } from "../../compiler/base/options.js";
 import { eraseTypes, parse } from "../../compiler/parse/index.js";
 
 export interface CheckOptions extends Pick<Options, "onAtomicYield" | "include"> {

@@ -1,10 +1,10 @@
 import type { Command } from "commander";
-import { EXIT } from "../exit-codes.js";
-import { audit } from "../history/audit.js";
-import { withHistory } from "../history/read.js";
-import { wholeNumber } from "../options.js";
-import { renderAudit } from "../report/audit.js";
-import { terminalStyle } from "../report/terminal.js";
+import { EXIT } from "../../integrations/exit-codes.js";
+import { audit } from "../../checker/history/audit.js";
+import { withHistory } from "../../checker/history/read.js";
+import { wholeNumber } from "../support/options.js";
+import { renderAudit } from "../../checker/report/audit.js";
+import { terminalStyle } from "../../checker/report/terminal.js";
 
 interface Flags {
   json?: boolean;

@@ -1,17 +1,17 @@
 import { resolve } from "node:path";
 import { Option, type Command } from "commander";
 import type { Format, Platform } from "esbuild";
-import type { Options } from "../../compiler/integrations/options.js";
-import { nearestManifest } from "../../compiler/integrations/packages.js";
-import { printDiagnostics } from "../../compiler/integrations/print.js";
-import { bundle, type Bundle } from "../bundle/build.js";
-import { enclosing } from "../bundle/enclose.js";
-import { nodePrelude } from "../bundle/node-prelude.js";
-import { diagnosticsOf } from "../failure.js";
-import { addCompileOptions, compileOptions, includeOption } from "../options.js";
-import { writeOutputs } from "../output.js";
-import { warnAboutIncludes } from "../includes.js";
-import { buildOrWatch } from "../watch.js";
+import { bundle, type Bundle } from "../../integrations/bundle/build.js";
+import { enclosing } from "../../integrations/bundle/enclose.js";
+import { nodePrelude } from "../../integrations/bundle/node-prelude.js";
+import { diagnosticsOf } from "../../integrations/failure.js";
+import { compileOptions, type Options } from "../../integrations/options.js";
+import { writeOutputs } from "../../integrations/output.js";
+import { nearestManifest } from "../../integrations/packages.js";
+import { printDiagnostics } from "../../integrations/print.js";
+import { warnAboutIncludes } from "../support/includes.js";
+import { addCompileOptions, includeOption } from "../support/options.js";
+import { buildOrWatch } from "../support/watch.js";
 
 interface Flags extends Options {
   outfile: string;

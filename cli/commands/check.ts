@@ -2,13 +2,13 @@ import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Command } from "commander";
 import { CompileError } from "../../compiler/diagnostics/diagnostic.js";
-import { printDiagnostics } from "../../compiler/integrations/print.js";
+import { printDiagnostics } from "../../integrations/print.js";
 import { type CheckOptions, checkProgram } from "../check/program.js";
 import { effectsTable, summary } from "../check/report.js";
-import { EXIT } from "../exit-codes.js";
-import { CommandError } from "../failure.js";
-import { atomicYieldOption, includeOption } from "../options.js";
-import { sourcesIn } from "../sources.js";
+import { EXIT } from "../../integrations/exit-codes.js";
+import { CommandError } from "../../integrations/failure.js";
+import { atomicYieldOption, includeOption } from "../support/options.js";
+import { sourcesIn } from "../support/sources.js";
 
 interface Flags extends CheckOptions {
   json?: boolean;

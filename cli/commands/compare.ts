@@ -1,20 +1,21 @@
 import { availableParallelism } from "node:os";
 import { InvalidArgumentError, type Command } from "commander";
-import type { Options } from "../../compiler/integrations/options.js";
-import { printDiagnostics } from "../../compiler/integrations/print.js";
-import type { SearchOptions } from "../../runtime/explore/program.js";
-import { MODE_NAMES, type ModeName } from "../../runtime/mode-names.js";
-import { EXIT } from "../exit-codes.js";
-import { addSearchOptions, progressLine, replayFlags } from "../explore/flags.js";
-import type { Comparison, ExploreResult } from "../explore/result.js";
-import { exitCodeOf, searchFile } from "../explore/search.js";
-import { CommandError } from "../failure.js";
-import { atomicYieldOption, includeOption, strictOption } from "../options.js";
-import { writeOutputs } from "../output.js";
-import { renderComparison } from "../report/compare.js";
-import { renderHtml } from "../report/html.js";
-import { tabulate, unexplored } from "../report/table.js";
-import { terminalStyle } from "../report/terminal.js";
+import { exitCodeOf, searchFile } from "../../checker/node/search.js";
+import { renderComparison } from "../../checker/report/compare.js";
+import { renderHtml } from "../../checker/report/html/index.js";
+import { tabulate, unexplored } from "../../checker/report/table.js";
+import { terminalStyle } from "../../checker/report/terminal.js";
+import { replayFlags } from "../../checker/report/wording.js";
+import type { SearchOptions } from "../../checker/search/program.js";
+import type { Comparison, ExploreResult } from "../../checker/search/result.js";
+import { EXIT } from "../../integrations/exit-codes.js";
+import { CommandError } from "../../integrations/failure.js";
+import type { Options } from "../../integrations/options.js";
+import { writeOutputs } from "../../integrations/output.js";
+import { printDiagnostics } from "../../integrations/print.js";
+import { MODE_NAMES, type ModeName } from "../../runtime/base/mode-names.js";
+import { atomicYieldOption, includeOption, strictOption } from "../support/options.js";
+import { addSearchOptions, progressLine } from "../support/search-flags.js";
 
 interface Flags extends Options, SearchOptions {
   modes?: ModeName[];

@@ -1,18 +1,18 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, relative, resolve, sep } from "node:path";
 import { Option, type Command } from "commander";
+import { displayPath } from "../../compiler/base/host.js";
 import { CompileError, diagnostic } from "../../compiler/diagnostics/diagnostic.js";
-import { displayPath } from "../../compiler/host.js";
-import type { Options } from "../../compiler/integrations/options.js";
-import { placeOfImport, printDiagnostics } from "../../compiler/integrations/print.js";
-import { mapComment, Project, withInlineMap, type Compiled } from "../../compiler/integrations/project.js";
+import { EXIT } from "../../integrations/exit-codes.js";
+import { CommandError } from "../../integrations/failure.js";
+import { compileOptions, type Options } from "../../integrations/options.js";
+import { writeOutputs } from "../../integrations/output.js";
+import { placeOfImport, printDiagnostics } from "../../integrations/print.js";
+import { mapComment, Project, withInlineMap, type Compiled } from "../../integrations/project.js";
 import { pointAtCompiledFiles } from "../compile/specifiers.js";
-import { EXIT } from "../exit-codes.js";
-import { CommandError } from "../failure.js";
-import { addCompileOptions, compileOptions } from "../options.js";
-import { writeOutputs } from "../output.js";
-import { sourcesIn } from "../sources.js";
-import { buildOrWatch } from "../watch.js";
+import { addCompileOptions } from "../support/options.js";
+import { sourcesIn } from "../support/sources.js";
+import { buildOrWatch } from "../support/watch.js";
 
 interface Flags extends Options {
   outfile?: string;

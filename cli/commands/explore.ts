@@ -1,14 +1,15 @@
 import type { Command } from "commander";
-import type { Options } from "../../compiler/integrations/options.js";
-import { printDiagnostics } from "../../compiler/integrations/print.js";
-import type { SearchOptions } from "../../runtime/explore/program.js";
-import { addSearchOptions, progressLine, replayFlags } from "../explore/flags.js";
-import { exitCodeOf, searchFile } from "../explore/search.js";
-import { addCompileOptions, includeOption } from "../options.js";
-import { writeOutputs } from "../output.js";
-import { renderExploration } from "../report/explore.js";
-import { renderHtml } from "../report/html.js";
-import { terminalStyle } from "../report/terminal.js";
+import { exitCodeOf, searchFile } from "../../checker/node/search.js";
+import { renderExploration } from "../../checker/report/explore.js";
+import { renderHtml } from "../../checker/report/html/index.js";
+import { terminalStyle } from "../../checker/report/terminal.js";
+import { replayFlags } from "../../checker/report/wording.js";
+import type { SearchOptions } from "../../checker/search/program.js";
+import type { Options } from "../../integrations/options.js";
+import { writeOutputs } from "../../integrations/output.js";
+import { printDiagnostics } from "../../integrations/print.js";
+import { addCompileOptions, includeOption } from "../support/options.js";
+import { addSearchOptions, progressLine } from "../support/search-flags.js";
 
 interface Flags extends Options, SearchOptions {
   json?: boolean;

@@ -1,14 +1,14 @@
 import { realpathSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { Option, type Command } from "commander";
-import { readSource } from "../../compiler/host.js";
-import { installLoader } from "../../compiler/integrations/loader/install.js";
-import type { Options } from "../../compiler/integrations/options.js";
-import { instrumentationOf } from "../../compiler/options.js";
-import { addCompileOptions, compileOptions, includeOption, wholeNumber } from "../options.js";
-import { warnAboutIncludes } from "../includes.js";
+import { readSource } from "../../compiler/base/host.js";
+import { instrumentationOf } from "../../compiler/base/options.js";
+import { installLoader } from "../../integrations/loader/install.js";
+import { compileOptions, type Options } from "../../integrations/options.js";
 import { reportUncaughtErrors } from "../run/uncaught.js";
 import { passLoaderToWorkers } from "../run/workers.js";
+import { warnAboutIncludes } from "../support/includes.js";
+import { addCompileOptions, includeOption, wholeNumber } from "../support/options.js";
 
 interface Flags extends Options {
   seed?: number;
@@ -24,11 +24,11 @@ async function run(file: string, args: string[], flags: Flags, command: Command)
   readSource(file);
   const entry = realpathSync(file);
   const options = compileOptions(flags);
-  if (flags.history !== undefined) (await import("../history/record.js")).recordHistory(flags.history);
+  if (flags.history !== undefined) (await import("../run/record.js")).recordHistory(flags.history);
   if (flags.schedule !== undefined) {
     process.argv = [process.execPath, entry, ...args];
     if (command.getOptionValueSource("mode") === "default") options.mode = undefined;
-    return (await import("../explore/replay.js")).replayFile(entry, flags.schedule, options);
+    return (await import("../run/replay.js")).replayFile(entry, flags.schedule, options);
   }
   if (flags.seed !== undefined || flags.history !== undefined) options.instrumentation = "stepped";
 

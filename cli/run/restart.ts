@@ -4,8 +4,8 @@ import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { constants, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import { printError } from "../../compiler/integrations/print.js";
-import { nextChange } from "../watch.js";
+import { printError } from "../../integrations/print.js";
+import { nextChange } from "../support/watch.js";
 
 const GRACE_MS = 2000;
 

@@ -4,10 +4,10 @@ import { fileURLToPath } from "node:url";
 import { inspect } from "node:util";
 import { diagnostic, type Diagnostic, type Place } from "../../compiler/diagnostics/diagnostic.js";
 import { codeFrame } from "../../compiler/diagnostics/format.js";
-import { displayPath, readSource } from "../../compiler/host.js";
-import { placeOfImport, printDiagnostics, printError, stderrFormat } from "../../compiler/integrations/print.js";
-import { EXIT } from "../exit-codes.js";
-import { diagnosticsOf } from "../failure.js";
+import { displayPath, readSource } from "../../compiler/base/host.js";
+import { placeOfImport, printDiagnostics, printError, stderrFormat } from "../../integrations/print.js";
+import { EXIT } from "../../integrations/exit-codes.js";
+import { diagnosticsOf } from "../../integrations/failure.js";
 
 const INSTALLATION = new URL("../../", import.meta.url);
 const ROOT = process.cwd();

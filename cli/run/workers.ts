@@ -1,10 +1,10 @@
 import { createRequire, syncBuiltinESMExports } from "node:module";
 import type { WorkerOptions } from "node:worker_threads";
-import type { Options } from "../../compiler/integrations/options.js";
+import type { Options } from "../../integrations/options.js";
 
 /** Makes workers and forks behave as if Node had been started with the loader, without the cost of starting it again. */
 export function passLoaderToWorkers(options: Options): void {
-  const preload = new URL("../../compiler/integrations/loader/preload.js", import.meta.url);
+  const preload = new URL("../../integrations/loader/preload.js", import.meta.url);
   preload.searchParams.set("options", JSON.stringify({ root: process.cwd(), ...options }));
   const flag = `--import=${preload.href}`;
   process.execArgv.push(flag);

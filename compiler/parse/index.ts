@@ -1,7 +1,7 @@
 import { parse as parseJavaScript, type ParseError, type ParserOptions } from "@babel/parser";
 import type * as t from "@babel/types";
 import { CompileError, diagnostic, type Diagnostic } from "../diagnostics/diagnostic.js";
-import { MAX_SOURCE_LENGTH, tooLarge } from "../source.js";
+import { MAX_SOURCE_LENGTH, tooLarge } from "../base/source.js";
 import { findCandidates } from "./candidates.js";
 import { EditedSource } from "./edits.js";
 import { parseEitherGrammar } from "./grammar.js";

@@ -1,6 +1,6 @@
 // Turns the tree of the rewritten text into the tree of the source: its positions, and its constructs as in ast.ts.
 import * as t from "@babel/types";
-import { tag } from "../ast.js";
+import { tag } from "../base/ast.js";
 import type { EditedSource } from "./edits.js";
 import type { Rewrite } from "./probe.js";
 import { replaceChildren } from "./tree.js";

@@ -1,6 +1,6 @@
 // The rules of the dialect that its grammar does not enforce.
 import type * as t from "@babel/types";
-import { constructOf } from "../ast.js";
+import { constructOf } from "../base/ast.js";
 import { CompileError, diagnostic, placeOf, type Diagnostic } from "../diagnostics/diagnostic.js";
 import { forEachChild, startsFunction } from "./tree.js";
 

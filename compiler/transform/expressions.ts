@@ -1,5 +1,5 @@
 import type * as t from "@babel/types";
-import { constructOf } from "../ast.js";
+import { constructOf } from "../base/ast.js";
 import { assignment, update } from "./assignments.js";
 import * as b from "./build.js";
 import { isBundlerForm } from "./bundler-forms.js";

@@ -2,7 +2,7 @@ import type * as t from "@babel/types";
 import type { Effects } from "../analyze/effects/index.js";
 import type { Variable, Variables } from "../analyze/variables/model.js";
 import { placeOf, type Diagnostic, type Place } from "../diagnostics/diagnostic.js";
-import type { CompileOptions } from "../options.js";
+import type { CompileOptions } from "../base/options.js";
 import * as b from "./build.js";
 import type { Local } from "./liveness.js";
 

@@ -9,7 +9,7 @@ export function generatorShell(file: File, body: b.Expr): b.Stmt[] {
   return [b.returns(file.call("generator", body, newTarget))];
 }
 
-/** runtime/core/async-functions.ts shows the result. */
+/** runtime/tasks/async-functions.ts shows the result. */
 export function asyncShell(file: File, body: b.Expr, site: b.Expr): b.Stmt[] {
   const call = file.id("call");
   const error = file.id("e");

@@ -1,6 +1,6 @@
 import type * as t from "@babel/types";
 import type { Scope, Unit } from "../analyze/variables/model.js";
-import { constructOf } from "../ast.js";
+import { constructOf } from "../base/ast.js";
 import { bind, nameFor } from "./assignments.js";
 import * as b from "./build.js";
 import { lowerClass } from "./classes.js";

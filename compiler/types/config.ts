@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, resolve } from "node:path";
 import { CompileError, diagnostic } from "../diagnostics/diagnostic.js";
-import { displayPath } from "../host.js";
+import { displayPath } from "../base/host.js";
 import { ts } from "./typescript.js";
 import type { CompilerOptions, ParsedCommandLine } from "typescript";
 

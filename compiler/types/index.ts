@@ -2,7 +2,7 @@
 import { resolve } from "node:path";
 import type { Node, Program, SourceFile, Diagnostic as TsDiagnostic } from "typescript";
 import { type Diagnostic, diagnostic, type Place } from "../diagnostics/diagnostic.js";
-import { displayPath } from "../host.js";
+import { displayPath } from "../base/host.js";
 import { placeAt } from "../parse/syntax-errors.js";
 import { groupByConfig } from "./config.js";
 import { createProgram, type TypedProgram } from "./program.js";

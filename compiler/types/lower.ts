@@ -1,7 +1,7 @@
 // Rewrites the dialect's constructs to TypeScript of the same types, and maps positions back.
 import * as t from "@babel/types";
 import { resolveNames } from "../analyze/graph/scopes.js";
-import { constructOf } from "../ast.js";
+import { constructOf } from "../base/ast.js";
 import type { Edit } from "../parse/candidates.js";
 import { EditedSource } from "../parse/edits.js";
 import { parse } from "../parse/index.js";

@@ -4,7 +4,7 @@ import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { CompilerHost, Program, ResolvedModuleFull, SourceFile } from "typescript";
-import { diskHost, displayPath, readSource } from "../host.js";
+import { diskHost, displayPath, readSource } from "../base/host.js";
 import type { Config } from "./config.js";
 import { lower, type Lowered, PRELUDE } from "./lower.js";
 import { ts } from "./typescript.js";

@@ -1,13 +1,14 @@
 // The methods that change an array. Each logs only the part that it replaces.
-import type { Behaviour } from "../core/calls.js";
-import type { Callable } from "../core/frames.js";
-import { isObject, r } from "../core/registers.js";
+import { isObject } from "../base/values.js";
 import { born, isFresh } from "../memory/births.js";
 import { change, touch, TOUCH } from "../memory/log.js";
 import { isProxy, read, readAll } from "../memory/reads.js";
-import { ALL, ENTRY, type Slot } from "../memory/transaction.js";
+import { r } from "../memory/registers.js";
 import { indices } from "../memory/slots.js";
+import { ALL, ENTRY, type Slot } from "../memory/transaction.js";
 import { prepare } from "../memory/writes.js";
+import type { Behaviour } from "../tasks/callees.js";
+import type { Callable } from "../tasks/frames.js";
 import { isCovered } from "./coverage.js";
 import { withCallback } from "./kinds.js";
 import { applyLogged } from "./objects.js";

@@ -1,14 +1,15 @@
 // Typed arrays, Buffer, DataView and Atomics, and the two other classes with state of their own: Date and RegExp.
-import type { Behaviour } from "../core/calls.js";
-import { r, type Site } from "../core/registers.js";
-import { irrevocable } from "../memory/effects.js";
+import type { Site } from "../base/values.js";
+import { isFresh } from "../memory/births.js";
 import { change } from "../memory/log.js";
 import { read, readAll } from "../memory/reads.js";
-import { ALL, type Slot } from "../memory/transaction.js";
+import { r } from "../memory/registers.js";
 import { VALUE } from "../memory/slots.js";
+import { ALL, type Slot } from "../memory/transaction.js";
 import { prepare, write } from "../memory/writes.js";
+import type { Behaviour } from "../tasks/callees.js";
+import { irrevocable } from "../tasks/effects.js";
 import { replaced } from "./arrays.js";
-import { isFresh } from "../memory/births.js";
 import { isCovered } from "./coverage.js";
 import { builtin, CALLBACK, READS_ARGUMENTS, READS_SELF } from "./kinds.js";
 

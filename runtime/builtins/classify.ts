@@ -1,15 +1,16 @@
 // Importing this links the tables of built-ins into a program.
-import type { Behaviour } from "../core/calls.js";
-import type { Callable } from "../core/frames.js";
-import { isObject, r } from "../core/registers.js";
+import { isObject } from "../base/values.js";
 import { peek } from "../memory/describe.js";
 import { isProxy } from "../memory/reads.js";
+import { r } from "../memory/registers.js";
+import type { Behaviour } from "../tasks/callees.js";
+import type { Callable } from "../tasks/frames.js";
 import { bound, boundBehaviour } from "./functions.js";
 import { iteratorMethod } from "./iterators.js";
 import { builtin, READS_SELF } from "./kinds.js";
 import { nameOf } from "./names.js";
-import { standardStream, streamWrite } from "./streams.js";
 import { SETTLE } from "./promises.js";
+import { standardStream, streamWrite } from "./streams.js";
 import { changesForGood, io, library, lookUp } from "./table.js";
 import { walks } from "./walks.js";
 

@@ -1,12 +1,13 @@
 // Map, Set, WeakMap and WeakSet. An entry is the location with its key.
-import { call, type Behaviour } from "../core/calls.js";
-import type { Callable } from "../core/frames.js";
-import { r } from "../core/registers.js";
+import { isFresh } from "../memory/births.js";
 import { change, touch } from "../memory/log.js";
 import { read, readAll } from "../memory/reads.js";
+import { r } from "../memory/registers.js";
 import { ALL, type Slot } from "../memory/transaction.js";
 import { prepare } from "../memory/writes.js";
-import { isFresh } from "../memory/births.js";
+import type { Behaviour } from "../tasks/callees.js";
+import type { Callable } from "../tasks/frames.js";
+import { call } from "./calls.js";
 import { isCovered } from "./coverage.js";
 import { ABSENT, capture, disturb, finishSort, orderOf, removal, type Table } from "./order.js";
 import { done, EntryWalk } from "./walks.js";

@@ -1,9 +1,10 @@
 // The console's methods, however they are reached.
-import type { Behaviour } from "../core/calls.js";
-import { isObject, r } from "../core/registers.js";
-import { host } from "../host.js";
+import { host } from "../base/host.js";
+import { isObject } from "../base/values.js";
 import { peek } from "../memory/describe.js";
+import { r } from "../memory/registers.js";
 import { OUTSIDE } from "../memory/transaction.js";
+import type { Behaviour } from "../tasks/callees.js";
 import { Console, consoleTo, frozen, holdOutput, render, type Methods } from "./output.js";
 import { readDeep } from "./reach.js";
 

@@ -1,6 +1,6 @@
 // Inverses pile up in a long fragment. Once those of one object have cost about as much as a copy of it, the copy is
 // logged in their place, and covers all that follows.
-import { r } from "../core/registers.js";
+import { r } from "../memory/registers.js";
 import { touch } from "../memory/log.js";
 import { ALL } from "../memory/transaction.js";
 

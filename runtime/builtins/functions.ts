@@ -1,7 +1,8 @@
 // `call`, `apply` and `bind` are not native frames: a task can be suspended beneath them.
-import { call, construct, type Behaviour } from "../core/calls.js";
-import { isObject } from "../core/registers.js";
+import { isObject } from "../base/values.js";
 import { readAll } from "../memory/reads.js";
+import type { Behaviour } from "../tasks/callees.js";
+import { call, construct } from "./calls.js";
 
 /** The target, the receiver and the first arguments of each function that compiled code has bound. */
 export const bound = new WeakMap<object, unknown[]>();

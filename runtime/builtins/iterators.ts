@@ -1,10 +1,12 @@
 // The built-in iterators stay the native objects, each with a walk or a tape beside it.
-import { call, type Behaviour } from "../core/calls.js";
-import { generatorMethod, generatorState } from "../core/generators.js";
-import { asyncGenerators } from "../core/async-iteration.js";
-import { isObject, r } from "../core/registers.js";
+import { isObject } from "../base/values.js";
 import { born, isNew } from "../memory/births.js";
+import { r } from "../memory/registers.js";
+import type { Behaviour } from "../tasks/callees.js";
+import { asyncGenerators } from "./async-iteration.js";
+import { call } from "./calls.js";
 import { collection } from "./collections.js";
+import { generatorMethod, generatorState } from "./generators.js";
 import { unrestorable } from "./objects.js";
 import { done, EntryWalk, IndexWalk, tapeOf, Walk, walks } from "./walks.js";
 

@@ -1,11 +1,13 @@
 // The behaviour of a built-in that changes nothing, put together from what it does.
-import { behaviourOf, call, COMPILED, type Behaviour } from "../core/calls.js";
-import type { Callable } from "../core/frames.js";
-import { isObject, r, type Site } from "../core/registers.js";
+import { isObject, type Site } from "../base/values.js";
 import { born } from "../memory/births.js";
 import { peek } from "../memory/describe.js";
 import { isProxy, read, readAll } from "../memory/reads.js";
+import { r } from "../memory/registers.js";
 import { KEYS } from "../memory/transaction.js";
+import type { Behaviour } from "../tasks/callees.js";
+import type { Callable } from "../tasks/frames.js";
+import { behaviourOf, call, COMPILED } from "./calls.js";
 import { reach } from "./reach.js";
 import { relay } from "./syntax.js";
 import { isBuffer, noteBuffer, noteView } from "./views.js";

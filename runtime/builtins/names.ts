@@ -1,6 +1,6 @@
 // Gives each function of the engine and of the host a name, such as "Array#push", "Math.max" or "node:fs.readFileSync".
 // Functions are known by identity, so aliases work. Owners are looked through only when a function is not known yet.
-import { isObject } from "../core/registers.js";
+import { isObject } from "../base/values.js";
 import { peek } from "../memory/describe.js";
 import { consoleMethodName } from "./console.js";
 

@@ -1,23 +1,24 @@
 // Object, Reflect, Proxy and `delete`.
-import { call, type Behaviour, type Constructor } from "../core/calls.js";
-import type { Callable } from "../core/frames.js";
-import { isObject, r, type Site } from "../core/registers.js";
-import { born, isNew, ranked } from "../memory/births.js";
+import { isObject, type Site } from "../base/values.js";
+import { born, isNew } from "../memory/births.js";
 import { peek } from "../memory/describe.js";
-import { irrevocable } from "../memory/effects.js";
 import { change, touch } from "../memory/log.js";
 import { addProxy, isProxy, locationKey, read, readAll, readKey } from "../memory/reads.js";
+import { r } from "../memory/registers.js";
 import { forgetSeen } from "../memory/seen.js";
-import { ALL } from "../memory/transaction.js";
 import { ADDED, PROTOTYPE } from "../memory/slots.js";
-import { additions, distrustAll, logAddition, noteAccessor, prepare, write } from "../memory/writes.js";
+import { supervisor } from "../memory/supervisor.js";
+import { ALL } from "../memory/transaction.js";
+import { distrustAll, isIndex, logAddition, noteAccessor, prepare, write } from "../memory/writes.js";
+import type { Behaviour, Constructor } from "../tasks/callees.js";
+import { irrevocable } from "../tasks/effects.js";
+import type { Callable } from "../tasks/frames.js";
+import { call } from "./calls.js";
 import { ABSENT, removal, type Table } from "./order.js";
 
 const { apply, getOwnPropertyDescriptor: describe, ownKeys } = Reflect;
 
 const { propertyIsEnumerable } = Object.prototype;
-
-const isIndex = (key: unknown): boolean => typeof key === "number" && key >>> 0 === key && key !== 2 ** 32 - 1;
 
 const properties: Table = {
   // Indices are always in numeric order.
@@ -32,10 +33,6 @@ const properties: Table = {
   orders: new WeakMap(),
 };
 let logRemoval: (target: object, key: unknown) => void;
-
-function rankAddition(target: object, key: unknown): void {
-  if (!isIndex(key)) properties.orders.get(target)?.append(typeof key === "number" ? String(key) : key);
-}
 
 /** Whether the barriers apply. A proxy's traps, or the defaults that stand in for them, have their own. */
 function isLogged(target: unknown): target is object {
@@ -60,10 +57,7 @@ export function remove(target: unknown, key: unknown, site: Site = r.site): unkn
   if (!Object.isExtensible(target)) unrestorable(target, site);
   if (isIndex(name)) change(ADDED, target, name, descriptor);
   else (logRemoval ??= removal(properties))(target, name);
-  if (additions.note === null && properties.orders.has(target)) {
-    additions.note = rankAddition;
-    ranked.objects = properties.orders;
-  }
+  if (properties.orders.has(target)) supervisor.orders = properties.orders;
   return name;
 }
 

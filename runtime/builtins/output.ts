@@ -1,10 +1,11 @@
 // Output is held until the fragment commits, and shows the values as they were at the call.
-import { isCompiled } from "../core/callees.js";
-import type { Callable } from "../core/frames.js";
-import { isObject, r } from "../core/registers.js";
-import { host } from "../host.js";
-import { hold } from "../memory/effects.js";
+import { isCompiled } from "../base/contract.js";
+import { host } from "../base/host.js";
+import { isObject } from "../base/values.js";
+import { r } from "../memory/registers.js";
 import { OUTSIDE } from "../memory/transaction.js";
+import { hold } from "../tasks/effects.js";
+import type { Callable } from "../tasks/frames.js";
 import { readDeep } from "./reach.js";
 
 export type Stream = "stdout" | "stderr";

@@ -1,11 +1,13 @@
 // A fragment's dealings with promises take effect only if it commits.
-import { behaviourOf, COMPILED, type Behaviour } from "../core/calls.js";
-import type { Callable } from "../core/frames.js";
-import { r, SIGNAL, type Site } from "../core/registers.js";
-import { errorFrom } from "../errors.js";
-import { hold } from "../memory/effects.js";
+import { errorFrom } from "../base/errors.js";
+import type { Site } from "../base/values.js";
+import { r, SIGNAL } from "../memory/registers.js";
 import { OUTSIDE, rare } from "../memory/transaction.js";
-import { monitor } from "../monitor.js";
+import type { Behaviour } from "../tasks/callees.js";
+import { hold } from "../tasks/effects.js";
+import type { Callable } from "../tasks/frames.js";
+import { monitor } from "../tasks/monitor.js";
+import { behaviourOf, COMPILED } from "./calls.js";
 import { builtin, CONSUMES, withCallback } from "./kinds.js";
 
 export const PROMISE_ERRORS = {

@@ -1,4 +1,4 @@
-import { r } from "../core/registers.js";
+import { r } from "../memory/registers.js";
 import { peek } from "../memory/describe.js";
 import { isProxy, readAll } from "../memory/reads.js";
 

@@ -1,9 +1,9 @@
 // Writing to standard output or standard error is output, and is held like the console's.
-import type { Behaviour } from "../core/calls.js";
-import { r } from "../core/registers.js";
-import { host } from "../host.js";
+import { host } from "../base/host.js";
 import { readAll } from "../memory/reads.js";
+import { r } from "../memory/registers.js";
 import { OUTSIDE } from "../memory/transaction.js";
+import type { Behaviour } from "../tasks/callees.js";
 import { holdOutput, type Stream } from "./output.js";
 
 const { process } = globalThis as Partial<typeof globalThis>;

@@ -1,15 +1,16 @@
 // What the syntax for iteration, destructuring and `delete` compiles to.
-import { NO_ARGUMENTS } from "../core/callees.js";
-import { behaviourOf, call } from "../core/calls.js";
-import { continuation, resumed, suspend, type Callable } from "../core/frames.js";
-import { checkResult } from "../core/generators.js";
-import { machine } from "../core/machine.js";
-import { caught, isObject, r, STEP, type Site, type Via } from "../core/registers.js";
+import { isObject, type Site } from "../base/values.js";
 import { born } from "../memory/births.js";
 import { isProxy, locationKey, read, readAll } from "../memory/reads.js";
+import { caught, r, STEP, type Via } from "../memory/registers.js";
 import { KEYS } from "../memory/transaction.js";
 import { cell } from "../memory/variables.js";
+import { NO_ARGUMENTS } from "../tasks/callees.js";
+import { continuation, resumed, suspend, type Callable } from "../tasks/frames.js";
+import { machine } from "../tasks/machine.js";
+import { behaviourOf, call } from "./calls.js";
 import { collection } from "./collections.js";
+import { checkResult } from "./generators.js";
 import { nativeNext } from "./iterators.js";
 import { done, EntryWalk, KeyWalk, move, Tape, tapeOf, Walk, walks } from "./walks.js";
 

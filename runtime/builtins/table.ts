@@ -1,17 +1,18 @@
 // What each built-in does, by name. The first rule that matches decides.
-import { defineBehaviour, type Behaviour } from "../core/calls.js";
-import { isObject } from "../core/registers.js";
-import { callingUncompiled, irrevocable } from "../memory/effects.js";
+import { isObject } from "../base/values.js";
 import { born } from "../memory/births.js";
+import type { Behaviour } from "../tasks/callees.js";
+import { callingUncompiled, irrevocable } from "../tasks/effects.js";
 import { arrayMutator, POP, PUSH } from "./arrays.js";
 import { atomicOperation, DATE_SETTER, matcher, viewMutator } from "./bytes.js";
+import { defineBehaviour } from "./calls.js";
 import { collection, LOOKUP, type CollectionName } from "./collections.js";
+import { consoleMethod } from "./console.js";
 import { FORWARDERS } from "./functions.js";
 import { iteratorMaker, iteratorMethod, REQUEST } from "./iterators.js";
 import { builtin, CALLBACK, CONSUMES, CONSUMES_SELF, CREATES, CREATES_DEEP, DEEP, PAIRS } from "./kinds.js";
 import { READS_ARGUMENTS, READS_KEYS, READS_SELF, SECOND_CALLBACK, VIEWS } from "./kinds.js";
 import { ASSIGN, BARRIERS, CREATE, isReadBarrier, PROXY, unrestorable, withBarrier } from "./objects.js";
-import { consoleMethod } from "./console.js";
 import { PROMISE, promiseMaker, subscriber } from "./promises.js";
 
 /** Code that runs as it is, once `announce` has dealt with the fragment. */

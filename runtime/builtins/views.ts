@@ -1,6 +1,6 @@
 // Views of one buffer are different objects over the same bytes. Once a buffer may have two, a read or a write through
 // either also counts as one of the whole buffer.
-import { overlap } from "../memory/reads.js";
+import { supervisor } from "../memory/supervisor.js";
 
 /** How many views compiled code has made of each buffer. One that came from elsewhere may have had a view already. */
 const viewCounts = new WeakMap<object, number>();
@@ -22,5 +22,5 @@ export function noteBuffer(buffer: object): void {
 export function noteView({ buffer }: ArrayBufferView): void {
   const count = (viewCounts.get(buffer) ?? 1) + 1;
   viewCounts.set(buffer, count);
-  if (count > 1) overlap.bufferOf = bufferOf;
+  if (count > 1) supervisor.bufferOf = bufferOf;
 }

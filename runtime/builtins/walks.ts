@@ -1,9 +1,10 @@
 // Iterations whose position is a variable, so that it rolls back.
-import type { Callable } from "../core/frames.js";
-import { isObject, r, type Site } from "../core/registers.js";
-import { callingUncompiled, hold, irrevocable } from "../memory/effects.js";
+import { isObject, type Site } from "../base/values.js";
 import { isProxy, read, readAll } from "../memory/reads.js";
+import { r } from "../memory/registers.js";
 import { cell, writeVariable, type Cell } from "../memory/variables.js";
+import { callingUncompiled, hold, irrevocable } from "../tasks/effects.js";
+import type { Callable } from "../tasks/frames.js";
 import type { Collection } from "./collections.js";
 import { ABSENT, edits, type Order } from "./order.js";
 

@@ -1,2 +1,2 @@
 // What inspectable code calls, so that the explorer can see the state in closures, private fields and modules.
-export { expose, exposeClass, exposeModule } from "../explore/exposure.js";
+export { expose, exposeClass, exposeModule } from "../stepped/exposure.js";

@@ -1,4 +1,6 @@
 // What stepped code may call, in any mode.
+import "../lean/machine.js";
+
 export * from "./common.js";
-export { main } from "../core/modules.js";
+export { main } from "../tasks/modules.js";
 export { condition, poll, read, readKey, satisfied, step, stepImport, write } from "../stepped/barriers.js";

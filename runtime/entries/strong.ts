@@ -1,2 +1,4 @@
+import "../lean/machine.js";
+
 export * from "./common.js";
-export { main } from "../core/modules.js";
+export { main } from "../tasks/modules.js";

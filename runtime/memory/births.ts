@@ -1,6 +1,6 @@
 // Which objects a fragment created. Writes to them need no undo, and must not get one when they leave in an exception.
-import { r } from "../core/registers.js";
-import { monitor } from "../monitor.js";
+import { r } from "./registers.js";
+import { supervisor } from "./supervisor.js";
 import { OUTSIDE, rare, type Age, type Mark, type Transaction } from "./transaction.js";
 
 /**
@@ -34,7 +34,7 @@ const patternAges = new WeakMap<object, Age>();
 /** Gives false if the object has to be stamped. */
 function list(object: object): boolean {
   const tx = r.tx;
-  if (r.stepped) monitor?.born?.(object);
+  if (r.stepped) supervisor.born(object);
   else if (tx !== OUTSIDE) r.newest = object;
   if (tx === OUTSIDE) return true;
   if (tx.births >= LISTED || tx.rare?.age) return tx.mark === null && !tx.rare?.growing;
@@ -86,13 +86,10 @@ export function stampedSince(tx: Transaction, mark: Mark | null, object: object)
   return !!tx.rare?.age && isSince(tx, mark, Stamp.of(object));
 }
 
-/** The large objects that have had a property deleted. Their additions have to be seen, even while they are new. */
-export const ranked = { objects: null as WeakMap<object, unknown> | null };
-
 /** Whether its stamp lets a write to `object` go unlogged. */
 export function isStamped(object: object): boolean {
   const tx = r.tx;
-  return tx.rare !== null && !r.tracking && stampedSince(tx, tx.mark, object) && !ranked.objects?.has(object);
+  return tx.rare !== null && !r.tracking && stampedSince(tx, tx.mark, object) && !supervisor.orders?.has(object);
 }
 
 /** A quick test of whether a write to `object` can go unlogged. */

@@ -1,6 +1,6 @@
-import { machine } from "../core/machine.js";
 import { stampBirths, stampedSince } from "./births.js";
 import { append, forEachWrite, newEpoch, tick, TOUCH } from "./log.js";
+import { supervisor } from "./supervisor.js";
 import { ENTRY, rare, type Mark, type Slot, type Transaction } from "./transaction.js";
 
 export const FIRST_COMPACTION = ENTRY << 14;
@@ -44,7 +44,7 @@ export function makeRoom(tx: Transaction, publish: (target: object, key: unknown
   compact(tx, true);
   if (tx.length > FIRST_COMPACTION / 4) rare(tx).growing = true;
   if (tx.length > LOG_LIMIT * ENTRY) {
-    machine.secure();
+    supervisor.secure();
     forEachWrite(tx, 0, publish);
     tx.log = tx.log.slice(0, tx.room);
     tx.length = 0;

@@ -1,8 +1,8 @@
-import { isObject } from "../core/registers.js";
+import { isObject } from "../base/values.js";
 import { isProxy } from "./reads.js";
+import { Field } from "./slots.js";
 import { Cell, ModuleVariable } from "./variables.js";
 import { INTEREST } from "./waiters.js";
-import { Field } from "./slots.js";
 
 /** The value of a property, if it can be had without running a getter. */
 export function peek(target: object | null, key: unknown): unknown {

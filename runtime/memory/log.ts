@@ -1,10 +1,10 @@
 // The undo log. Writes go in place, and nested transactions are marks in the log.
-import { machine } from "../core/machine.js";
-import { r, type Site } from "../core/registers.js";
+import type { Site } from "../base/values.js";
 import { newSince } from "./births.js";
-import { dropEffects, warnOfUncompiled } from "./effects.js";
+import { r } from "./registers.js";
 import { forgetSeen } from "./seen.js";
-import { ENTRY, KEYS, OUTSIDE, writeMask, type Mark, type Slot, type Transaction } from "./transaction.js";
+import { supervisor } from "./supervisor.js";
+import { ENTRY, KEYS, OUTSIDE, rare, writeMask, type Mark, type Slot, type Transaction } from "./transaction.js";
 
 let clock = 0;
 
@@ -30,7 +30,7 @@ export function append(tx: Transaction, slot: Slot, target: object, key: unknown
 export function change(slot: Slot, target: object, key: unknown, state: unknown): void {
   const tx = r.tx;
   if (tx.length < tx.limit) append(tx, slot, target, key, state);
-  else machine.write(slot, target, key, state);
+  else supervisor.write(slot, target, key, state);
 }
 
 export const TOUCH: Slot = { swap() {}, whole: true, structural: false };
@@ -112,31 +112,15 @@ export function spareThrown(tx: Transaction, mark: Mark, value: unknown): void {
   mark.length += kept.length;
 }
 
-/** Undoes a nested transaction and leaves it open. */
-export function undoTo(tx: Transaction, mark: Mark): void {
-  truncate(tx, mark.length);
-  tx.mark = mark;
-  if (tx.rare !== null) warnOfUncompiled(tx.rare, mark.time);
-  mark.time = tick();
-  newEpoch();
-  dropEffects(tx, mark.effects);
-}
-
-/** Undoes a whole fragment. */
-export function rollBack(tx: Transaction): void {
-  truncate(tx, 0);
-  if (tx.rare !== null) {
-    tx.rare.participant?.abort();
-    warnOfUncompiled(tx.rare, 0);
-  }
-  if (tx.effects !== null) dropEffects(tx, 0);
-  tx.effects = null;
-}
-
 export function forEachWrite(tx: Transaction, from: number, visit: (target: object, key: unknown) => void): void {
   const log = tx.log;
   for (let at = from; at < tx.length; at += ENTRY) {
     visit(log[at + 1] as object, log[at + 2]);
     if ((log[at] as Slot).structural) visit(log[at + 1] as object, KEYS);
   }
+}
+
+/** Makes a rollback past this point warn. */
+export function noteUncompiled(site: Site): void {
+  (rare(r.tx).uncompiled ??= new Map()).set(site, tick());
 }

@@ -1,17 +1,7 @@
-import { machine } from "../core/machine.js";
-import { isObject, r } from "../core/registers.js";
+import { isObject } from "../base/values.js";
+import { r } from "./registers.js";
+import { supervisor } from "./supervisor.js";
 import { ALL } from "./transaction.js";
-
-/** Regions use this. */
-export const guard = {
-  /** Sees every access while it is set, and may block or throw. */
-  check: null as ((target: object, writing: boolean) => void) | null,
-  /** Sets `check` when the next fragment begins. */
-  pending: null as (() => void) | null,
-};
-
-/** For a view whose bytes another view may share, the buffer. It is set once there is such a view. */
-export const overlap = { bufferOf: null as ((target: object) => object | undefined) | null };
 
 let proxies: WeakSet<object> | null = null;
 
@@ -29,10 +19,10 @@ export function isProxy(value: unknown): boolean {
 /** Reports a read of a location. */
 export function read<T>(target: T, key: unknown): T {
   if (!r.tracking || !isObject(target) || isProxy(target)) return target;
-  guard.check?.(target, false);
-  machine.read(target, key);
-  const buffer = typeof key !== "string" && overlap.bufferOf?.(target);
-  if (buffer) machine.read(buffer, ALL);
+  supervisor.guard?.(target, false);
+  supervisor.read(target, key);
+  const buffer = typeof key !== "string" && supervisor.bufferOf?.(target);
+  if (buffer) supervisor.read(buffer, ALL);
   return target;
 }
 

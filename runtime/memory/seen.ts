@@ -1,6 +1,7 @@
 // A long fragment tends to write the same few properties and objects again and again. These caches, indexed by hashes
 // that the compiler supplies, let it skip them.
-import { filled, r } from "../core/registers.js";
+import { filled } from "../base/values.js";
+import { r } from "./registers.js";
 
 export const NAME_HASHES = 2048;
 

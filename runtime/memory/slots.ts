@@ -1,5 +1,5 @@
 // How each kind of write to an object is undone.
-import { r } from "../core/registers.js";
+import { r } from "./registers.js";
 import type { Slot } from "./transaction.js";
 
 export type Indexable = Record<PropertyKey, unknown>;

@@ -1,5 +1,4 @@
-import type { Site } from "../core/registers.js";
-import type { Task } from "../core/task.js";
+import type { Site } from "../base/values.js";
 
 /** A location is a target and a key. This key overlaps every key of its target. */
 export const ALL = Symbol("all");
@@ -86,8 +85,8 @@ export class Transaction {
   /** The length at which the log is next compacted. */
   compactAt = 0;
   mark: Mark | null = null;
-  /** A task stands for its fork. Effects already released are null. */
-  effects: (Effect | Task | null)[] | null = null;
+  /** Those already released are null. */
+  effects: (Effect | null)[] | null = null;
   born: object[] = [];
   births = 0;
   /** Created only when needed, so that an ordinary commit has one field to test. */

@@ -1,5 +1,5 @@
 // Variables that more than one function can see change. Each is the location with the key "v" of one object.
-import { r } from "../core/registers.js";
+import { r } from "./registers.js";
 import { born } from "./births.js";
 import { change } from "./log.js";
 import { read } from "./reads.js";

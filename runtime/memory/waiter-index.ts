@@ -1,20 +1,21 @@
-// Parked tasks by the locations that they read.
-import { isObject, r } from "../core/registers.js";
-import type { Task, Waiting } from "../core/task.js";
+// Parked waiters by the locations that they read.
+import { isObject } from "../base/values.js";
+import { r } from "./registers.js";
 import { ALL, readMask } from "./transaction.js";
+import { Waiting, type Waiter } from "./waiter.js";
 
-type ByKey = Map<unknown, Task | Set<Task>>;
+type ByKey = Map<unknown, Waiter | Set<Waiter>>;
 
 /** A list of reads up to this long is scanned for a key. */
 export const FEW_READS = 16;
 
 /** Most targets have one waiter, which has read little. It stands here itself, and its keys are among its reads. */
-const index = new Map<object, Task | ByKey>();
+const index = new Map<object, Waiter | ByKey>();
 
 /** In no order. */
-export const indexed: Task[] = [];
+export const indexed: Waiter[] = [];
 
-/** Most of what a task reads is never written, so a read is filed only once some write has had its key's bit. */
+/** Most of what a waiter reads is never written, so a read is filed only once some write has had its key's bit. */
 let filedBits = 0;
 
 export function isInherited(target: object, key: unknown): boolean {
@@ -27,13 +28,13 @@ function isCollection(target: object): boolean {
   return Object.getPrototypeOf(target) === Array.prototype || target instanceof Map || target instanceof Set;
 }
 
-function addUnder(keys: ByKey, key: unknown, task: Task): void {
+function addUnder(keys: ByKey, key: unknown, waiter: Waiter): void {
   const present = keys.get(key);
-  if (present instanceof Set) present.add(task);
-  else keys.set(key, present === undefined || present === task ? task : new Set([present, task]));
+  if (present instanceof Set) present.add(waiter);
+  else keys.set(key, present === undefined || present === waiter ? waiter : new Set([present, waiter]));
 }
 
-function byKey(target: object, entry: Task | ByKey | undefined): ByKey {
+function byKey(target: object, entry: Waiter | ByKey | undefined): ByKey {
   if (entry instanceof Map) return entry;
   const keys: ByKey = new Map();
   const reads = entry?.waiting!.reads;
@@ -43,27 +44,27 @@ function byKey(target: object, entry: Task | ByKey | undefined): ByKey {
   return keys;
 }
 
-export function addToIndex(task: Task, waiting: Waiting): void {
+export function addToIndex(waiter: Waiter, waiting: Waiting): void {
   // Where fragments overlap, the prototypes may later show writes that will be undone.
   if (r.stepped) fileUnder(-1);
-  waiting.place = indexed.push(task) - 1;
-  if ((waiting.mask & filedBits) !== 0) file(task, filedBits, 0);
+  waiting.place = indexed.push(waiter) - 1;
+  if ((waiting.mask & filedBits) !== 0) file(waiter, filedBits, 0);
 }
 
 /** Files the reads that have one of `bits`, but none of `except`. */
-function file(task: Task, bits: number, except: number): void {
-  const { reads, length } = task.waiting!;
+function file(waiter: Waiter, bits: number, except: number): void {
+  const { reads, length } = waiter.waiting!;
   for (let at = 0; at < length; at += 2) {
     let target = reads[at] as object | null;
     const key = reads[at + 1];
     if ((readMask(key) & bits) === 0 || (readMask(key) & except) !== 0) continue;
     const entry = index.get(target!);
-    if (entry === undefined && length <= FEW_READS) index.set(target!, task);
-    else if (entry !== task) addUnder(byKey(target!, entry), key, task);
+    if (entry === undefined && length <= FEW_READS) index.set(target!, waiter);
+    else if (entry !== waiter) addUnder(byKey(target!, entry), key, waiter);
     // A read of a missing property depends on the prototypes too.
     while (isInherited(target!, key) && (target = Object.getPrototypeOf(target)) !== null) {
-      (task.waiting!.beyond ??= []).push(target, key);
-      addUnder(byKey(target, index.get(target)), key, task);
+      (waiter.waiting!.beyond ??= []).push(target, key);
+      addUnder(byKey(target, index.get(target)), key, waiter);
     }
   }
 }
@@ -73,15 +74,15 @@ function fileUnder(bits: number): void {
   if ((filedBits |= bits) !== before) for (let at = 0; at < indexed.length; at++) file(indexed[at], bits, before);
 }
 
-function remove(task: Task, pairs: unknown[], length: number): void {
+function remove(waiter: Waiter, pairs: unknown[], length: number): void {
   for (let at = 0; at < length; at += 2) {
     if ((readMask(pairs[at + 1]) & filedBits) === 0) continue;
     const target = pairs[at] as object;
     const entry = index.get(target);
-    if (entry === task) index.delete(target);
+    if (entry === waiter) index.delete(target);
     else if (entry instanceof Map) {
       const present = entry.get(pairs[at + 1]);
-      if (present === task || (present instanceof Set && present.delete(task) && present.size === 0))
+      if (present === waiter || (present instanceof Set && present.delete(waiter) && present.size === 0))
         entry.delete(pairs[at + 1]);
       if (entry.size === 0) index.delete(target);
     }
@@ -89,34 +90,34 @@ function remove(task: Task, pairs: unknown[], length: number): void {
 }
 
 /** True if the index is then empty. */
-export function removeFromIndex(task: Task, waiting: Waiting): boolean {
-  remove(task, waiting.reads, waiting.length);
-  if (waiting.beyond !== null) remove(task, waiting.beyond, waiting.beyond.length);
+export function removeFromIndex(waiter: Waiter, waiting: Waiting): boolean {
+  remove(waiter, waiting.reads, waiting.length);
+  if (waiting.beyond !== null) remove(waiter, waiting.beyond, waiting.beyond.length);
   const last = indexed.pop()!;
-  if (last !== task) indexed[(last.waiting!.place = waiting.place)] = last;
+  if (last !== waiter) indexed[(last.waiting!.place = waiting.place)] = last;
   waiting.place = -1;
   waiting.beyond = null;
   if (indexed.length === 0) filedBits = 0;
   return indexed.length === 0;
 }
 
-function each(tasks: Task | Set<Task> | undefined, visit: (task: Task) => void): void {
-  if (tasks instanceof Set) tasks.forEach(visit);
-  else if (tasks !== undefined) visit(tasks);
+function each(waiters: Waiter | Set<Waiter> | undefined, visit: (waiter: Waiter) => void): void {
+  if (waiters instanceof Set) waiters.forEach(visit);
+  else if (waiters !== undefined) visit(waiters);
 }
 
-/** `found` gets the tasks that wait on the location, and `candidate` one whose reads have to be scanned. */
+/** `found` gets the waiters that wait on the location, and `candidate` one whose reads have to be scanned. */
 export function lookUpWaiters(
   target: object,
   key: unknown,
-  found: (task: Task) => void,
-  candidate: (task: Task, target: object, key: unknown) => void,
+  found: (waiter: Waiter) => void,
+  candidate: (waiter: Waiter, target: object, key: unknown) => void,
 ): void {
   fileUnder(readMask(key));
   const entry = index.get(target);
   if (entry === undefined) return;
   if (!(entry instanceof Map)) return candidate(entry, target, key);
-  if (key === ALL) return entry.forEach((tasks) => each(tasks, found));
+  if (key === ALL) return entry.forEach((waiters) => each(waiters, found));
   each(entry.get(key), found);
   each(entry.get(ALL), found);
 }

@@ -1,24 +1,22 @@
-// Blocked tasks, and the locations that wake them.
-import { schedule } from "../core/loop.js";
-import { PARKED, type Task } from "../core/task.js";
-import { watchExit } from "../core/exit.js";
-import { overlap } from "./reads.js";
+// Blocked waiters, and the locations that wake them.
+import { supervisor } from "./supervisor.js";
 import { ALL, readMask } from "./transaction.js";
 import { addToIndex, FEW_READS, indexed, lookUpWaiters, removeFromIndex } from "./waiter-index.js";
+import { PARKED, type Waiter } from "./waiter.js";
 
-/** Something to know of while a task waits, such as a timer. It is read like a location, under the key `INTEREST`. */
+/** Something to know of while a waiter waits, such as a timer. It is read like a location, under the key `INTEREST`. */
 export interface Interest {
-  watch(task: Task): void;
-  unwatch(task: Task): void;
+  watch(waiter: Waiter): void;
+  unwatch(waiter: Waiter): void;
 }
 export const INTEREST = Symbol("interest");
 
-// A task that waits briefly would spend most of its time entering and leaving an index. So the latest few are kept in a
+// A waiter that waits briefly would spend most of its time entering and leaving an index. So the latest few are kept in a
 // list that each write scans, and only older ones, or those that read much, are indexed.
-const RECENT_TASKS = 4;
-const recent: Task[] = [];
+const RECENT = 4;
+const recent: Waiter[] = [];
 
-const woken: Task[] = [];
+const woken: Waiter[] = [];
 let tickets = 0;
 
 export const waiters = {
@@ -29,21 +27,20 @@ export const waiters = {
   indexMask: 0,
 };
 
-export function parkedTasks(): Task[] {
+export function parked(): Waiter[] {
   return recent.concat(indexed).sort(byTicket);
 }
 
-function byTicket(a: Task, b: Task): number {
+function byTicket(a: Waiter, b: Waiter): number {
   return a.waiting!.ticket - b.waiting!.ticket;
 }
 
-/** Parks a task on the reads in `task.waiting`. */
-export function park(task: Task): void {
-  const waiting = task.waiting!;
-  task.flags |= PARKED;
+/** Parks a waiter on the reads in `waiter.waiting`. */
+export function park(waiter: Waiter): void {
+  const waiting = waiter.waiting!;
+  waiter.flags |= PARKED;
   waiting.ticket = ++tickets;
   waiters.count++;
-  watchExit();
   const { reads, length } = waiting;
   let plain = length <= FEW_READS;
   let mask = 0;
@@ -53,31 +50,31 @@ export function park(task: Task): void {
     mask |= readMask(key);
   }
   waiters.mask |= waiting.mask = mask;
-  if (!plain) return moveToIndex(task);
-  if (recent.length === RECENT_TASKS) moveToIndex(recent.shift()!);
-  recent.push(task);
+  if (!plain) return moveToIndex(waiter);
+  if (recent.length === RECENT) moveToIndex(recent.shift()!);
+  recent.push(waiter);
 }
 
-function moveToIndex(task: Task): void {
-  const waiting = task.waiting!;
+function moveToIndex(waiter: Waiter): void {
+  const waiting = waiter.waiting!;
   const { reads, length } = waiting;
   // A list that has grown has room to spare, which a long wait should not keep.
   if (reads.length > 4) waiting.reads = reads.slice(0, length);
   waiters.indexMask |= waiting.mask;
-  addToIndex(task, waiting);
-  for (let at = 0; at < length; at += 2) if (reads[at + 1] === INTEREST) (reads[at] as Interest).watch(task);
+  addToIndex(waiter, waiting);
+  for (let at = 0; at < length; at += 2) if (reads[at + 1] === INTEREST) (reads[at] as Interest).watch(waiter);
 }
 
-/** Takes a task off every list, so that it leaks nothing and is not woken twice. */
-export function unpark(task: Task): void {
-  task.flags &= ~PARKED;
+/** Takes a waiter off every list, so that it leaks nothing and is not woken twice. */
+export function unpark(waiter: Waiter): void {
+  waiter.flags &= ~PARKED;
   waiters.count--;
-  if (task.waiting!.place >= 0) leaveIndex(task);
+  if (waiter.waiting!.place >= 0) leaveIndex(waiter);
   let kept = 0;
   let mask = waiters.indexMask;
   for (let at = 0; at < recent.length; at++) {
     const other = recent[at];
-    if (other === task) continue;
+    if (other === waiter) continue;
     mask |= other.waiting!.mask;
     recent[kept++] = other;
   }
@@ -85,22 +82,22 @@ export function unpark(task: Task): void {
   waiters.mask = mask;
 }
 
-function leaveIndex(task: Task): void {
-  const { reads, length } = task.waiting!;
-  if (removeFromIndex(task, task.waiting!)) waiters.indexMask = 0;
-  for (let at = 0; at < length; at += 2) if (reads[at + 1] === INTEREST) (reads[at] as Interest).unwatch(task);
+function leaveIndex(waiter: Waiter): void {
+  const { reads, length } = waiter.waiting!;
+  if (removeFromIndex(waiter, waiter.waiting!)) waiters.indexMask = 0;
+  for (let at = 0; at < length; at += 2) if (reads[at + 1] === INTEREST) (reads[at] as Interest).unwatch(waiter);
 }
 
-function collect(task: Task): void {
-  if ((task.flags & PARKED) === 0) return;
-  task.flags &= ~PARKED;
-  woken.push(task);
+function collect(waiter: Waiter): void {
+  if ((waiter.flags & PARKED) === 0) return;
+  waiter.flags &= ~PARKED;
+  woken.push(waiter);
 }
 
 const { isPrototypeOf } = Object.prototype;
 
-function collectIfReader(task: Task, target: object, key: unknown): void {
-  const { reads, length } = task.waiting!;
+function collectIfReader(waiter: Waiter, target: object, key: unknown): void {
+  const { reads, length } = waiter.waiting!;
   // The last reads are those of the condition.
   for (let at = length - 2; at >= 0; at -= 2) {
     const read = reads[at + 1];
@@ -109,25 +106,25 @@ function collectIfReader(task: Task, target: object, key: unknown): void {
       reads[at] === target
         ? sameKey || read === ALL || key === ALL
         : (sameKey || key === ALL) && isPrototypeOf.call(target, reads[at] as object);
-    if (overlaps) return collect(task);
+    if (overlaps) return collect(waiter);
   }
 }
 
-/** Finds the tasks that read a location. `releaseWoken` schedules them. */
+/** Finds the waiters that read a location. `releaseWoken` schedules them. */
 export function wake(target: object, key: unknown): void {
-  const buffer = overlap.bufferOf?.(target);
+  const buffer = supervisor.bufferOf?.(target);
   if (buffer) wake(buffer, ALL);
   for (let i = 0; i < recent.length; i++) collectIfReader(recent[i], target, key);
   if ((waiters.indexMask & readMask(key)) !== 0) lookUpWaiters(target, key, collect, collectIfReader);
 }
 
-/** Schedules the tasks that `wake` found, oldest first. */
+/** Schedules the waiters that `wake` found, oldest first. */
 export function releaseWoken(): void {
   if (woken.length === 0) return;
   if (woken.length > 1) woken.sort((a, b) => byTicket(b, a));
   while (woken.length !== 0) {
-    const task = woken.pop()!;
-    unpark(task);
-    schedule(task);
+    const waiter = woken.pop()!;
+    unpark(waiter);
+    supervisor.ready(waiter);
   }
 }

@@ -1,14 +1,14 @@
 // Write barriers for properties and private fields.
-import { dynamic, isCompiled } from "../core/callees.js";
-import { machine } from "../core/machine.js";
-import { isObject, r } from "../core/registers.js";
-import { isFresh, isStamped } from "./births.js";
-import { noteUncompiled } from "./effects.js";
-import { change, touch } from "./log.js";
-import { guard, isProxy, locationKey } from "./reads.js";
+import { isCompiled } from "../base/contract.js";
+import { isObject } from "../base/values.js";
+import { isFresh, isNew, isStamped } from "./births.js";
+import { change, noteUncompiled, touch } from "./log.js";
+import { isProxy, locationKey } from "./reads.js";
+import { r } from "./registers.js";
 import { NAME_HASHES, nameHash, see, seeFresh, seen } from "./seen.js";
 import { ADDED, indices, PROTOTYPE, TAIL, tailOf, VALUE, type Field, type Indexable } from "./slots.js";
-import { ALL, OUTSIDE, ENTRY, rare, SHORT_LOG } from "./transaction.js";
+import { supervisor } from "./supervisor.js";
+import { ALL, ENTRY, OUTSIDE, rare, SHORT_LOG } from "./transaction.js";
 
 /**
  * By hash, the names that some object has as an own accessor, where reading the old value would run a getter. Where two
@@ -53,15 +53,14 @@ export function noteSharedArrays(): void {
   suspectElements |= SHARED_ARRAYS;
 }
 
-/** Told of each property that is added, once some large object has had one deleted. */
-export const additions = { note: null as ((target: object, key: unknown) => void) | null };
+export const isIndex = (key: unknown): boolean => typeof key === "number" && key >>> 0 === key && key !== 2 ** 32 - 1;
 
 /** Logs that `target` is about to get a property. */
 export function logAddition(target: object, key: PropertyKey): void {
   if (typeof key === "number" && Array.isArray(target) && key >= target.length) {
     change(VALUE, target, "length", target.length);
   }
-  additions.note?.(target, key);
+  if (!isIndex(key)) supervisor.orders?.get(target)?.append(typeof key === "number" ? String(key) : key);
   change(ADDED, target, key, undefined);
 }
 
@@ -130,7 +129,7 @@ export function isElement(target: unknown, key: unknown): boolean {
 export function overwriteElement(target: object, key: number, old: unknown): number {
   if (isFresh(target)) return key;
   // The length is left to the careful path.
-  if (r.tx.rare !== null && old !== undefined && dynamic.coversElements?.(target)) return key;
+  if (r.tx.rare !== null && old !== undefined && supervisor.covers?.(target)) return key;
   if (old === undefined) write(target, key);
   else change(VALUE, target, key, old);
   return key;
@@ -138,8 +137,8 @@ export function overwriteElement(target: object, key: number, old: unknown): num
 
 /** Comes before anything is looked at for a write. */
 export function prepare(target: object, key: unknown): void {
-  guard.check?.(target, true);
-  if (r.stepped) machine.prepare(target, key);
+  supervisor.guard?.(target, true);
+  if (r.stepped) supervisor.prepare(target, key);
 }
 
 /**
@@ -189,7 +188,7 @@ function isHostProperty({ get, set }: PropertyDescriptor): boolean {
 
 /** The setter of a host object or of a library's class is a call of uncompiled code. Lean code knows no site for it. */
 function callingSetter(target: object, name: PropertyKey, setter: object): void {
-  if (r.tx === OUTSIDE || isCompiled(setter) || dynamic.isNew?.(target)) return;
+  if (r.tx === OUTSIDE || isCompiled(setter) || isNew(target)) return;
   noteUncompiled(r.stepped ? r.site : `the setter of ${String(name)}`);
 }
 

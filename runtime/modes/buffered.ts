@@ -3,16 +3,16 @@
 //
 // A fragment's copies are in place only while its code runs: switching out swaps its log with memory, which leaves
 // the log holding the new values, and switching in swaps them back.
-import { scheduler } from "../core/loop.js";
+import { scheduler } from "../tasks/loop.js";
 import { compact } from "../memory/compaction.js";
 import { swapEntry, TOUCH } from "../memory/log.js";
 import { ALL, ENTRY, KEYS, type Slot } from "../memory/transaction.js";
 import { Cell, ModuleVariable } from "../memory/variables.js";
 import { Field } from "../memory/slots.js";
-import { monitor } from "../monitor.js";
+import { monitor } from "../tasks/monitor.js";
 import type { Attempt } from "../stepped/attempt.js";
 import { abortAttempt, finishWriteBack, publish, quietly, world } from "../stepped/world.js";
-import type { Mode } from "./mode.js";
+import type { Mode } from "../stepped/mode.js";
 
 function switchIn(attempt: Attempt): void {
   quietly(() => {

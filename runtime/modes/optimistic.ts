@@ -3,7 +3,7 @@
 import { truncate } from "../memory/log.js";
 import type { Attempt } from "../stepped/attempt.js";
 import { abortAttempt, world } from "../stepped/world.js";
-import type { Mode } from "./mode.js";
+import type { Mode } from "../stepped/mode.js";
 
 /** The log entries that overwrote another running attempt's write, oldest first. They fix the order of a joint undo. */
 export const overwrites: { attempt: Attempt; at: number }[] = [];

@@ -1,11 +1,12 @@
 // The parts of the standard library that cannot be written in the dialect.
-import "../core/lean-machine.js";
-import { isCompiled } from "../core/callees.js";
-import { callable, defineBehaviour, type Behaviour } from "../core/calls.js";
-import { fork } from "../core/forks.js";
-import { r } from "../core/registers.js";
-import { DROPPED, EXPOSED, handleOf } from "../core/task.js";
-import { hold } from "../memory/effects.js";
+import "../lean/machine.js";
+import { isCompiled } from "../base/contract.js";
+import { callable, defineBehaviour } from "../builtins/calls.js";
+import { r } from "../memory/registers.js";
+import type { Behaviour } from "../tasks/callees.js";
+import { hold } from "../tasks/effects.js";
+import { fork } from "../tasks/forks.js";
+import { DROPPED, EXPOSED, handleOf } from "../tasks/task.js";
 import { Timer } from "./timer.js";
 
 export { region, type Region } from "./region.js";

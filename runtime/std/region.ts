@@ -1,17 +1,19 @@
 // Dynamic separation: a region's state says who may touch its objects, and changes for all of them at once.
 // A fragment reads the state at each access, so a change of state conflicts with it and wakes it like any write.
-import { defineBehaviour, type Behaviour } from "../core/calls.js";
-import { block } from "../core/control.js";
-import { scheduler } from "../core/loop.js";
-import { machine, settings } from "../core/machine.js";
-import { isObject, r, type Site } from "../core/registers.js";
-import { errorFrom } from "../errors.js";
+import { errorFrom } from "../base/errors.js";
+import { isObject, type Site } from "../base/values.js";
+import { defineBehaviour } from "../builtins/calls.js";
 import { born } from "../memory/births.js";
 import { change, newEpoch } from "../memory/log.js";
-import { guard } from "../memory/reads.js";
-import { ALL, OUTSIDE, type Slot } from "../memory/transaction.js";
+import { r } from "../memory/registers.js";
 import { forgetSeen } from "../memory/seen.js";
+import { supervisor } from "../memory/supervisor.js";
+import { ALL, OUTSIDE, type Slot } from "../memory/transaction.js";
 import { guardWrites } from "../memory/writes.js";
+import type { Behaviour } from "../tasks/callees.js";
+import { block } from "../tasks/control.js";
+import { scheduler } from "../tasks/loop.js";
+import { machine, settings } from "../tasks/machine.js";
 
 export const REGION_ERRORS = {
   "region-change-in-fragment": [
@@ -95,8 +97,8 @@ export function checkAccess(region: Region, writing: boolean): void {
 const watched = { count: 0, always: false };
 
 function startGuard(): void {
-  guard.check = checkMember;
-  guard.pending = null;
+  supervisor.guard = checkMember;
+  supervisor.startGuard = null;
   guardWrites(true);
   r.tracking = true;
 }
@@ -105,8 +107,8 @@ function startGuard(): void {
 function updateGuard(change: number): void {
   watched.count += change;
   if (watched.always) return;
-  if (watched.count > 0) return void (guard.pending = startGuard);
-  guard.check = guard.pending = null;
+  if (watched.count > 0) return void (supervisor.startGuard = startGuard);
+  supervisor.guard = supervisor.startGuard = null;
   guardWrites(false);
 }
 

@@ -1,9 +1,9 @@
-import { machine } from "../core/machine.js";
-import type { Site } from "../core/registers.js";
-import { host, type Host } from "../host.js";
-import { hold } from "../memory/effects.js";
+import { host, type Host } from "../base/host.js";
+import type { Site } from "../base/values.js";
 import { read } from "../memory/reads.js";
 import { INTEREST, type Interest } from "../memory/waiters.js";
+import { hold } from "../tasks/effects.js";
+import { machine } from "../tasks/machine.js";
 
 /** Hosts fire a longer timer at once. */
 const LONGEST = 2 ** 31 - 1;

@@ -1,8 +1,8 @@
-import type { Frame } from "../core/frames.js";
-import type { Site } from "../core/registers.js";
-import type { Task } from "../core/task.js";
+import type { Site } from "../base/values.js";
 import { FIRST_COMPACTION } from "../memory/compaction.js";
 import { ENTRY, Transaction } from "../memory/transaction.js";
+import type { Frame } from "../tasks/frames.js";
+import type { Task } from "../tasks/task.js";
 import { Locations } from "./locations.js";
 
 type Phase =

@@ -1,15 +1,17 @@
 // What stepped code calls before each access. Most of the time one fragment runs with nobody in its way or watching, and
 // then these do little more than list the location.
-import { suspend } from "../core/frames.js";
-import { scheduler } from "../core/loop.js";
-import { abort, CONFLICT, isObject, r, SIGNAL, STEP, type Site, type Via } from "../core/registers.js";
+import { isObject, type Site } from "../base/values.js";
 import { append } from "../memory/log.js";
-import { guard, isProxy, locationKey, overlap, read as readCarefully } from "../memory/reads.js";
+import { isProxy, locationKey, read as readCarefully } from "../memory/reads.js";
+import { abort, CONFLICT, r, SIGNAL, STEP, type Via } from "../memory/registers.js";
+import { VALUE } from "../memory/slots.js";
+import { supervisor } from "../memory/supervisor.js";
 import { OUTSIDE } from "../memory/transaction.js";
 import type { Import } from "../memory/variables.js";
-import { VALUE } from "../memory/slots.js";
 import { write as writeCarefully } from "../memory/writes.js";
-import { monitor } from "../monitor.js";
+import { suspend } from "../tasks/frames.js";
+import { scheduler } from "../tasks/loop.js";
+import { monitor } from "../tasks/monitor.js";
 import type { Attempt } from "./attempt.js";
 import { Locations } from "./locations.js";
 import { LOOP_STRIDE, preempts, turn } from "./turns.js";
@@ -61,7 +63,12 @@ function checkLoop(via: Via): null {
 
 export function read<T>(target: T, key: unknown): T {
   const attempt = turn.lone;
-  if (r.tx !== attempt || guard.check !== null || overlap.bufferOf !== null || attempt.reads.targets > attempt.thinAt) {
+  if (
+    r.tx !== attempt ||
+    supervisor.guard !== null ||
+    supervisor.bufferOf !== null ||
+    attempt.reads.targets > attempt.thinAt
+  ) {
     return readCarefully(target, key);
   }
   if (isObject(target) && !isProxy(target)) attempt.reads.addRaw(target, key);
@@ -78,7 +85,13 @@ export function readKey(target: unknown, key: unknown): unknown {
 export function write(target: unknown, key: unknown, value?: unknown, start: unknown = target): unknown {
   const attempt = turn.lone;
   const isName = typeof key === "string" && key > "9" && key !== "length";
-  if (r.tx === attempt && isName && start === target && guard.check === null && attempt.length < attempt.compactAt) {
+  if (
+    r.tx === attempt &&
+    isName &&
+    start === target &&
+    supervisor.guard === null &&
+    attempt.length < attempt.compactAt
+  ) {
     const found = isObject(target) && !isProxy(target) ? getOwnPropertyDescriptor(target, key) : undefined;
     if (found?.writable) {
       append(attempt, VALUE, target as object, key, found.value);

@@ -1,20 +1,23 @@
 // The machine for code in which every step is a point where the task can be switched out.
-import { continuation, suspend } from "../core/frames.js";
-import { settings, useMachine, type Machine } from "../core/machine.js";
-import { abort, CONFLICT, ownSite, r, STEP, type Via } from "../core/registers.js";
-import { errorFrom } from "../errors.js";
+import { errorFrom } from "../base/errors.js";
 import { stampBirths, stampedSince } from "../memory/births.js";
 import { compact, makeRoom } from "../memory/compaction.js";
-import { overlap } from "../memory/reads.js";
-import { append, touch, undoTo } from "../memory/log.js";
+import { append, touch } from "../memory/log.js";
+import { abort, CONFLICT, r, STEP, type Via } from "../memory/registers.js";
+import { supervisor } from "../memory/supervisor.js";
 import { ALL, KEYS, OUTSIDE, rare, type Mark } from "../memory/transaction.js";
 import { ModuleVariable, variableBehind } from "../memory/variables.js";
 import { isInherited } from "../memory/waiter-index.js";
 import { releaseWoken } from "../memory/waiters.js";
 import { distrustAll } from "../memory/writes.js";
-import type { Mode } from "../modes/mode.js";
-import { monitor } from "../monitor.js";
+import { undoTo } from "../tasks/effects.js";
+import { runSome } from "../tasks/loop.js";
+import { continuation, suspend } from "../tasks/frames.js";
+import { settings, useMachine, type Machine } from "../tasks/machine.js";
+import { monitor } from "../tasks/monitor.js";
+import { ownSite } from "../tasks/task.js";
 import type { Attempt } from "./attempt.js";
+import type { Mode } from "./mode.js";
 import { begin, clearTheWay, run, tryCommit, undoStep } from "./run.js";
 import { preempts, turn } from "./turns.js";
 import { abortAttempt, finishWriteBack, publish, quietly, undoAttempt, world } from "./world.js";
@@ -93,6 +96,8 @@ const opened: (Attempt | null)[] = [];
 
 const steppedMachine: Machine = {
   run,
+  runSome,
+  release() {},
   preempts,
   prepare,
   read,
@@ -104,7 +109,7 @@ const steppedMachine: Machine = {
 
   write(slot, target, key, state) {
     if (world.quiet) return;
-    const buffer = overlap.bufferOf?.(target);
+    const buffer = supervisor.bufferOf?.(target);
     if (buffer) touch(buffer, ALL);
     const attempt = current();
     if (attempt !== null && attempt.length >= attempt.compactAt) {

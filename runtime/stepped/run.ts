@@ -1,15 +1,18 @@
 // Takes a task through its steps. A task that can go on is always in the scheduler, or waiting for the lock.
-import { resume, type Frame } from "../core/frames.js";
-import { proceed, throwCancellation } from "../core/lifecycle.js";
-import { schedule, scheduler } from "../core/loop.js";
-import { BLOCK, CONFLICT, r, RETURN, STEP, THROW, WAIT, type Site } from "../core/registers.js";
-import { CANCEL_PENDING, IN_ATOMIC, SYNCHRONOUS, THROWS, UNPROTECTED, Waiting, type Task } from "../core/task.js";
+import type { Site } from "../base/values.js";
 import { compact } from "../memory/compaction.js";
-import { firstFork } from "../memory/effects.js";
 import { TOUCH, truncate } from "../memory/log.js";
+import { BLOCK, CONFLICT, r, RETURN, STEP, THROW, WAIT } from "../memory/registers.js";
 import { ENTRY, OUTSIDE } from "../memory/transaction.js";
-import { park, releaseWoken } from "../memory/waiters.js";
-import { monitor } from "../monitor.js";
+import { Waiting } from "../memory/waiter.js";
+import { releaseWoken } from "../memory/waiters.js";
+import { firstFork } from "../tasks/effects.js";
+import { parkTask } from "../tasks/exit.js";
+import { resume, type Frame } from "../tasks/frames.js";
+import { proceed, throwCancellation } from "../tasks/lifecycle.js";
+import { schedule, scheduler } from "../tasks/loop.js";
+import { monitor } from "../tasks/monitor.js";
+import { CANCEL_PENDING, IN_ATOMIC, SYNCHRONOUS, THROWS, UNPROTECTED, type Task } from "../tasks/task.js";
 import { Attempt } from "./attempt.js";
 import { Locations } from "./locations.js";
 import { grantTurn, preemptsAttempt, turn } from "./turns.js";
@@ -142,7 +145,7 @@ function wait(task: Task, reads: Locations, site: string, forkSite: string | nul
   waiting.length = waiting.reads.length;
   waiting.site = site;
   waiting.forkSite = forkSite;
-  park(task);
+  parkTask(task);
 }
 
 function runFragment(task: Task, attempt: Attempt): boolean {

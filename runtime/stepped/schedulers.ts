@@ -1,5 +1,5 @@
-import { useScheduler, type Scheduler } from "../core/loop.js";
-import type { Task } from "../core/task.js";
+import { useScheduler, type Scheduler } from "../tasks/loop.js";
+import type { Task } from "../tasks/task.js";
 
 /** A small seeded generator of numbers in [0, 1). */
 export function seededRandom(seed: number): () => number {

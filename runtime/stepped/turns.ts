@@ -1,8 +1,8 @@
 // When the running task has to let another have a turn.
-import { scheduler } from "../core/loop.js";
-import { r } from "../core/registers.js";
+import { scheduler } from "../tasks/loop.js";
+import { r } from "../memory/registers.js";
 import { OUTSIDE } from "../memory/transaction.js";
-import { monitor } from "../monitor.js";
+import { monitor } from "../tasks/monitor.js";
 import type { Attempt } from "./attempt.js";
 import { world } from "./world.js";
 

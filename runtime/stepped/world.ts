@@ -1,16 +1,15 @@
 // The state of a stepped run, and the operations on attempts that modes build on.
-import { schedule, scheduler } from "../core/loop.js";
-import { r } from "../core/registers.js";
-import type { Task } from "../core/task.js";
-import { releaseEffects } from "../memory/effects.js";
-import { forEachWrite, rollBack } from "../memory/log.js";
+import { forEachWrite } from "../memory/log.js";
+import { r } from "../memory/registers.js";
 import { ENTRY, OUTSIDE, type Mark } from "../memory/transaction.js";
 import { releaseWoken, waiters, wake } from "../memory/waiters.js";
-import type { Mode } from "../modes/mode.js";
-import { strong } from "../modes/strong.js";
-import { monitor } from "../monitor.js";
+import { releaseEffects, rollBack } from "../tasks/effects.js";
+import { schedule, scheduler } from "../tasks/loop.js";
+import { monitor } from "../tasks/monitor.js";
+import type { Task } from "../tasks/task.js";
 import type { Attempt } from "./attempt.js";
 import type { Locations } from "./locations.js";
+import type { Mode } from "./mode.js";
 
 /** Unprotected code that is evaluating the condition of a `blockUntil`. */
 export interface Watcher {
@@ -19,7 +18,8 @@ export interface Watcher {
 }
 
 export const world = {
-  mode: strong as Mode,
+  /** `useMode` sets it before any step. */
+  mode: undefined as unknown as Mode,
   /** The attempts that have begun, and have neither committed nor been undone. */
   running: [] as Attempt[],
   /** The attempts that have committed, and are being written back. */

@@ -1,6 +1,6 @@
 // What `ame-lang/threads` exports, whichever way shared values are stored.
-import "../core/lean-machine.js";
-import { defineBehaviour } from "../core/calls.js";
+import "../lean/machine.js";
+import { defineBehaviour } from "../builtins/calls.js";
 import { SELF_CONTAINED, sharedArray } from "./array.js";
 import { struct } from "./struct.js";
 import { BLOCK, checkShared, type Shared } from "./values.js";

@@ -1,11 +1,12 @@
-import { defineBehaviour, type Behaviour } from "../core/calls.js";
-import { r } from "../core/registers.js";
+import { defineBehaviour } from "../builtins/calls.js";
 import { born } from "../memory/births.js";
 import { read, readAll } from "../memory/reads.js";
+import { r } from "../memory/registers.js";
 import { write } from "../memory/writes.js";
+import type { Behaviour } from "../tasks/callees.js";
 import type { ValueOf } from "./struct.js";
-import { BLOCK, INSPECT, KINDS, readContent, storage, toContent } from "./values.js";
-import type { ArrayShape, Block, Kind, Shared } from "./values.js";
+import { BLOCK, INSPECT, KINDS, readContent, storage, toContent, type ArrayShape, type Block } from "./values.js";
+import { type Kind, type Shared } from "./values.js";
 
 const TYPED_ARRAYS = new Map<unknown, Kind>([
   [Int32Array, "i32"],

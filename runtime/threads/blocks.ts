@@ -1,5 +1,5 @@
 // Shared values in the heap. A thread has one handle for each, so that `===` works on them.
-import { r } from "../core/registers.js";
+import { r } from "../memory/registers.js";
 import { OUTSIDE, type Rare } from "../memory/transaction.js";
 import { checkAccess, regionError, type Region } from "../std/region.js";
 import { allocate, HEADER, LOW_BITS, newStamp, REGION_TABLE, release, STAMP_UNIT } from "./allocator.js";

@@ -1,6 +1,7 @@
 // A pool's workers, on real threads.
-import type { Site, Via } from "../core/registers.js";
-import type { Task } from "../core/task.js";
+import type { Site } from "../base/values.js";
+import type { Via } from "../memory/registers.js";
+import type { Task } from "../tasks/task.js";
 import { threadError } from "./errors.js";
 import { MAX_THREADS, openHeap, thread } from "./layout.js";
 import { freeThreads, Member } from "./members.js";

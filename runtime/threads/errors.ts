@@ -1,4 +1,4 @@
-import { errorFrom, type AmeError } from "../errors.js";
+import { errorFrom, type AmeError } from "../base/errors.js";
 
 export const THREAD_ERRORS = {
   "no-shared-memory": [

@@ -1,15 +1,16 @@
 // `ame-lang/threads` for the explorer. Shared values are ordinary memory and workers' tasks are ordinary tasks, all in
 // one thread, so the mode's rules apply to them. Each worker still has its own instance of its modules.
-import { call } from "../core/calls.js";
-import { pause, wait } from "../core/control.js";
-import { continuation, resumed, type Callable } from "../core/frames.js";
-import { isObject, r, type Site, type Via } from "../core/registers.js";
-import { exposed } from "../explore/exposure.js";
-import { addLasting } from "../explore/intrinsics.js";
+import { isObject, type Site } from "../base/values.js";
+import { call } from "../builtins/calls.js";
 import { born } from "../memory/births.js";
 import { read } from "../memory/reads.js";
+import { r, type Via } from "../memory/registers.js";
 import { write } from "../memory/writes.js";
 import type { Region } from "../std/region.js";
+import { exposed } from "../stepped/exposure.js";
+import { addLasting } from "../stepped/intrinsics.js";
+import { pause, wait } from "../tasks/control.js";
+import { continuation, resumed, type Callable } from "../tasks/frames.js";
 import { threadError } from "./errors.js";
 import { checkHeapSize } from "./layout.js";
 import { pack, unpack, type References } from "./messages.js";

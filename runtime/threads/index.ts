@@ -1,5 +1,5 @@
 // `ame-lang/threads`.
-import { r } from "../core/registers.js";
+import { r } from "../memory/registers.js";
 import { createInHeap } from "./blocks.js";
 import { Workers } from "./crew.js";
 import { setHeapSize } from "./layout.js";

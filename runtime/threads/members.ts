@@ -1,7 +1,7 @@
 // The main thread's view of its workers: their tasks, their end, and whether any of them can still do anything.
-import type { Site } from "../core/registers.js";
-import { UNREFERENCED, type Task } from "../core/task.js";
-import { host } from "../host.js";
+import { host } from "../base/host.js";
+import type { Site } from "../base/values.js";
+import { UNREFERENCED, type Task } from "../tasks/task.js";
 import { threadError } from "./errors.js";
 import { control, DEAD, MAX_THREADS, openHeap, SIGNAL, wordsOf } from "./layout.js";
 import { bury, condemn } from "./locks.js";

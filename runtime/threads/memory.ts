@@ -1,5 +1,5 @@
 // How the current code reaches the heap.
-import { r } from "../core/registers.js";
+import { r } from "../memory/registers.js";
 import { OUTSIDE, rare, type Transaction } from "../memory/transaction.js";
 import { fence, heap } from "./layout.js";
 import { anyoneWatches, dependOnHeap, noteSeen, signal, takeWatchers } from "./sleepers.js";

@@ -1,11 +1,12 @@
 // Values on their way to another thread. Shared values and regions go by reference, and errors keep their properties.
-import { isObject, r } from "../core/registers.js";
-import { Task } from "../core/task.js";
-import { AmeError } from "../errors.js";
+import { AmeError } from "../base/errors.js";
+import { isObject } from "../base/values.js";
 import { born } from "../memory/births.js";
 import { readAll } from "../memory/reads.js";
+import { r } from "../memory/registers.js";
 import { OUTSIDE } from "../memory/transaction.js";
 import { Region } from "../std/region.js";
+import { Task } from "../tasks/task.js";
 import { threadError } from "./errors.js";
 import { isShared, type Shared } from "./values.js";
 

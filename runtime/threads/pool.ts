@@ -1,12 +1,13 @@
 // A pool's functions, and the local task that stands for a task on a worker.
-import { defineBehaviour } from "../core/calls.js";
-import { unprotect, wait } from "../core/control.js";
-import { continuation, isContinuation, resumed, type Callable } from "../core/frames.js";
-import { fork } from "../core/forks.js";
-import { isObject, r, type Site, type Via } from "../core/registers.js";
-import type { Task as LocalTask } from "../core/task.js";
-import { hold } from "../memory/effects.js";
+import { isObject, type Site } from "../base/values.js";
+import { defineBehaviour } from "../builtins/calls.js";
+import { r, type Via } from "../memory/registers.js";
 import type { Task } from "../std/primitives.js";
+import { unprotect, wait } from "../tasks/control.js";
+import { hold } from "../tasks/effects.js";
+import { fork } from "../tasks/forks.js";
+import { continuation, isContinuation, resumed, type Callable } from "../tasks/frames.js";
+import type { Task as LocalTask } from "../tasks/task.js";
 import { MAX_THREADS } from "./layout.js";
 
 export interface PoolOptions {

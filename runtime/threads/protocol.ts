@@ -1,5 +1,5 @@
 // What the main thread and a worker say to each other.
-import type { Site } from "../core/registers.js";
+import type { Site } from "../base/values.js";
 import { Region } from "../std/region.js";
 import { received, type HeapBlock } from "./blocks.js";
 import type { Buffers } from "./layout.js";

@@ -1,9 +1,10 @@
 // A region that other threads know of keeps its state in the heap. Fragments read it there like any location, so the
 // commit that changes it comes after every write-back, and restarts every fragment that relied on the old state.
-import { machine } from "../core/machine.js";
-import { r, type Site } from "../core/registers.js";
-import { hold } from "../memory/effects.js";
+import type { Site } from "../base/values.js";
+import { r } from "../memory/registers.js";
 import { Region, share, type SharedState, type State } from "../std/region.js";
+import { hold } from "../tasks/effects.js";
+import { machine } from "../tasks/machine.js";
 import { newStamp, REGION_TABLE, regionLimit } from "./allocator.js";
 import { threadError } from "./errors.js";
 import { control, openHeap, REGIONS } from "./layout.js";

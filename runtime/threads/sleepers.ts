@@ -2,10 +2,10 @@
 //
 // No wake-up is lost: a sleeper sets its bits and then looks at the values again, while a writer writes and then looks
 // at the bits, so at least one of them sees the other.
-import { schedule } from "../core/loop.js";
-import { machine } from "../core/machine.js";
-import { r } from "../core/registers.js";
-import type { Task } from "../core/task.js";
+import { schedule } from "../tasks/loop.js";
+import { machine } from "../tasks/machine.js";
+import { r } from "../memory/registers.js";
+import type { Task } from "../tasks/task.js";
 import { Cell } from "../memory/variables.js";
 import { INTEREST, unpark, type Interest } from "../memory/waiters.js";
 import { BUCKETS, control, heap, own, SIGNAL, thread, VERSION, WATCHERS, WATCHES, wordsOf } from "./layout.js";
@@ -46,7 +46,7 @@ function wakeIfChanged(task: Task): void {
 }
 
 const interest: Interest = {
-  watch(task) {
+  watch(task: Task) {
     const seen = seenBy.get(task);
     if (seen === undefined) return;
     seenBy.delete(task);
@@ -67,7 +67,7 @@ const interest: Interest = {
     queueMicrotask(() => wakeIfChanged(task));
   },
 
-  unwatch(task) {
+  unwatch(task: Task) {
     const seen = sleepers.get(task);
     if (seen === undefined) return;
     sleepers.delete(task);

@@ -1,8 +1,9 @@
-import { defineBehaviour } from "../core/calls.js";
-import { isObject, r } from "../core/registers.js";
+import { isObject } from "../base/values.js";
+import { defineBehaviour } from "../builtins/calls.js";
 import { readAll } from "../memory/reads.js";
-import { BLOCK, INSPECT, KINDS, readContent, storage, toContent } from "./values.js";
-import type { Kind, RecordShape, Shared } from "./values.js";
+import { r } from "../memory/registers.js";
+import { BLOCK, INSPECT, KINDS, readContent, storage, toContent, type Kind, type RecordShape } from "./values.js";
+import { type Shared } from "./values.js";
 
 // A reference can be to any shared value, and a struct cannot name itself in its own declaration.
 // eslint-disable-next-line @typescript-eslint/no-explicit-any

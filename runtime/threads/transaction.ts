@@ -2,10 +2,10 @@
 // Dalessandro, Spear and Scott). Writes are buffered and written back under one versioned lock. After each read the
 // version is looked at, and if it has moved, everything read so far is compared by value. So every value that the
 // program gets, even in an attempt that fails, belongs to one committed state.
-import { machine } from "../core/machine.js";
-import { abort, CONFLICT, r } from "../core/registers.js";
-import { IN_ATOMIC, SYNCHRONOUS, type Task } from "../core/task.js";
-import { flushOutput } from "../memory/effects.js";
+import { machine } from "../tasks/machine.js";
+import { abort, CONFLICT, r } from "../memory/registers.js";
+import { IN_ATOMIC, SYNCHRONOUS, type Task } from "../tasks/task.js";
+import { flushOutput } from "../tasks/effects.js";
 import type { Effect, Participant, Transaction } from "../memory/transaction.js";
 import { control, journal, JOURNALED, own, thread, versionAfterReads } from "./layout.js";
 import { awaitToken, journalStart, lock, now, releaseToken, stableVersion, takeToken } from "./locks.js";

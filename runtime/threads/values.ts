@@ -1,6 +1,7 @@
 // What records and arrays have in common: the kinds of their contents, and the block that holds those.
-import { isObject, r } from "../core/registers.js";
+import { isObject } from "../base/values.js";
 import { addProxy } from "../memory/reads.js";
+import { r } from "../memory/registers.js";
 import { noteSharedArrays } from "../memory/writes.js";
 import { sharing, type Region } from "../std/region.js";
 import { threadError } from "./errors.js";

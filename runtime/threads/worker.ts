@@ -1,10 +1,10 @@
 // A worker's side of a pool.
 import "./index.js";
-import { blockedReport, stuckInAwait } from "../core/exit.js";
-import { fork } from "../core/forks.js";
-import { abandonAwait } from "../core/lifecycle.js";
-import { CANCELLED, type Task } from "../core/task.js";
-import { host } from "../host.js";
+import { blockedReport, stuckInAwait } from "../tasks/exit.js";
+import { fork } from "../tasks/forks.js";
+import { abandonAwait } from "../tasks/lifecycle.js";
+import { CANCELLED, type Task } from "../tasks/task.js";
+import { host } from "../base/host.js";
 import { threadError } from "./errors.js";
 import { attach, thread } from "./layout.js";
 import { bury } from "./locks.js";

@@ -4,7 +4,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { InvalidArgumentError, Option, program } from "commander";
-import { MODE_NAMES } from "../../dist/runtime/mode-names.js";
+import { MODE_NAMES } from "../../dist/runtime/base/mode-names.js";
 import { listTests } from "./suite.mjs";
 
 const TARGET = 99;

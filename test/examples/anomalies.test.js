@@ -1,7 +1,7 @@
 // Runs every example in examples/anomalies, and holds the table in docs/modes.md against what it gives.
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { isAnomalous, tabulate } from "../../cli/report/table.js";
+import { isAnomalous, tabulate } from "../../checker/report/table.js";
 import { ame } from "../support/cli.js";
 
 const section = /^## Anomalies$([^]*?)^## /m.exec(readFileSync("docs/modes.md", "utf8"))[1];

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { explore, verify } from "../../dist/cli/explore/api.js";
-import { progressLine } from "../../dist/cli/explore/flags.js";
+import { explore, verify } from "../../dist/checker/node/api.js";
+import { progressLine } from "../../dist/cli/support/search-flags.js";
 import { folderWith } from "../support/cli.js";
 
 const LOCKS = `let a = false, b = false;

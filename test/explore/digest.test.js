@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { Digest } from "../../dist/runtime/explore/digest.js";
+import { Digest } from "../../dist/checker/search/digest.js";
 
 test("states that are nearly alike get different hashes, in which every bit varies", () => {
   const count = 2 ** 18;

@@ -1,8 +1,8 @@
 // Each program's outcomes, in each mode, as a separate model of the modes' rules computed them.
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { replay, search } from "../../dist/runtime/explore/index.js";
-import { MODE_NAMES } from "../../dist/runtime/mode-names.js";
+import { replay, search } from "../../dist/checker/search/index.js";
+import { MODE_NAMES } from "../../dist/runtime/base/mode-names.js";
 import { lineOf, outcomesOf, programOf } from "../support/explore.js";
 
 const FOLDER = new URL("litmus/", import.meta.url);

@@ -1,8 +1,8 @@
 // The papers' theorems, and the soundness of the search, on generated programs. SEEDS=500 tries more of them.
 import { expect, test } from "vitest";
-import { node } from "../../dist/cli/explore/surroundings.js";
-import { replay, search } from "../../dist/runtime/explore/index.js";
-import { MODE_NAMES } from "../../dist/runtime/mode-names.js";
+import { node } from "../../dist/checker/node/surroundings.js";
+import { replay, search } from "../../dist/checker/search/index.js";
+import { MODE_NAMES } from "../../dist/runtime/base/mode-names.js";
 import { lineOf, outcomesOf, programOf } from "../support/explore.js";
 import { generate } from "./generate.js";
 

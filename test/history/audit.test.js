@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { audit } from "../../cli/history/audit.js";
+import { audit } from "../../checker/history/audit.js";
 import { bankHistory, seeded, smallHistory } from "./generate.js";
 import { isSerialWitness, oracle } from "./oracle.js";
 

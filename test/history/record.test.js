@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { audit } from "../../cli/history/audit.js";
+import { audit } from "../../checker/history/audit.js";
 import { ame, folderWith } from "../support/cli.js";
 import { PROGRAMS, ZOMBIES } from "./programs.js";
 

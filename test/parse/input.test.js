@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { generate } from "../../compiler/babel.js";
+import { generate } from "../../compiler/base/babel.js";
 import { formatDiagnostic } from "../../compiler/diagnostics/format.js";
-import { readSource } from "../../compiler/host.js";
+import { readSource } from "../../compiler/base/host.js";
 import { eraseTypes, parse } from "../../compiler/parse/index.js";
-import { decodeSource, MAX_SOURCE_LENGTH } from "../../compiler/source.js";
+import { decodeSource, MAX_SOURCE_LENGTH } from "../../compiler/base/source.js";
 
 function erased(source, options) {
   const { ast } = parse(source, options);

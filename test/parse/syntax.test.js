@@ -1,6 +1,6 @@
 import { traverseFast } from "@babel/types";
 import { describe, expect, test } from "vitest";
-import { constructOf } from "../../compiler/ast.js";
+import { constructOf } from "../../compiler/base/ast.js";
 import { CompileError } from "../../compiler/diagnostics/diagnostic.js";
 import { parse } from "../../compiler/parse/index.js";
 import { bad, good, hard, strip } from "./syntax-cases.js";

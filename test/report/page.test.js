@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { renderHtml } from "../../cli/report/html.js";
+import { renderHtml } from "../../checker/report/html/index.js";
 import { BROWSER, openPage } from "../support/browser.js";
 import { folderWith } from "../support/cli.js";
 import { outcome, result } from "./results.js";

@@ -1,11 +1,11 @@
 import { execFileSync } from "node:child_process";
 import { describe, expect, it } from "vitest";
-import { renderComparison } from "../../cli/report/compare.js";
-import { renderExploration } from "../../cli/report/explore.js";
-import { renderHtml } from "../../cli/report/html.js";
-import { tabulate } from "../../cli/report/table.js";
-import { renderTimeline } from "../../cli/report/timeline.js";
-import { replayCommand } from "../../cli/report/wording.js";
+import { renderComparison } from "../../checker/report/compare.js";
+import { renderExploration } from "../../checker/report/explore.js";
+import { renderHtml } from "../../checker/report/html/index.js";
+import { tabulate } from "../../checker/report/table.js";
+import { renderTimeline } from "../../checker/report/timeline.js";
+import { replayCommand } from "../../checker/report/wording.js";
 import { CUT_SHORT, outcome, result, SOURCE, TIMELINE } from "./results.js";
 
 const file = "p.ame";

@@ -1,8 +1,8 @@
 // Explores a program in this thread, which is much quicker than through the command.
-import { link } from "../../dist/cli/explore/link.js";
-import { node } from "../../dist/cli/explore/surroundings.js";
+import { link } from "../../dist/checker/search/link.js";
+import { node } from "../../dist/checker/node/surroundings.js";
 import { compile } from "../../dist/compiler/index.js";
-import { search } from "../../dist/runtime/explore/index.js";
+import { search } from "../../dist/checker/search/index.js";
 
 export function programOf(source, mode = "strong") {
   const { code } = compile(source, { mode, filename: "main.ame", instrumentation: "inspectable", entry: true });

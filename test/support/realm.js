@@ -13,9 +13,9 @@ function runtimeScript(entry) {
     const contents = `
       export * as runtime from "./entries/${entry}.js";
       export * as inspect from "./entries/inspect.js";
-      export { host } from "./host.js";
+      export { host } from "./base/host.js";
       export { inFragment } from "./memory/log.js";
-      export { blockedReport } from "./core/exit.js";
+      export { blockedReport } from "./tasks/exit.js";
       export { useSeed } from "./stepped/schedulers.js";
       export const loadStd = () => require("./${entry === "strong" ? "std/index" : "entries/std"}.js");`;
     const options = { bundle: true, write: false, format: "iife", globalName: "ame", ignoreAnnotations: true };

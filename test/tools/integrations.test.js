@@ -4,10 +4,10 @@ import * as esbuild from "esbuild";
 import { rollup } from "rollup";
 import * as vite from "vite";
 import { describe, expect, onTestFinished, test } from "vitest";
-import preset from "../../dist/compiler/integrations/babel.js";
-import ameEsbuild from "../../dist/compiler/integrations/esbuild.js";
-import ameRollup from "../../dist/compiler/integrations/rollup.js";
-import ameVite from "../../dist/compiler/integrations/vite.js";
+import preset from "../../dist/integrations/babel.js";
+import ameEsbuild from "../../dist/integrations/esbuild.js";
+import ameRollup from "../../dist/integrations/rollup.js";
+import ameVite from "../../dist/integrations/vite.js";
 import { execute, folderWith } from "../support/cli.js";
 import { APP, COUNTERS, FAILING } from "./programs.js";
 

@@ -1,6 +1,6 @@
 // Reduces each function of a module to the list of things it does that bear on yielding and blocking.
 import * as t from "@babel/types";
-import { constructOf } from "../../ast.js";
+import { constructOf } from "../../base/ast.js";
 import type { Module } from "../graph/modules.js";
 import { forEachChild } from "../../parse/tree.js";
 import { describe, isMember, type Keyed, keyOf } from "../graph/syntax.js";

@@ -2,7 +2,7 @@
 import type { NodePath } from "@babel/traverse";
 import type * as t from "@babel/types";
 import type { Diagnostic } from "../../diagnostics/diagnostic.js";
-import type { AtomicYieldResponse, Host } from "../../options.js";
+import type { AtomicYieldResponse, Host } from "../../base/options.js";
 import { type Module, ModuleGraph, moduleOf } from "../graph/modules.js";
 import { checkAtomicity } from "./atomicity.js";
 import { bodiesOf } from "./bodies.js";

@@ -1,6 +1,6 @@
 // Finds the one thing that an expression can be, where the text makes that plain. Anything else is `undefined`.
 import * as t from "@babel/types";
-import { constructOf } from "../../ast.js";
+import { constructOf } from "../../base/ast.js";
 import type { Module, ModuleGraph, Origin } from "../graph/modules.js";
 import type { Variable } from "../graph/scopes.js";
 import { isMember, type Keyed, keyOf } from "../graph/syntax.js";

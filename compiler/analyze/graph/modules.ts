@@ -1,8 +1,8 @@
 // The compiled modules that a program reaches, loaded on demand through the host.
 import * as t from "@babel/types";
 import { CompileError, type Place, placeOf } from "../../diagnostics/diagnostic.js";
-import { displayPath } from "../../host.js";
-import type { Host } from "../../options.js";
+import { displayPath } from "../../base/host.js";
+import type { Host } from "../../base/options.js";
 import { eraseTypes, parse } from "../../parse/index.js";
 import { type Names, resolveNames, type Variable } from "./scopes.js";
 import { nameOf } from "./syntax.js";

@@ -1,6 +1,6 @@
 // Turns an expression into constraints, and gives the cell of what it may be.
 import * as t from "@babel/types";
-import { constructOf } from "../../ast.js";
+import { constructOf } from "../../base/ast.js";
 import { isMember } from "../graph/syntax.js";
 import { call, construct, initialise } from "./calls.js";
 import { defineClass, defineFunction, defineObject, evaluateKey } from "./definitions.js";

@@ -3,7 +3,7 @@
 // unprotected code. `false` may be too cautious: objects made at one place in one context count as one.
 import * as t from "@babel/types";
 import { CompileError, type Diagnostic, diagnostic } from "../../diagnostics/diagnostic.js";
-import type { Host } from "../../options.js";
+import type { Host } from "../../base/options.js";
 import { bodiesOf } from "../effects/bodies.js";
 import { type Module, ModuleGraph, parseModule, placeIn } from "../graph/modules.js";
 import { call, newInstance } from "./calls.js";

@@ -1,6 +1,6 @@
 // Most programs have no unprotected code at all, and their text shows it. They are separated whatever their aliasing.
 import * as t from "@babel/types";
-import { constructOf } from "../../ast.js";
+import { constructOf } from "../../base/ast.js";
 import { GLOBALS } from "../effects/outside.js";
 import type { Module, ModuleGraph } from "../graph/modules.js";
 import { isMember, keyOf } from "../graph/syntax.js";

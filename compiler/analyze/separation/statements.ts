@@ -1,6 +1,6 @@
 // Statements and patterns. Order and conditions are ignored: a use counts whether it can be reached or not.
 import * as t from "@babel/types";
-import { constructOf } from "../../ast.js";
+import { constructOf } from "../../base/ast.js";
 import { forEachChild } from "../../parse/tree.js";
 import { isMember } from "../graph/syntax.js";
 import { defineClass, defineFunction, evaluateKey } from "./definitions.js";

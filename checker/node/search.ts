@@ -1,0 +1,71 @@
+// Searches a file. Each search has a thread to itself, which keeps the program, and whatever it leaves open, away from
+// the caller.
+import { resolve } from "node:path";
+import { Worker } from "node:worker_threads";
+import type { Diagnostic } from "../../compiler/diagnostics/diagnostic.js";
+import { EXIT } from "../../integrations/exit-codes.js";
+import { CommandError } from "../../integrations/failure.js";
+import { compileOptions, type Options } from "../../integrations/options.js";
+import type { Progress } from "../search/findings.js";
+import { DEFAULTS, type SearchOptions } from "../search/program.js";
+import type { ExploreResult } from "../search/result.js";
+import { load } from "./load.js";
+import type { Message } from "./worker.js";
+
+/** How long after its time is up a search is taken to be stuck in code that the explorer cannot interrupt. */
+const GRACE_SECONDS = 20;
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+export interface Extras {
+  /** What the program sees as `process.argv.slice(2)`. */
+  args?: string[];
+  onProgress?(progress: Progress): void;
+  onWarnings?(warnings: Diagnostic[]): void;
+}
+
+/** Throws a `CompileError` if the program has errors. */
+export async function searchFile(
+  file: string,
+  flags: Options & SearchOptions,
+  extras: Extras = {},
+): Promise<ExploreResult> {
+  const { program, warnings } = await load(file, compileOptions(flags));
+  extras.onWarnings?.(warnings);
+  const { search, maxPreemptions, maxSteps, maxRuns, maxSeconds = DEFAULTS.maxSeconds, seed, depth, reduction } = flags;
+  const options = { search, maxPreemptions, maxSteps, maxRuns, maxSeconds, seed, depth, reduction };
+  const argv = [process.execPath, resolve(file), ...(extras.args ?? [])];
+  const worker = new Worker(new URL("worker.js", import.meta.url), {
+    workerData: { program, options, argv },
+    execArgv: [],
+  });
+  let watchdog: NodeJS.Timeout | undefined;
+  try {
+    return await new Promise((resolve, reject) => {
+      const giveUp = (why: string): void =>
+        reject(new CommandError(`The search was given up: ${why}`, EXIT.incomplete));
+      const stuck = "the program is stuck in uncompiled code or in I/O. Replace that with a stand-in.";
+      watchdog = setTimeout(giveUp, Math.min((maxSeconds + GRACE_SECONDS) * 1000, LONGEST_TIMER), stuck);
+      worker.on("message", (message: Message) => {
+        if ("progress" in message) extras.onProgress?.(message.progress);
+        else if ("result" in message) resolve(message.result);
+        else reject(message.fault);
+      });
+      worker.on("error", (error: NodeJS.ErrnoException) => {
+        if (error.code !== "ERR_WORKER_OUT_OF_MEMORY") reject(error);
+        else giveUp("it ran out of memory. Try --search pct, or a smaller program.");
+      });
+      worker.on("exit", () =>
+        giveUp("uncompiled code ended the thread, or the program waits for I/O that never ends."),
+      );
+    });
+  } finally {
+    clearTimeout(watchdog);
+    void worker.terminate();
+  }
+}
+
+export function exitCodeOf({ outcomes, convergence, complete }: ExploreResult): number {
+  if (outcomes.some(({ end }) => end === "error") || convergence.livelock) return EXIT.failed;
+  if (outcomes.some(({ end }) => end === "blocked")) return EXIT.blocked;
+  return complete ? EXIT.fine : EXIT.incomplete;
+}

@@ -1,0 +1,40 @@
+import type { Site } from "../../runtime/base/values.js";
+import type { Attempt } from "../../runtime/stepped/attempt.js";
+import type { Task } from "../../runtime/tasks/task.js";
+import type { Identity } from "./places.js";
+
+/** Something that the host would do by itself, and that the explorer does when it chooses: a timer, or the end of I/O. */
+export interface Occurrence {
+  readonly kind: "timer" | "I/O";
+  /** A timer's delay. It cannot overtake an earlier timer whose delay is no longer. Null if it has no such order. */
+  readonly delay: number | null;
+  readonly due: number;
+  /** It keeps the program from ending. */
+  alive: boolean;
+  /** All that `happen` depends on. */
+  readonly state: unknown;
+  happen(): void;
+}
+
+/** What can make a transition, in one run. */
+export class Actor {
+  /** Its task is in the scheduler. */
+  ready = false;
+  over = false;
+  /** Its task is parked, but for all that anyone can tell it might as well be ready, and block again. */
+  idle = false;
+  /** Its latest attempt. */
+  attempt: Attempt | null = null;
+  /** How many random numbers it has drawn, and how many before its latest attempt. */
+  draws = 0;
+  drawsBefore = 0;
+
+  constructor(
+    readonly identity: Identity,
+    /** Its position among the actors of the run, by which schedules name it. */
+    readonly number: number,
+    readonly site: Site,
+    readonly task: Task | null,
+    readonly occurrence: Occurrence | null,
+  ) {}
+}

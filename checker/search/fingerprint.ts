@@ -1,0 +1,90 @@
+// Recognises a state, however it was reached.
+import { Field } from "../../runtime/memory/slots.js";
+import { ENTRY } from "../../runtime/memory/transaction.js";
+import { PARKED } from "../../runtime/memory/waiter.js";
+import { overwrites } from "../../runtime/modes/optimistic.js";
+import type { Attempt } from "../../runtime/stepped/attempt.js";
+import { exposed } from "../../runtime/stepped/exposure.js";
+import { committed, midStep } from "../../runtime/stepped/run.js";
+import { attemptOf, world } from "../../runtime/stepped/world.js";
+import { failures, stuckInAwait } from "../../runtime/tasks/exit.js";
+import { OBSERVED, Task } from "../../runtime/tasks/task.js";
+import type { Actor } from "./actor.js";
+import { HeapDigest } from "./heap.js";
+import type { Run } from "./run.js";
+
+interface Fingerprint {
+  key: number;
+  /** Some of the state cannot be seen, so the key includes `history`. */
+  opaque: boolean;
+  /** It holds opaque objects that `nameOpaqueObjects` has not seen. */
+  unnamed: boolean;
+}
+
+/** `history` stands for what cannot be seen: it is a hash of the transitions that have touched that. */
+export function fingerprint(run: Run, history: number): Fingerprint {
+  const digest = digestOf(run);
+  if (digest.opaque) digest.number(history);
+  return { key: digest.result(), opaque: digest.opaque, unnamed: digest.unnamed.length !== 0 };
+}
+
+/** Tells apart objects that look alike from outside. It has to follow each transition that touches hidden state. */
+export function nameOpaqueObjects(run: Run): void {
+  const { names } = run.observer;
+  for (const object of digestOf(run).unnamed) names.set(object, ++run.observer.opaqueCount);
+}
+
+function digestOf(run: Run): HeapDigest {
+  const { observer } = run;
+  const digest = new HeapDigest(observer);
+  for (const actor of run.actors) addActor(digest, actor);
+  for (const values of exposed.modules!) digest.exposure(values);
+  if (run.exports.default) digest.exposure(() => [run.exports.default()]);
+  digest.values(run.lastingWrites.values());
+  digest.text(run.output);
+  for (const task of failures.keys()) if ((task.flags & OBSERVED) === 0) digest.value(task);
+  for (const { identity } of run.pending) digest.int(identity.id);
+  if (run.stage.inputs.has("clock")) digest.values([run.clock, ...run.pending.map((it) => it.occurrence!.due)]);
+  digest.value(world.lock?.task);
+  for (const { attempt, at } of overwrites) digest.values([attempt.task, at]);
+  digest.drain();
+  digest.opaque ||= observer.tainted;
+  if (digest.opaque) digest.values([...observer.escaped]);
+  digest.drain();
+  return digest;
+}
+
+function addActor(digest: HeapDigest, { identity, task, occurrence, ready, idle, draws }: Actor): void {
+  digest.int(identity.id);
+  if (task === null) return digest.values([occurrence!.delay, occurrence!.state]);
+  digest.value(task);
+  digest.int(draws * 8 + (ready || idle ? 1 : 0) + (midStep.has(task) ? 2 : 0) + (stuckInAwait.has(task) ? 4 : 0));
+  if (task.flags & PARKED && !idle) digest.values(task.waiting!.reads);
+  const watcher = world.watchers.get(task);
+  if (watcher !== undefined) digest.values([watcher.stale, ...watcher.reads.pairs()]);
+  const attempt = attemptOf(task) ?? committed.get(task);
+  if (attempt !== undefined) addAttempt(digest, attempt);
+}
+
+function addAttempt(digest: HeapDigest, attempt: Attempt): void {
+  const { phase, reason, result, site, stale, doomed, zombieTurns, alone, written, mark, rare } = attempt;
+  digest.values([phase, reason, result, site, stale, doomed, zombieTurns, alone, written, mark, rare?.irrevocable]);
+  digest.frames(attempt.frame);
+  digest.values(attempt.reads.pairs());
+  digest.values(attempt.writes.pairs());
+  addLog(digest, attempt.log, attempt.length);
+  addLog(digest, attempt.copies ?? [], attempt.copies?.length ?? 0);
+  for (const other of attempt.dependents ?? []) if (other.phase !== "over") digest.value(other.task);
+  for (const effect of attempt.effects ?? []) {
+    // An effect that does not give its state is hashed as it is, which is opaque if it holds a closure.
+    digest.value(effect === null || effect instanceof Task || !("state" in effect) ? effect : effect.state);
+  }
+}
+
+function addLog(digest: HeapDigest, log: unknown[], length: number): void {
+  digest.int(length);
+  for (let at = 0; at < length; at += ENTRY) {
+    if (!(log[at] instanceof Field)) digest.identity(log[at] as object);
+    for (let part = 1; part < ENTRY; part++) digest.value(log[at + part]);
+  }
+}

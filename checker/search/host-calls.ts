@@ -1,0 +1,125 @@
+// Calls of uncompiled code, which may depend on more than the explorer can see or control.
+import { isObject, type Site } from "../../runtime/base/values.js";
+import { r, type Via } from "../../runtime/memory/registers.js";
+import { lastingNumber } from "../../runtime/stepped/intrinsics.js";
+import type { Behaviour } from "../../runtime/tasks/callees.js";
+import { irrevocable } from "../../runtime/tasks/effects.js";
+import type { Callable } from "../../runtime/tasks/frames.js";
+import { isOpaque } from "./kinds.js";
+import type { Run } from "./run.js";
+
+const { process, queueMicrotask } = globalThis as Partial<typeof globalThis>;
+
+/** Comes before a call or a construction. */
+function noteUse(run: Run, { beyond }: Behaviour, fn: Callable, self: unknown, args: unknown[], site: Site): void {
+  const { observer, stage } = run;
+  if (beyond === undefined) {
+    const defers = fn === queueMicrotask || fn === process?.nextTick || self === Promise;
+    if (defers || isOpaque(fn) || (isObject(self) && isOpaque(self))) observer.touchHidden([self, ...args]);
+    return;
+  }
+  observer.tainted = true;
+  observer.touchHidden([self, ...args]);
+  observer.touchEverything();
+  const name = fn.name || "A function";
+  if (beyond === "io") {
+    stage.omit(
+      "nondeterminism",
+      `${name} does real I/O, again in every run. Only the results it gave were tried.`,
+      site,
+    );
+  } else if (beyond === "nondeterministic") {
+    stage.omit("nondeterminism", `${name} can give other results than it did. Pass its result in instead.`, site);
+  }
+}
+
+export function noteConstruction(run: Run, behaviour: Behaviour, fn: Callable, args: unknown[], site: Site): void {
+  // A promise is followed from when its executor starts.
+  if (fn === (Promise as unknown)) return;
+  noteUse(run, behaviour, fn, fn.prototype, args, site);
+  if (args.length === 0 || (fn !== (WeakMap as unknown) && fn !== (WeakSet as unknown))) return;
+  // The entries that it starts with cannot be listed later.
+  run.observer.touchHidden(args);
+  run.observer.tainted = true;
+}
+
+/** Gives each part of a copy a name of its own, without which tasks that use different parts would seem to conflict. */
+function nameParts({ observer }: Run, copy: unknown): void {
+  const parts = new Set([copy]);
+  for (const part of parts) {
+    if (!isObject(part) || ArrayBuffer.isView(part)) continue;
+    observer.born(part);
+    for (const inner of Object.values(part)) if (isObject(inner)) parts.add(inner);
+  }
+}
+
+export function callHost(
+  run: Run,
+  behaviour: Behaviour,
+  fn: Callable,
+  self: unknown,
+  args: unknown[],
+  via: Via,
+  site: Site,
+): unknown {
+  if (fn === process?.exit && !run.stage.live) {
+    irrevocable(site);
+    run.stop({ kind: "exit", code: Number(args[0] ?? 0) });
+  }
+  noteUse(run, behaviour, fn, self, args, site);
+  if (behaviour.beyond === "io") return doIO(run, behaviour, fn, self, args, site);
+  const { timeline } = run.observer;
+  // A callback's own steps are worth seeing.
+  const shown =
+    timeline &&
+    behaviour.step &&
+    isObject(self) &&
+    lastingNumber(self) === undefined &&
+    typeof self !== "function" &&
+    !args.some((arg) => typeof arg === "function");
+  const result = shown
+    ? timeline.call(fn.name, self, site, () => behaviour.call(fn, self, args, via, site))
+    : behaviour.call(fn, self, args, via, site);
+  if ((fn === JSON.parse && args.length === 1) || fn === structuredClone) nameParts(run, result);
+  if (
+    !r.suspending &&
+    isObject(result) &&
+    !run.observer.names.has(result) &&
+    isOpaque(result) &&
+    !run.observer.promises.sourceOf(result)
+  ) {
+    run.observer.touchHidden([self, ...args]);
+  }
+  return result;
+}
+
+function doIO(run: Run, behaviour: Behaviour, fn: Callable, self: unknown, args: unknown[], site: Site): unknown {
+  let calling = true;
+  // A callback that came later would land in some other run.
+  const guard = (callback: Callable): Callable => {
+    run.stage.omit(
+      "unsupported",
+      `Later calls of the callback given to ${fn.name} were left out. Use a promise.`,
+      site,
+    );
+    return function (...values) {
+      return calling ? callback.apply(this, values) : undefined;
+    };
+  };
+  const guarded = args.map((arg) => (typeof arg === "function" && !run.stage.live ? guard(arg as Callable) : arg));
+  try {
+    const result = behaviour.call(fn, self, guarded, 0, site);
+    return result instanceof Promise ? completeLater(run, result, site) : result;
+  } finally {
+    calling = false;
+  }
+}
+
+/** The real I/O ends before the next transition, and the program hears of it when the explorer chooses. */
+function completeLater(run: Run, real: Promise<unknown>, site: Site): Promise<unknown> {
+  run.waitingFor.push(real.catch(() => {}));
+  return new Promise((resolve) => {
+    const happen = (): void => (run.observer.touchHidden([]), resolve(real));
+    run.enrol(null, { kind: "I/O", delay: null, due: 0, alive: true, state: null, happen }, site);
+  });
+}

@@ -1,0 +1,328 @@
+// Notes what each transition of a run touches.
+import { host } from "../../runtime/base/host.js";
+import { isObject, type Site } from "../../runtime/base/values.js";
+import { r, type Via } from "../../runtime/memory/registers.js";
+import { Field } from "../../runtime/memory/slots.js";
+import { ALL, KEYS, OUTSIDE, type Transaction } from "../../runtime/memory/transaction.js";
+import { Cell, ModuleVariable } from "../../runtime/memory/variables.js";
+import { PARKED } from "../../runtime/memory/waiter.js";
+import type { Attempt } from "../../runtime/stepped/attempt.js";
+import { lastingNumber } from "../../runtime/stepped/intrinsics.js";
+import { world } from "../../runtime/stepped/world.js";
+import type { Behaviour } from "../../runtime/tasks/callees.js";
+import { hold } from "../../runtime/tasks/effects.js";
+import type { Callable } from "../../runtime/tasks/frames.js";
+import type { Monitor } from "../../runtime/tasks/monitor.js";
+import { DONE, Task } from "../../runtime/tasks/task.js";
+import type { Actor } from "./actor.js";
+import { countUndeclared } from "./declarations.js";
+import { hashText } from "./digest.js";
+import { callHost, noteConstruction } from "./host-calls.js";
+import { isOpaque } from "./kinds.js";
+import { Footprint, mix, type Place } from "./places.js";
+import { Promises } from "./promises.js";
+import type { Run } from "./run.js";
+import type { Recorder } from "./timeline.js";
+
+/** A transition whose loops take more turns than this is taken to be endless. */
+const MAX_TURNS = 50_000_000;
+const TURNS_UNTIMED = 0xffff;
+
+export interface Use {
+  place: Place;
+  target: object;
+  key: unknown;
+  writes: boolean;
+  protected: boolean;
+  site: Site;
+}
+
+/** What is known of one transition, or of why an actor could not make one. */
+export class Trace extends Footprint {
+  /** The program's own reads and writes, in `strong`. */
+  readonly uses: Use[] = [];
+  unprotected = false;
+  /** The first step before which a native frame kept other tasks from running, and what it did from there on. */
+  unswitched: { site: Site; footprint: Footprint } | null = null;
+}
+
+const isVariable = (target: object): boolean => target instanceof ModuleVariable || target instanceof Cell;
+
+export class Observer implements Partial<Monitor> {
+  /** Set while transitions are traced. Runs that only get back to a state go without. */
+  tracing = false;
+  trace: Trace | null = null;
+  timeline: Recorder | null = null;
+  /** The transition has touched state that the explorer cannot see. */
+  hidden = false;
+  /** Microtasks may be waiting. Letting them run is slow, so that is done only then. */
+  promising = false;
+  /** It has done something that a rollback does not undo. */
+  lasting = false;
+  /** Uncompiled code or the host has been called, and may remember that. */
+  tainted = false;
+  /** Objects that only hidden state may be holding on to. */
+  readonly escaped = new Set<object>();
+  /** Objects that have had a named property written. */
+  readonly altered = new Set<object>();
+  readonly promises = new Promises(this);
+  readonly weakKeys = new Map<object, Set<object>>();
+  /** For each object, a name that depends only on who made it and where. */
+  readonly names = new Map<object, number>();
+  opaqueCount = 0;
+  /** Random numbers drawn before any actor has moved. */
+  firstDraws = 0;
+  /** Objects made in this transition, which nothing before it can have touched. */
+  private readonly fresh = new Set<object>();
+  private readonly involved = new Set<Attempt>();
+  /** Attempts whose effects on hidden state wait for their end. */
+  private readonly holdingHidden = new Set<Transaction>();
+  private births = 0;
+  private turns = 0;
+  private undeclared = 0;
+  private lock: unknown = null;
+
+  constructor(readonly run: Run) {}
+
+  open(actor: Actor): void {
+    this.births = this.turns = 0;
+    this.hidden = this.lasting = false;
+    this.trace = this.tracing ? new Trace() : null;
+    if (this.trace === null) return;
+    this.lock = world.lock;
+    this.undeclared = countUndeclared();
+    if (this.fresh.size !== 0) this.fresh.clear();
+    if (this.involved.size !== 0) this.involved.clear();
+    if (actor.attempt !== null && actor.attempt.phase !== "over") this.involved.add(actor.attempt);
+  }
+
+  close(actor: Actor, moved: boolean): void {
+    const { task } = actor;
+    const { places } = this.run.stage;
+    this.timeline?.settle();
+    if (this.trace === null) return;
+    if (this.undeclared !== 0 && this.undeclared !== countUndeclared()) this.affect(places.declarations);
+    if (task !== null && task.flags & PARKED) this.addPairs(task.waiting!.reads, this.trace.reads);
+    else if (task !== null && !moved && !actor.ready) {
+      const source = this.promises.wakerOf(task);
+      if (source !== undefined) this.dependOnEnd(source);
+      else this.depend(places.hidden);
+    }
+    if (this.run.stage.serial) return;
+    // Whether an attempt commits, waits or takes others down depends on all that it has touched.
+    for (const { reads, writes } of this.involved) {
+      this.addPairs(reads.pairs(), this.trace.reads);
+      this.addPairs(writes.pairs(), this.trace.writes);
+    }
+    if (world.mode.interleaves === "everything") return;
+    if (this.involved.size !== 0 || world.lock !== this.lock) this.affect(places.lock);
+    else if (task === null || (!moved && actor.ready)) this.depend(places.lock);
+  }
+
+  depend(place: Place): void {
+    this.trace?.reads.add(place);
+  }
+
+  /** The source is a task, or what stands for a promise. */
+  dependOnEnd(source: object): void {
+    if (this.trace !== null) this.depend(this.placeOf(source, "done"));
+  }
+
+  affect(place: Place): void {
+    this.trace?.writes.add(place);
+  }
+
+  /** The transition has used hidden state, and has handed it these values. */
+  touchHidden(values: unknown[]): void {
+    this.hidden = this.lasting = this.promising = true;
+    this.affect(this.run.stage.places.hidden);
+    if (r.tx !== OUTSIDE) this.holdingHidden.add(r.tx);
+    for (const value of values) if (isObject(value)) this.escaped.add(value);
+  }
+
+  touchEverything(): void {
+    if (this.trace !== null) this.trace.everything = true;
+  }
+
+  enrolled(actor: Actor): void {
+    if (actor.task !== null && !this.names.has(actor.task)) this.names.set(actor.task, actor.identity.hash);
+    this.affect(actor.identity.place);
+    this.timeline?.forked(actor);
+  }
+
+  printed(text: string): void {
+    this.lasting = true;
+    this.affect(this.run.stage.places.output);
+    this.timeline?.printed(text);
+  }
+
+  born(object: object): void {
+    if (this.names.has(object)) return;
+    const creator = this.run.current?.identity.hash ?? 0;
+    this.names.set(object, mix(creator, this.births++));
+    if (this.trace !== null) this.fresh.add(object);
+    if (r.task === null && this.run.current !== null) this.escaped.add(object);
+  }
+
+  start(task: Task): void {
+    this.promises.started(task);
+    hold({
+      state: task,
+      commit: () => void (task.flags & DONE || this.run.actorOf.has(task) || this.run.enrol(task, null, task.site)),
+    });
+  }
+
+  awaits(task: Task, awaited: unknown): void {
+    this.promises.awaits(task, awaited);
+  }
+
+  resolvers(natives: Callable[]): Callable[] {
+    return this.promises.resolvers(natives);
+  }
+
+  settler(guarded: Callable, settle: Callable): Callable {
+    return this.promises.settler(guarded, settle);
+  }
+
+  subscribes(task: Task, callbacks: unknown[]): void {
+    this.promises.subscribes(task, callbacks);
+  }
+
+  loop(): void {
+    if ((++this.turns & TURNS_UNTIMED) !== 0 || this.run.stage.live) return;
+    if (this.turns > MAX_TURNS || host.now() > this.run.stage.deadline)
+      this.run.stop({ kind: "endless", site: r.site || (r.task?.site ?? "") });
+  }
+
+  call(behaviour: Behaviour, fn: Callable, self: unknown, args: unknown[], via: Via, site: Site): unknown {
+    return callHost(this.run, behaviour, fn, self, args, via, site);
+  }
+
+  construct(behaviour: Behaviour, fn: Callable, args: unknown[], site: Site): void {
+    noteConstruction(this.run, behaviour, fn, args, site);
+  }
+
+  begin(task: Task | null): void {
+    const attempt = world.current!;
+    const actor = task && this.run.actorOf.get(task);
+    if (actor) {
+      actor.attempt = attempt;
+      actor.drawsBefore = actor.draws;
+    }
+    if (this.trace !== null) this.involved.add(attempt);
+    this.timeline?.note(task, "begin");
+  }
+
+  read(target: object, key: unknown): void {
+    if (this.trace !== null) this.use(this.trace, target, key, false);
+    this.timeline?.access("read", target, key);
+  }
+
+  write(target: object, key: unknown): void {
+    if (typeof key !== "number" && key !== KEYS && !isVariable(target)) this.noteShape(target, key);
+    if (this.trace !== null) this.use(this.trace, target, key, true);
+    this.timeline?.access("write", target, key);
+  }
+
+  initialize(variable: object): void {
+    if (this.trace === null || this.fresh.has(variable)) return;
+    this.affect(this.placeOf(variable, "v"));
+    this.affect(this.run.stage.places.declarations);
+  }
+
+  announce(target: object, key: unknown): void {
+    if (this.trace !== null) this.affect(this.placeOf(target, key));
+    if (key === "done" && target instanceof Task) this.promises.ended(target);
+    const cancelled = key === "signal" ? this.run.actorOf.get(target as Task) : undefined;
+    if (cancelled === undefined) return;
+    if (cancelled.task!.extras!.controller !== null) this.touchHidden([]);
+    // Whoever listens to its signal may do so only later.
+    this.affect(this.run.stage.places.hidden);
+    this.affect(cancelled.identity.place);
+    this.run.cancelled(cancelled);
+  }
+
+  restore(task: Task | null, target: object, key: unknown): void {
+    this.involve(task);
+    this.timeline?.restored(task, target, key);
+  }
+
+  pause(): void {
+    this.timeline?.settle();
+  }
+
+  undo(task: Task | null): void {
+    this.timeline?.note(task, "undo");
+  }
+
+  commit(task: Task | null): void {
+    if (this.holdingHidden.size !== 0 && this.holdingHidden.delete(this.run.actorOf.get(task!)?.attempt ?? OUTSIDE))
+      this.touchHidden([]);
+    this.timeline?.note(task, "commit");
+  }
+
+  abort(task: Task | null): void {
+    const actor = this.involve(task);
+    // Like everything else, its random numbers are as they were.
+    if (actor) actor.draws = actor.drawsBefore;
+    this.timeline?.note(task, "rollback");
+  }
+
+  block(task: Task, site: Site): void {
+    this.timeline?.blocked(task, site);
+  }
+
+  unswitchable(site: Site): void {
+    if (this.run.stage.serial && r.tx !== OUTSIDE) return;
+    if (this.trace !== null) this.trace.unswitched ??= { site, footprint: new Footprint() };
+  }
+
+  /** Another task's attempt is changed by this transition. */
+  private involve(task: Task | null): Actor | undefined {
+    const actor = task === null ? undefined : this.run.actorOf.get(task);
+    if (this.trace === null || actor === undefined || actor === this.run.current) return actor;
+    if (actor.attempt !== null) this.involved.add(actor.attempt);
+    this.affect(actor.identity.place);
+    return actor;
+  }
+
+  private noteShape(target: object, key: unknown): void {
+    if (lastingNumber(target) !== undefined) this.run.lastingWrites.note(target, key);
+    else if (!(target instanceof WeakMap || target instanceof WeakSet)) this.altered.add(target);
+    else if (isObject(key)) this.weakKeys.set(target, (this.weakKeys.get(target) ?? new Set<object>()).add(key));
+  }
+
+  private use(trace: Trace, target: object, key: unknown, writes: boolean): void {
+    if (this.fresh.has(target)) return;
+    const place = this.placeOf(target, key);
+    const side = writes ? "writes" : "reads";
+    trace[side].add(place);
+    // A getter of the host's, such as a signal's `aborted`, shows hidden state.
+    if (typeof key === "string" && !isVariable(target) && !Object.hasOwn(target, key) && isOpaque(target)) {
+      this.depend(this.run.stage.places.hidden);
+    }
+    trace.unswitched?.footprint[side].add(place);
+    if (world.mode.interleaves !== "nothing") return;
+    const inFragment = r.tx !== OUTSIDE;
+    trace.unprotected ||= !inFragment;
+    trace.uses.push({ place, target, key, writes, protected: inFragment, site: r.site });
+  }
+
+  private addPairs(pairs: unknown[], into: Set<Place>): void {
+    for (let at = 0; at < pairs.length; at += 2) {
+      if (!this.fresh.has(pairs[at] as object)) into.add(this.placeOf(pairs[at] as object, pairs[at + 1]));
+    }
+  }
+
+  private placeOf(target: object, key: unknown): Place {
+    if (key instanceof Field) key = key.name;
+    else if (isObject(key)) key = this.nameOf(key);
+    else if (typeof key === "symbol" && key !== ALL) key = key.description;
+    return this.run.stage.places.at(this.nameOf(target), key);
+  }
+
+  private nameOf(object: object): number {
+    if (object instanceof ModuleVariable) return hashText(object.name);
+    return this.names.get(object) ?? lastingNumber(object) ?? 0;
+  }
+}

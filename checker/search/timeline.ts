@@ -1,0 +1,183 @@
+// Writes down what happens in a run.
+import type { Site } from "../../runtime/base/values.js";
+import { peek } from "../../runtime/memory/describe.js";
+import { r } from "../../runtime/memory/registers.js";
+import { ALL, KEYS, OUTSIDE } from "../../runtime/memory/transaction.js";
+import { ModuleVariable } from "../../runtime/memory/variables.js";
+import { INTEREST } from "../../runtime/memory/waiters.js";
+import { world } from "../../runtime/stepped/world.js";
+import { entryTasks } from "../../runtime/tasks/exit.js";
+import { THROWS, type Task } from "../../runtime/tasks/task.js";
+import type { Actor } from "./actor.js";
+import { actorName, locationName, siteInProgram } from "./names.js";
+import type { EventKind, Timeline, TimelineEvent } from "./result.js";
+import type { Run } from "./run.js";
+import { brief, describeError } from "./values.js";
+
+/** Of a longer run, the middle is dropped. */
+const MAX_EVENTS = 4000;
+/** The lane of what happens before any task has moved. */
+const LOADING = -1;
+
+function valueAt(target: object, key: unknown): string | undefined {
+  if (key === ALL || key === KEYS) return undefined;
+  try {
+    if (target instanceof Map) return brief(Map.prototype.get.call(target, key));
+    if (target instanceof Set) return brief(Set.prototype.has.call(target, key));
+    const value = peek(target, key);
+    // What a getter would give is not known.
+    return value === undefined && (key as string) in target && !Object.hasOwn(target, key as string)
+      ? undefined
+      : brief(value);
+  } catch {
+    return undefined;
+  }
+}
+
+export class Recorder {
+  private readonly events: TimelineEvent[] = [];
+  /** Writes whose new values are not in place yet. */
+  private unsettled: [TimelineEvent, object, unknown][] = [];
+  private readonly names = new Map<object, Map<unknown, string | null>>();
+  private readonly forks = new Map<TimelineEvent, Actor>();
+  private readonly blockedNow = new Set<Actor>();
+  private lastRead: { target: object; key: unknown; site: Site; count: number } | null = null;
+  /** The built-in call that the accesses belong to. */
+  private calling = 0;
+
+  constructor(private readonly run: Run) {}
+
+  result(): Timeline {
+    const { run, events } = this;
+    for (const [event, actor] of this.forks) event.detail = actorName(run, actor);
+    const tasks = run.all.map((actor) => ({
+      id: actor.number,
+      name: actorName(run, actor),
+      ...(actor.task !== run.main && /:\d+:\d+$/.test(actor.site) ? { forkSite: actor.site } : {}),
+    }));
+    return {
+      tasks: events.some(({ task }) => task === LOADING) ? [{ id: LOADING, name: "imports" }, ...tasks] : tasks,
+      events,
+    };
+  }
+
+  /** The name under which a location was last used. */
+  nameOf(target: object, key: unknown): string | null {
+    const known = this.names.get(target)?.get(key);
+    return known === undefined ? locationName(this.run, target, key, "") : known;
+  }
+
+  access(kind: "read" | "write", target: object, key: unknown): void {
+    const { lastRead } = this;
+    this.lastRead = kind === "read" ? { target, key, site: r.site, count: this.events.length } : null;
+    // One read by the program is also one of each prototype on the way, and maybe one by a getter.
+    if (
+      kind === "read" &&
+      lastRead?.site === r.site &&
+      (lastRead.key === key || key === INTEREST) &&
+      lastRead.count >= this.events.length - 1
+    ) {
+      const inherited = Object.prototype.isPrototypeOf.call(target, lastRead.target);
+      if (
+        inherited ||
+        (target === lastRead.target && !(target instanceof ModuleVariable || Object.hasOwn(target, key as string)))
+      ) {
+        this.lastRead = lastRead;
+        return void this.remember(target, key, inherited ? null : this.nameOf(target, key));
+      }
+    }
+    if (this.calling !== 0 && kind === "read") return void this.name(target, key);
+    if (kind === "read" || this.unsettled.some(([, other, otherKey]) => other !== target || otherKey === key))
+      this.settle();
+    const location = this.name(target, key);
+    if (location === null || key === KEYS || this.calling !== 0) return;
+    if (kind === "read" && typeof target === "function" && key === "prototype") return;
+    const event = this.add(kind, null, { site: r.site, location, unprotected: r.tx === OUTSIDE || undefined });
+    if (kind === "read") event.value = valueAt(target, key);
+    else this.unsettled.push([event, target, key]);
+  }
+
+  /** Shows a call of a method as one event, in place of the reads and writes that it makes. */
+  call<T>(name: string, self: object, site: Site, make: () => T): T {
+    this.settle();
+    const location = locationName(this.run, self, ALL, site) ?? undefined;
+    const event = this.add("call", null, { site, location, detail: name, unprotected: r.tx === OUTSIDE || undefined });
+    this.calling++;
+    try {
+      const result = make();
+      if (result !== undefined && result !== self && !r.suspending) event.value = brief(result);
+      return result;
+    } finally {
+      this.calling--;
+    }
+  }
+
+  settle(): void {
+    for (const [event, target, key] of this.unsettled) event.value = valueAt(target, key);
+    this.unsettled = [];
+  }
+
+  restored(task: Task | null, target: object, key: unknown): void {
+    const location = this.nameOf(target, key);
+    if (location !== null)
+      this.add(world.mode.writeBack ? "write-back" : "undo", task, { location, value: valueAt(target, key) });
+  }
+
+  note(task: Task | null, kind: "begin" | "commit" | "rollback" | "undo"): void {
+    this.settle();
+    const other = task !== null && task !== this.run.current?.task;
+    this.add(kind, task, kind === "undo" ? { location: "the atomic block" } : other ? { detail: "conflict" } : {});
+  }
+
+  blocked(task: Task, site: Site): void {
+    // The runtime rolls back first, but people read it the other way round.
+    const rollback = this.events.findLastIndex((event) => event.task === this.laneOf(task));
+    const event = this.add("block", task, { site });
+    if (this.events[rollback]?.kind === "rollback") this.events.splice(rollback, 0, this.events.pop()!);
+    this.blockedNow.add(this.run.all[event.task]);
+  }
+
+  ready(actor: Actor): void {
+    if (this.blockedNow.delete(actor)) this.add("wake", actor.task, {});
+  }
+
+  forked(actor: Actor): void {
+    if (this.run.current === null || (actor.task !== null && entryTasks.has(actor.task))) return;
+    this.forks.set(this.add("fork", null, /:\d+:\d+$/.test(actor.site) ? { site: actor.site } : {}), actor);
+  }
+
+  happened(actor: Actor): void {
+    const { kind, delay } = actor.occurrence!;
+    this.add("wake", null, { detail: kind === "I/O" ? "it ends" : `after ${delay ?? 0} ms` });
+  }
+
+  printed(text: string): void {
+    for (const line of text.replace(/\n$/, "").split("\n")) this.add("output", null, { detail: line });
+  }
+
+  ended({ task }: Actor): void {
+    if (task!.flags & THROWS) this.add("throw", task, { detail: describeError(task!.input) });
+    else this.add("end", task, {});
+  }
+
+  private name(target: object, key: unknown): string | null {
+    return this.remember(target, key, locationName(this.run, target, key, r.site));
+  }
+
+  private remember(target: object, key: unknown, name: string | null): string | null {
+    this.names.set(target, (this.names.get(target) ?? new Map<unknown, string | null>()).set(key, name));
+    return name;
+  }
+
+  private laneOf(task: Task | null): number {
+    return ((task && this.run.actorOf.get(task)) ?? this.run.current)?.number ?? LOADING;
+  }
+
+  private add(kind: EventKind, task: Task | null, fields: Partial<TimelineEvent>): TimelineEvent {
+    const event = { task: this.laneOf(task), kind, ...fields };
+    if (event.site !== undefined) event.site = siteInProgram(event.site);
+    if (this.events.length >= MAX_EVENTS) this.events.splice(MAX_EVENTS / 4, MAX_EVENTS / 4);
+    this.events.push(event);
+    return event;
+  }
+}

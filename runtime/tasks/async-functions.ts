@@ -1,0 +1,109 @@
+// An async function stays a native one, whose body is a task:
+//
+//   async function f() {
+//     const call = $.async(() => { body }, site);
+//     while (call.waits()) try { call.settle(await call.awaited, false); } catch (e) { call.settle(e, true); }
+//     return call.result();
+//   }
+//
+// The shell does the real `await`, so microtasks run in the order that JavaScript gives them.
+import type { Site } from "../base/values.js";
+import { pushMark } from "../memory/log.js";
+import { AWAIT, BLOCK, CONFLICT, r, RETURN } from "../memory/registers.js";
+import { OUTSIDE } from "../memory/transaction.js";
+import { hold } from "./effects.js";
+import { adopt, newTask } from "./forks.js";
+import { resume, type Callable, type Frame } from "./frames.js";
+import { continueWith, proceed } from "./lifecycle.js";
+import { schedule } from "./loop.js";
+import { machine } from "./machine.js";
+import { monitor } from "./monitor.js";
+import { DONE, extras, HELD, OBSERVED, THROWS, type Task } from "./task.js";
+
+export class AsyncCall {
+  awaited: unknown = undefined;
+  /** `awaited` is the task's own, as opposed to a gate that opens when the task has news. */
+  private awaiting = false;
+  openGate: (() => void) | null = null;
+  private gated = false;
+
+  constructor(readonly task: Task) {
+    extras(task).asyncCall = this;
+    task.flags |= OBSERVED;
+  }
+
+  await(awaited: unknown): void {
+    this.awaited = awaited;
+    this.awaiting = true;
+    this.openGate?.();
+  }
+
+  waits(): boolean {
+    if (this.task.flags & DONE) return false;
+    this.gated = !this.awaiting;
+    if (this.gated) this.awaited = new Promise<void>((resolve) => (this.openGate = resolve));
+    return true;
+  }
+
+  settle(value: unknown, thrown: boolean): void {
+    if (this.gated) return;
+    this.awaiting = false;
+    this.awaited = this.openGate = null;
+    continueWith(this.task, value, thrown);
+  }
+
+  result(): unknown {
+    if (this.task.flags & THROWS) throw this.task.input;
+    return this.task.input;
+  }
+}
+
+export function async(body: Callable, site: Site): AsyncCall {
+  return startAsync(newTask(body, undefined, [], site));
+}
+
+/** Runs a task up to its first wait, as a nested transaction of its caller. The rest waits for the caller's commit. */
+export function startAsync(task: Task): AsyncCall {
+  const call = new AsyncCall(task);
+  if (r.aborting) return call;
+  const caller = r.task;
+  if (caller !== null) adopt(caller, task);
+  const outermost = r.tx === OUTSIDE;
+  if (outermost) machine.open(task.site);
+  monitor?.start?.(task);
+  const mark = pushMark(task.site, true, null, outermost);
+  r.task = task;
+  r.pinned++;
+  const result = resume(task.frame!, task.input, (task.flags & THROWS) !== 0);
+  const reason = r.reason;
+  r.pinned--;
+  r.task = caller;
+  if (reason === CONFLICT) {
+    // A throw would only reject the shell's promise. The caller meets the flag at its next barrier.
+    r.aborting = true;
+    return call;
+  }
+  if (reason === BLOCK) {
+    machine.undo(mark, 0);
+    hold(task);
+  } else if (reason === RETURN) proceed(task, reason, result);
+  else if (reason === AWAIT) holdAwait(task, result as Frame);
+  else
+    hold({ site: task.site, state: [reason, result], commit: () => proceed(task, reason, result) && schedule(task) });
+  r.tx.mark = mark.parent;
+  if (outermost) machine.close();
+  return call;
+}
+
+function holdAwait(task: Task, frame: Frame): void {
+  proceed(task, AWAIT, frame);
+  task.flags |= HELD;
+  hold({
+    site: task.site,
+    state: task,
+    commit() {
+      if (task.flags & HELD) task.flags &= ~HELD;
+      else schedule(task);
+    },
+  });
+}
