@@ -1,3 +1,27 @@
-export const MODE_NAMES = ["strong", "weak", "weak-rollback", "optimistic", "buffered"] as const;
+// The modes, with what the compiler and the reports have to know of each. Their rules are in runtime/modes/.
 
-export type ModeName = (typeof MODE_NAMES)[number];
+export interface ModeFacts {
+  /** What a program has to be to have only the outcomes of `strong`. */
+  needs: "nothing" | "violation-free" | "separated";
+  /** Without retry a fragment that blocks stops the program, and `needs` speaks of finished runs only. */
+  retries: boolean;
+  /** One line for the reader of a comparison. */
+  summary: string;
+}
+
+const FACTS = {
+  strong: { needs: "nothing", retries: true, summary: "nothing runs between two steps of a fragment" },
+  weak: { needs: "violation-free", retries: false, summary: "one global lock, which unprotected code ignores" },
+  "weak-rollback": { needs: "violation-free", retries: true, summary: "as weak, and a fragment that blocks is undone" },
+  optimistic: { needs: "separated", retries: true, summary: "fragments overlap, write in place and check at commit" },
+  buffered: { needs: "separated", retries: true, summary: "fragments overlap on copies; a commit locks what it wrote" },
+} satisfies Record<string, ModeFacts>;
+
+export type ModeName = keyof typeof FACTS;
+
+/** In the order of the columns of `ame compare`, and of the list in its JSON, so a new mode goes last. */
+export const MODE_NAMES = Object.keys(FACTS) as readonly ModeName[];
+
+export function factsOf(mode: ModeName = "strong"): ModeFacts {
+  return FACTS[mode];
+}

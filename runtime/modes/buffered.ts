@@ -1,5 +1,6 @@
 // Fragments overlap and work on private copies, so there are no zombies and no dirty reads. A commit is written back
-// a location at a time, and unprotected code can see it half done.
+// a location at a time, and unprotected code can see it half done. This is the lazy-versioning STM of section 2.2 of
+// "Region-Based Dynamic Separation for STM Haskell" (Effinger-Dean, Grossman).
 //
 // A fragment's copies are in place only while its code runs: switching out swaps its log with memory, which leaves
 // the log holding the new values, and switching in swaps them back.
@@ -59,6 +60,14 @@ function finishWriteBacks(holdsLock: (other: Attempt) => boolean): void {
   }
 }
 
+/** The attempt, whose copies are in place, waits for the commits that hold a lock that it needs. */
+export function waitForLocks(attempt: Attempt, holdsLock: (other: Attempt) => boolean): void {
+  if (world.writing.length === 0 || !world.writing.some(holdsLock)) return;
+  switchOut(attempt);
+  finishWriteBacks(holdsLock);
+  switchIn(attempt);
+}
+
 /**
  * Unless someone chooses or watches the steps, a whole write-back may follow its commit at once. Taking the writes out
  * first would then change nothing, and undoing a delete costs O(n).
@@ -76,11 +85,7 @@ export const buffered: Mode = {
   writeBack,
 
   prepare(attempt, target, key) {
-    const holdsLock = (other: Attempt): boolean => attempt.alone || other.writes.has(target, key);
-    if (world.writing.length === 0 || !world.writing.some(holdsLock)) return;
-    switchOut(attempt);
-    finishWriteBacks(holdsLock);
-    switchIn(attempt);
+    waitForLocks(attempt, (other) => attempt.alone || other.writes.has(target, key));
   },
 
   write(attempt, slot, target, key, state) {
