@@ -1,0 +1,2 @@
+// Build steps of the editor tools.
+export async function buildTools() {}
