@@ -12,6 +12,8 @@ export interface Subject {
   replayFlags?: string[];
   /** The program's own arguments. */
   args?: string[];
+  /** Shows set-up, the steps inside libraries, and every outcome. */
+  unfold?: boolean;
 }
 
 export function replayCommand(

@@ -5,12 +5,12 @@ import { r } from "../../runtime/memory/registers.js";
 import { ALL, KEYS, OUTSIDE } from "../../runtime/memory/transaction.js";
 import { ModuleVariable } from "../../runtime/memory/variables.js";
 import { INTEREST } from "../../runtime/memory/waiters.js";
-import { world } from "../../runtime/stepped/world.js";
 import { entryTasks } from "../../runtime/tasks/exit.js";
 import { THROWS, type Task } from "../../runtime/tasks/task.js";
 import type { Actor } from "./actor.js";
+import type { EventKind, Timeline, TimelineEvent } from "./events.js";
 import { actorName, locationName, siteInProgram } from "./names.js";
-import type { EventKind, Timeline, TimelineEvent } from "./result.js";
+import { keepsCopies, Rollbacks } from "./rollbacks.js";
 import type { Run } from "./run.js";
 import { brief, describeError } from "./values.js";
 
@@ -34,6 +34,8 @@ function valueAt(target: object, key: unknown): string | undefined {
   }
 }
 
+const isRestore = ({ kind, value }: TimelineEvent): boolean => kind === "undo" && value !== undefined;
+
 export class Recorder {
   private readonly events: TimelineEvent[] = [];
   /** Writes whose new values are not in place yet. */
@@ -42,8 +44,15 @@ export class Recorder {
   private readonly forks = new Map<TimelineEvent, Actor>();
   private readonly blockedNow = new Set<Actor>();
   private lastRead: { target: object; key: unknown; site: Site; count: number } | null = null;
-  /** The built-in call that the accesses belong to. */
-  private calling = 0;
+  /** The built-in calls that the accesses belong to. */
+  private readonly calling: TimelineEvent[] = [];
+  private readonly rollbacks = new Rollbacks({
+    task: (task) => {
+      const actor = this.run.all[this.laneOf(task)];
+      return actor ? actorName(this.run, actor) : "an import";
+    },
+    location: (target, key) => this.nameOf(target, key),
+  });
 
   constructor(private readonly run: Run) {}
 
@@ -86,13 +95,21 @@ export class Recorder {
         return void this.remember(target, key, inherited ? null : this.nameOf(target, key));
       }
     }
-    if (this.calling !== 0 && kind === "read") return void this.name(target, key);
+    const call = this.calling[0];
+    const buffered = kind === "write" && r.tx !== OUTSIDE && keepsCopies();
+    if (call !== undefined) {
+      if (buffered) call.buffered = true;
+      this.rollbacks.step(call);
+      if (kind === "read") return void this.name(target, key);
+    }
     if (kind === "read" || this.unsettled.some(([, other, otherKey]) => other !== target || otherKey === key))
       this.settle();
     const location = this.name(target, key);
-    if (location === null || key === KEYS || this.calling !== 0) return;
+    if (location === null || key === KEYS || call !== undefined) return;
     if (kind === "read" && typeof target === "function" && key === "prototype") return;
     const event = this.add(kind, null, { site: r.site, location, unprotected: r.tx === OUTSIDE || undefined });
+    if (buffered) event.buffered = true;
+    this.rollbacks.step(event);
     if (kind === "read") event.value = valueAt(target, key);
     else this.unsettled.push([event, target, key]);
   }
@@ -102,13 +119,13 @@ export class Recorder {
     this.settle();
     const location = locationName(this.run, self, ALL, site) ?? undefined;
     const event = this.add("call", null, { site, location, detail: name, unprotected: r.tx === OUTSIDE || undefined });
-    this.calling++;
+    this.calling.push(event);
     try {
       const result = make();
       if (result !== undefined && result !== self && !r.suspending) event.value = brief(result);
       return result;
     } finally {
-      this.calling--;
+      this.calling.pop();
     }
   }
 
@@ -120,20 +137,30 @@ export class Recorder {
   restored(task: Task | null, target: object, key: unknown): void {
     const location = this.nameOf(target, key);
     if (location !== null)
-      this.add(world.mode.writeBack ? "write-back" : "undo", task, { location, value: valueAt(target, key) });
+      this.add(keepsCopies() ? "write-back" : "undo", task, { location, value: valueAt(target, key) });
   }
 
-  note(task: Task | null, kind: "begin" | "commit" | "rollback" | "undo"): void {
+  note(task: Task | null, kind: "begin" | "commit" | "rollback" | "undo", cause?: "spurious"): void {
     this.settle();
-    const other = task !== null && task !== this.run.current?.task;
-    this.add(kind, task, kind === "undo" ? { location: "the atomic block" } : other ? { detail: "conflict" } : {});
+    const event = this.add(kind, task, kind === "undo" ? { location: "the atomic block" } : {});
+    const { events, rollbacks } = this;
+    if (kind === "begin") rollbacks.begin(task);
+    else if (kind === "commit") events.splice(events.length - 1 - rollbacks.commit(task), 0, events.pop()!);
+    else if (kind === "rollback") {
+      const reason = rollbacks.rollback(task, this.run.current?.task ?? null);
+      event.detail = cause === "spurious" ? "for no reason, as --spurious-aborts allows" : reason;
+    }
   }
 
   blocked(task: Task, site: Site): void {
     // The runtime rolls back first, but people read it the other way round.
     const rollback = this.events.findLastIndex((event) => event.task === this.laneOf(task));
     const event = this.add("block", task, { site });
-    if (this.events[rollback]?.kind === "rollback") this.events.splice(rollback, 0, this.events.pop()!);
+    if (this.events[rollback]?.kind === "rollback") {
+      let first = rollback;
+      while (this.events[first - 1]?.task === event.task && isRestore(this.events[first - 1])) first--;
+      this.events.splice(first, 0, this.events.pop()!);
+    }
     this.blockedNow.add(this.run.all[event.task]);
   }
 
