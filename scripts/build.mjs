@@ -4,6 +4,7 @@ import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "
 import { createRequire } from "node:module";
 import { posix } from "node:path";
 import { build } from "esbuild";
+import { buildTools } from "./build-tools.mjs";
 import { bundleLoader } from "./bundle-loader.mjs";
 import { inlineConstants } from "./inline-constants.mjs";
 
@@ -19,7 +20,18 @@ await build({
   format: "esm",
   target: "es2022",
 });
+
+// The door to each weak mode is the same but for its name.
+const { MODE_NAMES } = await import("../dist/runtime/base/mode-names.js");
+for (const mode of MODE_NAMES.filter((name) => name !== "strong")) {
+  const exports = 'export * from "./stepped.js";\n';
+  const name = mode.replace(/-(.)/g, (_, letter) => letter.toUpperCase());
+  const imports = `import { useMode } from "../stepped/machine.js";\nimport { ${name} } from "../modes/${mode}.js";\n`;
+  writeFileSync(`dist/runtime/entries/${mode}.js`, `${imports}${exports}useMode(${name});\n`);
+  writeFileSync(`dist/runtime/entries/${mode}.d.ts`, exports);
+}
 await bundleLoader();
+await buildTools();
 
 const isHot = (file) => /^runtime\/(base|memory|tasks|builtins|lean|stepped|modes)\/.*\.ts$/.test(file);
 inlineConstants(sources.filter(isHot).map((file) => `dist/${file.replace(/ts$/, "js")}`));
