@@ -2,6 +2,9 @@
 
 export const HISTORY_VERSION = 1;
 
+/** The transaction that ends a recording, by reading every location. To the audit it is one like any other. */
+export const FINAL = "final";
+
 export interface History {
   /** A file without one is read as version 1. */
   version?: number;

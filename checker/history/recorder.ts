@@ -159,6 +159,22 @@ export class Recorder implements Partial<Monitor> {
     this.end(task, "abort");
   }
 
+  /** What these places hold now, but for those where that is no committed transaction's doing. */
+  finalValues(places: Iterable<Place>): Map<Place, unknown> {
+    const unsettled = new Set([...this.running.values()].flat().flatMap((tx) => tx.accesses.map(({ place }) => place)));
+    // An object that an aborted attempt made is not cleaned up, and its variables are declared again.
+    const lasting = new Set<Place | undefined>();
+    for (const { tx, place } of this.entries) if (!tx.aborted) lasting.add(place);
+    const values = new Map<Place, unknown>();
+    for (const place of places) {
+      const { target, key } = place;
+      if (unsettled.has(place) || !lasting.has(place) || world.writing.some((it) => it.writes.has(target, key)))
+        continue;
+      values.set(place, valueAt(target, key));
+    }
+    return values;
+  }
+
   private end(task: object | null, op: "commit" | "abort"): void {
     const stack = this.running.get(task)!;
     const tx = stack.pop()!;

@@ -1,5 +1,6 @@
 // The text that `ame audit` prints.
 import type { Audit, Condition, Evidence } from "../history/audit.js";
+import { FINAL } from "../history/format.js";
 import { clip, count, pad, paint, paragraphs, printable, type Style } from "../text/text.js";
 
 const TITLES: [Condition, string][] = [
@@ -32,6 +33,7 @@ function explain({ order, unjustified }: Evidence): string {
   }
   if (!unjustified) return "the search hit its bound; raise --max-steps";
   const { event, tx, op, location, value, site } = unjustified;
-  const what = op === "read" ? `${tx} reads ${location} = ${clip(JSON.stringify(value), 40)}` : `${tx} ${op}s`;
+  const reader = String(tx).split(".")[0] === FINAL ? "the run ends with" : `${tx} reads`;
+  const what = op === "read" ? `${reader} ${location} = ${clip(JSON.stringify(value), 40)}` : `${tx} ${op}s`;
   return `nothing justifies events[${event}], where ${what}${typeof site === "string" ? ` (${site})` : ""}`;
 }

@@ -5,7 +5,7 @@ import { monitor, useMonitor } from "../../runtime/tasks/monitor.js";
 import { recordSharedHistory } from "../../runtime/threads/history.js";
 import { reportFailure } from "../../integrations/failure.js";
 import { writeOutputs } from "../../integrations/output.js";
-import { HISTORY_VERSION, type History, type HistoryEvent } from "../../checker/history/format.js";
+import { FINAL, HISTORY_VERSION, type History, type HistoryEvent } from "../../checker/history/format.js";
 import { Recorder, type Entry, type Place } from "../../checker/history/recorder.js";
 import { Names } from "../../checker/history/values.js";
 
@@ -31,7 +31,7 @@ export function recordHistory(file: string): void {
     if (recorder.entries.length === 0 && process.exitCode) return;
     recorder.pause();
     // The two have no location in common, so their order does not matter.
-    const [local, shared] = [toHistory(recorder.entries), readShared()];
+    const [local, shared] = [toHistory(recorder, !truncated), readShared()];
     const history = {
       ...local,
       initial: { ...local.initial, ...shared.initial },
@@ -55,7 +55,8 @@ export function recordHistory(file: string): void {
 }
 
 /** Leaves out the locations that are never written, and the unprotected code that used no other. */
-function toHistory(entries: Entry[]): History {
+function toHistory(recorder: Recorder, isWhole: boolean): History {
+  const { entries } = recorder;
   const written = new Set<Place | undefined>();
   for (const { op, place, dropped } of entries) if (op === "write" && !dropped && place!.recorded) written.add(place);
   const isKept = ({ place, dropped }: Entry): boolean => !dropped && written.has(place);
@@ -76,6 +77,14 @@ function toHistory(entries: Entry[]): History {
       }
       events.push({ tx: tx.name, op, location: locations.get(place), value: names.value(value), site });
     }
+  }
+  // Without these reads, a write that was wiped out and never missed would leave no trace.
+  const finals = isWhole ? recorder.finalValues(locations.keys()) : new Map<Place, unknown>();
+  if (finals.size > 0) {
+    events.push({ tx: FINAL, op: "begin" });
+    for (const [place, value] of finals)
+      events.push({ tx: FINAL, op: "read", location: locations.get(place), value: names.value(value) });
+    events.push({ tx: FINAL, op: "tryCommit" }, { tx: FINAL, op: "commit" });
   }
   return { version: HISTORY_VERSION, initial, events };
 }

@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { audit } from "../../checker/history/audit.js";
 import { ame, folderWith } from "../support/cli.js";
+import { exploreSource } from "../support/explore.js";
 import { PROGRAMS, ZOMBIES } from "./programs.js";
 
 async function record(source, ...flags) {
@@ -62,4 +63,38 @@ it("records the replay of a schedule", async () => {
   const history = JSON.parse(folder.read("h.json"));
   expect(history.events).toContainEqual(expect.objectContaining({ op: "read", location: "x", value: 42 }));
   expect(audit(history).opaque).toBe(false);
+});
+
+describe("the final values", () => {
+  const finals = ({ events }) =>
+    Object.fromEntries(
+      events.flatMap((it) => (it.tx === "final" && it.op === "read" ? [[it.location, it.value]] : [])),
+    );
+
+  it.each([
+    ["a write-back", "buffered", "async { const a = x; x = a + 1; } async { unprotected { x = 10; } }", 1],
+    [
+      "a rollback",
+      "weak-rollback",
+      "let y = 0; async { if (y === 0) { x = 1; blockUntil(false); } } async { unprotected { x = 2; y = 1; } }",
+      0,
+    ],
+  ])("show an update that %s wiped out", async (_, mode, tasks, x) => {
+    const source = `export let x = 0; ${tasks}`;
+    const { outcomes } = await exploreSource(source, { mode });
+    const { history } = await record(source, "--schedule", outcomes.find(({ exports }) => exports.x === x).schedule);
+    expect(finals(history).x).toBe(x);
+    expect(audit(history).strictlySerializable).toBe(false);
+    expect(audit({ ...history, events: history.events.filter(({ tx }) => tx !== "final") }).opaque).toBe(true);
+  });
+
+  it("leave out what a fragment that never ended has written", async () => {
+    const { history } = await record(
+      "let a = 0, b = 0; async { a = 1; yield; b = 1; blockUntil(false); }",
+      "--mode",
+      "weak",
+    );
+    expect(finals(history)).toEqual({ a: 1 });
+    expect(audit(history).opaque).toBe(true);
+  });
 });
