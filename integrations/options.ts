@@ -1,9 +1,15 @@
+import { existsSync } from "node:fs";
+import { isAbsolute, join, relative, resolve, sep } from "node:path";
+import { displayPath, readSource } from "../compiler/base/host.js";
+import { CompileError, diagnostic } from "../compiler/diagnostics/diagnostic.js";
+import { isPackageName, mayBePath } from "./include.js";
+import { foldersUpFrom, readManifest } from "./packages.js";
 import { MODE_NAMES } from "../runtime/base/mode-names.js";
 import type { CompileOptions } from "../compiler/base/options.js";
 
 /** What the loader, the plugins and the preset take. */
 export interface Options extends Pick<CompileOptions, "mode" | "onAtomicYield" | "strict" | "checked"> {
-  /** Names of npm packages to compile too, which makes them transactional. */
+  /** What to compile too, which makes it transactional: npm packages with their dependencies, and paths or globs. */
   include?: string[];
   /** @internal */
   instrumentation?: CompileOptions["instrumentation"];
@@ -26,7 +32,7 @@ const RULES: Record<keyof Options, Rule> = {
   onAtomicYield: oneOf(ATOMIC_YIELD_RESPONSES),
   strict: oneOf([true, false]),
   checked: oneOf([true, false]),
-  include: ["a list of package names", (value) => Array.isArray(value) && value.every(isText)],
+  include: ["a list of package names and paths", (value) => Array.isArray(value) && value.every(isText)],
   instrumentation: oneOf(["lean", "stepped", "inspectable"]),
   root: ["a path", isText],
 };
@@ -49,4 +55,43 @@ export function checkOptions(options: Options): void {
 /** Picks the compiler's options from a command's flags. */
 export function compileOptions({ mode, onAtomicYield, strict, checked, include }: Options): Options {
   return { mode, onAtomicYield, strict, checked, include };
+}
+
+/** A path of `include` that is relative to `folder`, as it is from `root`. */
+function rebase(item: string, folder: string, root: string): string {
+  const isPath = mayBePath(item) && (!isPackageName(item) || existsSync(join(folder, item)));
+  const prefix = relative(root, folder).replaceAll(sep, "/");
+  if (!isPath || prefix === "" || isAbsolute(item)) return item;
+  const escaped = existsSync(join(folder, item)) ? prefix : prefix.replace(/[()[\]{}*?!+@|]/g, "\\$&");
+  return `${prefix.startsWith(".") ? "" : "./"}${escaped}/${item.replace(/^\.\//, "")}`;
+}
+
+function refuseSettings(folder: string, reason: string): never {
+  const file = join(folder, "package.json");
+  const lines = readSource(file).split("\n");
+  const line = lines.findIndex((text) => /"ame"\s*:\s*\{/.test(text)) + 1 || 1;
+  throw new CompileError([diagnostic("bad-settings", { file: displayPath(file), line, column: 1 }, reason)]);
+}
+
+/** The `ame` key of the nearest package.json that has one. */
+function readSettings(start: string, root: string): Options {
+  for (const folder of foldersUpFrom(resolve(start))) {
+    const settings = readManifest(folder)?.ame as Options | undefined;
+    if (settings === undefined) continue;
+    if (Object(settings) !== settings || Array.isArray(settings)) refuseSettings(folder, "It has to be an object.");
+    try {
+      checkOptions(settings);
+    } catch (error) {
+      refuseSettings(folder, (error as Error).message);
+    }
+    return compileOptions({ ...settings, include: settings.include?.map((item) => rebase(item, folder, root)) });
+  }
+  return {};
+}
+
+/** Fills in the options that are not given from the package.json above `folder`. Throws a `CompileError` if it is wrong. */
+export function withSettings<T extends Options>(options: T, folder: string = process.cwd()): T & Options {
+  const settings = Object.entries(readSettings(folder, options.root ?? process.cwd()));
+  const missing = settings.filter(([name, value]) => value !== undefined && options[name as keyof T] === undefined);
+  return { ...options, ...Object.fromEntries(missing) };
 }

@@ -95,7 +95,7 @@ function createPlugin(options: Options, inWorker: boolean): UnpluginOptions {
         const compiled = project.compile(file, { source: workers?.source ?? source, entry });
         const { code, map, diagnostics, dependencies } = workers ? withPrelude(compiled, source, workers) : compiled;
         for (const dependency of dependencies) this.addWatchFile(dependency);
-        if (entries.has(file)) diagnostics.push(...(await project.check([file])));
+        if (entries.has(file)) diagnostics.push(...project.check([file]));
         for (const warning of diagnostics) this.warn(messageOf(warning));
         return { code, map: { ...map, sources: [basename(file)] } };
       } catch (error) {
@@ -106,7 +106,7 @@ function createPlugin(options: Options, inWorker: boolean): UnpluginOptions {
       }
     },
     esbuild: {
-      onLoadFilter: include.length > 0 ? /\.(?:ame|[cm]?js)$/ : /\.ame$/,
+      onLoadFilter: include.length > 0 ? /\.(?:ame|[cm]?[jt]s)$/ : /\.ame$/,
       loader: "js",
       setup(build) {
         const { format, platform, bundle } = build.initialOptions;

@@ -1,65 +1,135 @@
 // What every integration shares: which files are compiled, and how.
-import { CompileError, type Diagnostic } from "../compiler/diagnostics/diagnostic.js";
-import { locate, readSource } from "../compiler/base/host.js";
-import { compile } from "../compiler/index.js";
-import type { Host } from "../compiler/base/options.js";
+import { isTypeScript } from "../compiler/base/file-kinds.js";
+import { readSource } from "../compiler/base/host.js";
+import type { CompileOptions } from "../compiler/base/options.js";
+import { CompileError, diagnostic, type Diagnostic } from "../compiler/diagnostics/diagnostic.js";
+import type { CompileResult } from "../compiler/index.js";
+import { factsOf } from "../runtime/base/mode-names.js";
+import { Cache, digest } from "./cache.js";
+import { compilerBuild, loadCompiler, type Compiler } from "./compiler.js";
+import { Inclusion } from "./include.js";
 import { checkOptions, type Options } from "./options.js";
-import { isIncluded, nearestManifest } from "./packages.js";
+import { nearestManifest } from "./packages.js";
+import { Sources, type Inputs, type Link } from "./sources.js";
 
-export type Compiled = ReturnType<typeof compile>;
+export interface Compiled extends CompileResult {
+  /** The imports that the compiler followed. */
+  links: Link[];
+  sourceType?: CompileOptions["sourceType"];
+}
 
-interface FileOptions {
+export interface FileOptions extends Pick<CompileOptions, "entry" | "main"> {
   /** The default is the file's text on the disk. */
   source?: string;
-  entry?: boolean;
   /** The default is what Node would take the file for. */
   sourceType?: "module" | "script";
 }
 
+/** Errors are kept too: a file may have to be tried as a script first, or stay a library. */
+type Outcome<T> = { result: T } | { errors: Diagnostic[] };
+type Entry<T> = Outcome<T> & { version: string; inputs: Inputs };
+
+const COMPILED_ALREADY = /^(?:import \* as \$+ from |const \$+ = require\()["']ame-lang\/runtime\//m;
+
 export class Project {
-  readonly host: Host = {
-    resolve: (specifier, importer) => {
-      const file = locate(specifier, importer);
-      return file && this.compiles(file) ? file : undefined;
-    },
-    read: readSource,
-  };
+  readonly host = new Sources((file) => this.compiles(file));
+  readonly inclusion: Inclusion;
+  private readonly cache = new Cache();
 
   constructor(readonly options: Options = {}) {
     checkOptions(options);
+    this.inclusion = new Inclusion(options.include ?? [], options.root ?? process.cwd());
   }
 
   compiles(file: string): boolean {
-    return file.endsWith(".ame") || isIncluded(file, this.options.include);
+    return this.inclusion.reasonFor(file) !== undefined || file.endsWith(".ame");
   }
 
-  compile(filename: string, { source = readSource(filename), entry, sourceType }: FileOptions = {}): Compiled {
-    const { include: _, ...options } = this.options;
-    const as = (sourceType: "module" | "script"): Compiled =>
-      compile(source.replace(/^\uFEFF/, ""), { ...options, filename, entry, sourceType, host: this.host });
-    if (sourceType) return as(sourceType);
-    if (filename.endsWith(".cjs")) return as("script");
-    if (!filename.endsWith(".js") || nearestManifest(filename)?.type === "module") return as("module");
-    // Packages ship ES modules for bundlers without saying so in package.json.
+  compile(filename: string, { source = readSource(filename), ...options }: FileOptions = {}): Compiled {
+    const reason = this.inclusion.reasonFor(filename);
+    if (reason && COMPILED_ALREADY.test(source)) return unchanged(source, []);
     try {
-      return as("script");
+      return this.compileEitherType(filename, source.replace(/^\uFEFF/, ""), options);
     } catch (error) {
-      if (!(error instanceof CompileError)) throw error;
-      return as("module");
+      if (!(error instanceof CompileError) || reason !== "dependency" || isTypeScript(filename)) throw error;
+      const { file, line, column, message } = error.diagnostics.find(({ severity }) => severity === "error")!;
+      return unchanged(source, [diagnostic("dependency-not-compiled", { file, line, column }, message)]);
     }
   }
 
   /** Warnings about the program that starts at these files, which no single file's compilation can give. */
-  async check(entries: string[]): Promise<Diagnostic[]> {
-    if (this.options.mode !== "optimistic" && this.options.mode !== "buffered") return [];
-    const { separationWarning } = await import("../compiler/analyze/separation/index.js");
-    const warning = separationWarning(entries, this.host);
-    return warning ? [warning] : [];
+  check(entries: string[]): Diagnostic[] {
+    if (factsOf(this.options.mode).needs !== "separated") return [];
+    const work = ({ separationWarning }: Compiler): Diagnostic[] =>
+      [separationWarning(entries, this.host) ?? []].flat();
+    return this.cached({ entries, include: this.options.include }, "", work)[0];
+  }
+
+  private compileEitherType(filename: string, source: string, options: FileOptions): Compiled {
+    const as = (sourceType: "module" | "script"): Compiled =>
+      this.compileAs(source, { ...options, filename, sourceType });
+    if (options.sourceType) return as(options.sourceType);
+    const isTyped = isTypeScript(filename);
+    if (filename.endsWith(".cjs")) return as("script");
+    if (!/\.(?:js|c?ts)$/.test(filename)) return as("module");
+    if (!filename.endsWith(".cts") && nearestManifest(filename)?.type === "module") return as("module");
+    // Packages ship ES modules for bundlers without saying so in package.json.
+    try {
+      return as(isTyped && !/\b(?:require|exports)\b/.test(source) ? "module" : "script");
+    } catch (asScript) {
+      if (!(asScript instanceof CompileError) || asScript.diagnostics[0].code === "unsupported-syntax") throw asScript;
+      return as("module");
+    }
+  }
+
+  private compileAs(source: string, fileOptions: CompileOptions): Compiled {
+    const { include, mode, onAtomicYield, strict, checked, instrumentation, root } = this.options;
+    const options = { mode, onAtomicYield, strict, checked, instrumentation, root, ...fileOptions };
+    const [result, { links }] = this.cached({ ...options, include }, source, ({ compile }) => {
+      const { map, ...rest } = compile(source, { ...options, host: this.host });
+      return { ...rest, map: { ...map, sourcesContent: undefined } };
+    });
+    return { ...result, map: { ...result.map, sourcesContent: [source] }, links, sourceType: options.sourceType };
+  }
+
+  /** `work` may depend on the question, the source, the working directory, the host's answers, and nothing else. */
+  private cached<T>(question: object, source: string, work: (compiler: Compiler) => T): [T, Inputs] {
+    // An edit or an upgrade replaces an entry, so the cache does not grow with them.
+    const key = JSON.stringify([import.meta.url, process.cwd(), question]);
+    const version = `${compilerBuild()} ${digest(source)}`;
+    let entry = this.cache.read(key) as Entry<T> | undefined;
+    if (entry?.version !== version || !this.host.stillGives(entry.inputs)) {
+      const [outcome, inputs] = this.host.record(() => attempt(() => work(loadCompiler().compiler)));
+      entry = { version, inputs, ...outcome };
+      // How deep a source may be depends on the stack that is left.
+      if (!("errors" in entry && entry.errors[0].code === "source-too-deep")) this.cache.write(key, entry);
+    }
+    if ("errors" in entry) throw new CompileError(entry.errors);
+    return [entry.result, entry.inputs];
   }
 }
 
+function attempt<T>(action: () => T): Outcome<T> {
+  try {
+    return { result: action() };
+  } catch (error) {
+    if (!(error instanceof CompileError)) throw error;
+    return { errors: error.diagnostics };
+  }
+}
+
+function unchanged(code: string, diagnostics: Diagnostic[]): Compiled {
+  return { code, map: { version: 3, sources: [], names: [], mappings: "" }, diagnostics, dependencies: [], links: [] };
+}
+
+export function isUnchanged({ map }: Compiled): boolean {
+  return map.mappings === "";
+}
+
 /** The code with its map in a comment, naming the source as `source`. */
-export function withInlineMap({ code, map }: Compiled, source: string): string {
+export function withInlineMap(compiled: Compiled, source: string): string {
+  const { code, map } = compiled;
+  if (isUnchanged(compiled)) return code;
   const json = JSON.stringify({ ...map, sources: [source] });
   return `${code}\n${mapComment(`data:application/json;base64,${Buffer.from(json).toString("base64")}`)}`;
 }

@@ -63,7 +63,7 @@ async function compileFiles(paths: string[], flags: Flags, watched: Set<string>)
   }
   const project = new Project(compileOptions(flags));
   const results = compileAll(project, entries, flags, watched);
-  printDiagnostics(await project.check(entries));
+  printDiagnostics(project.check(entries));
 
   const folders = paths.map((path) => resolve(path)).filter((path) => !results.has(path));
   const base = commonFolder([...folders, ...[...results.keys()].map(dirname)]);

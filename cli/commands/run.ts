@@ -1,10 +1,12 @@
 import { realpathSync } from "node:fs";
+import { runMain } from "node:module";
 import { pathToFileURL } from "node:url";
 import { Option, type Command } from "commander";
 import { readSource } from "../../compiler/base/host.js";
 import { instrumentationOf } from "../../compiler/base/options.js";
 import { installLoader } from "../../integrations/loader/install.js";
 import { compileOptions, type Options } from "../../integrations/options.js";
+import { nearestManifest } from "../../integrations/packages.js";
 import { reportUncaughtErrors } from "../run/uncaught.js";
 import { passLoaderToWorkers } from "../run/workers.js";
 import { warnAboutIncludes } from "../support/includes.js";
@@ -18,6 +20,10 @@ interface Flags extends Options {
   fileList?: string;
 }
 
+function mayBeCommonJs(file: string): boolean {
+  return file.endsWith(".cjs") || (file.endsWith(".js") && nearestManifest(file)?.type !== "module");
+}
+
 async function run(file: string, args: string[], flags: Flags, command: Command): Promise<void> {
   if (flags.watch && !flags.fileList) return (await import("../run/restart.js")).runOnEachChange(file);
   // A file that cannot be read is reported before a thread is started for it.
@@ -27,7 +33,7 @@ async function run(file: string, args: string[], flags: Flags, command: Command)
   if (flags.history !== undefined) (await import("../run/record.js")).recordHistory(flags.history);
   if (flags.schedule !== undefined) {
     process.argv = [process.execPath, entry, ...args];
-    if (command.getOptionValueSource("mode") === "default") options.mode = undefined;
+    if (command.getOptionValueSource("mode") !== "cli") options.mode = undefined;
     return (await import("../run/replay.js")).replayFile(entry, flags.schedule, options);
   }
   if (flags.seed !== undefined || flags.history !== undefined) options.instrumentation = "stepped";
@@ -40,6 +46,8 @@ async function run(file: string, args: string[], flags: Flags, command: Command)
   if (flags.seed !== undefined) (await import("../../runtime/stepped/schedulers.js")).useSeed(flags.seed);
   process.argv = [process.execPath, entry, ...args];
   reportUncaughtErrors();
+  // Only this makes a CommonJS file `require.main`. It runs from the event loop, so that its errors are the program's.
+  if (mayBeCommonJs(entry)) return void setImmediate(runMain, entry);
   // Not awaited: a failure here is the program's, and Node would count a top level that never ends as this command's.
   void import(pathToFileURL(entry).href);
 }

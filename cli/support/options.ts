@@ -1,5 +1,6 @@
 // The flags that several commands share.
 import { InvalidArgumentError, Option, type Command } from "commander";
+import { splitIncludes } from "../../integrations/include.js";
 import { ATOMIC_YIELD_RESPONSES } from "../../integrations/options.js";
 import { MODE_NAMES } from "../../runtime/base/mode-names.js";
 
@@ -8,9 +9,10 @@ function modeOption(): Option {
 }
 
 export function includeOption(): Option {
-  return new Option("--include <package>", "compile this npm package too; may be repeated").argParser(
-    (names, earlier: string[] = []) => [...earlier, ...names.split(",")],
-  );
+  return new Option(
+    "--include <what>",
+    "compile this too: an npm package with its dependencies, a path or a glob; may be repeated",
+  ).argParser((items, earlier: string[] = []) => [...earlier, ...splitIncludes(items)]);
 }
 
 export function atomicYieldOption(): Option {
@@ -27,7 +29,9 @@ export function addCompileOptions(command: Command): Command {
     .addOption(modeOption())
     .addOption(atomicYieldOption())
     .addOption(strictOption())
-    .option("--checked", "fail when unprotected code breaks the region discipline");
+    .option("--no-strict", "only warn, whatever package.json says")
+    .option("--checked", "fail when unprotected code breaks the region discipline")
+    .option("--no-checked", "do not check that, whatever package.json says");
 }
 
 export function wholeNumber(text: string): number {

@@ -1,10 +1,9 @@
 // All that the compiler knows of the file system. A browser build puts host.browser.ts in its place.
-import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
-import { createRequire, isBuiltin } from "node:module";
-import { isAbsolute, join, relative, resolve, sep } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { readFileSync, statSync } from "node:fs";
+import { isAbsolute, relative, sep } from "node:path";
 import { CompileError, diagnostic } from "../diagnostics/diagnostic.js";
 import type { Host } from "./options.js";
+import { Resolver } from "./resolve.js";
 import { decodeSource, MAX_SOURCE_LENGTH, tooLarge } from "./source.js";
 
 const REASONS: Record<string, string> = {
@@ -33,29 +32,9 @@ export function readSource(filename: string): string {
   }
 }
 
-/** Node 20 resolves from another file only as `require` would, which may pick another build of a package. */
-function locateInPackage(specifier: string, importer: string): string {
-  const require = createRequire(importer);
-  const name = /^(?:@[^/]+\/)?[^/]+/.exec(specifier)![0];
-  const folder = require.resolve
-    .paths(name)
-    ?.map((path) => join(path, name))
-    .find(existsSync);
-  const manifest = folder && JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
-  if (!manifest?.exports) return require.resolve(specifier);
-  const { exports } = createRequire(import.meta.url)("resolve.exports") as typeof import("resolve.exports");
-  return join(folder!, exports({ ...manifest, name }, specifier)![0]);
-}
-
-/** The file that an `import` names, if there is one. Whoever loads the module reports that there is none. */
+/** The file that an `import` names, as the disk is now. */
 export function locate(specifier: string, importer: string): string | undefined {
-  if (isBuiltin(specifier) || /^ame-lang(?:\/|$)/.test(specifier)) return undefined;
-  try {
-    if (!/^(?:\.{0,2}\/|file:)/.test(specifier)) return realpathSync(locateInPackage(specifier, resolve(importer)));
-    return realpathSync(fileURLToPath(new URL(specifier, pathToFileURL(importer))));
-  } catch {
-    return undefined;
-  }
+  return new Resolver().locate(specifier, importer);
 }
 
 export const diskHost: Host = {

@@ -7,6 +7,8 @@ export interface Host {
   /** The file that `specifier` names, if it is one that gets compiled. */
   resolve(specifier: string, importer: string): string | undefined;
   read(filename: string): string;
+  /** Whether `specifier` names a file of code that is not compiled. */
+  isLibrary?(specifier: string, importer: string): boolean;
 }
 
 export interface CompileOptions {
@@ -20,6 +22,8 @@ export interface CompileOptions {
   checked?: boolean;
   /** Nothing imports this module, so it needs no top-level `await` and fits every bundle format. */
   entry?: boolean;
+  /** @internal What `import.meta.main` becomes, where modules will share one `import.meta`. */
+  main?: boolean;
   /** @internal Run-time reports name files relative to this folder. The default is the working directory. */
   root?: string;
   /** @internal `"script"` is for the CommonJS files of included packages. */

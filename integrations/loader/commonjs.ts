@@ -1,37 +1,81 @@
-// `require` does not go through module hooks on Node 20, so included CommonJS is compiled as it is evaluated.
+// Compiles what `require` loads, as it is evaluated.
 import Module from "node:module";
 import { pathToFileURL } from "node:url";
-import type { Options } from "../options.js";
+import { readSource } from "../../compiler/base/host.js";
+import { CompileError, diagnostic } from "../../compiler/diagnostics/diagnostic.js";
+import { UNLOAD } from "../../runtime/base/loading.js";
 import { OWN_SPECIFIER, ownFile, ownSpecifier } from "../packages.js";
-import { printDiagnostics } from "../print.js";
-import { Project, withInlineMap } from "../project.js";
+import { placeOfImport, printDiagnostics } from "../print.js";
+import { isUnchanged, Project, withInlineMap, type Compiled } from "../project.js";
+import type { LoaderSettings } from "./settings.js";
 
-interface Internals {
-  _resolveFilename(specifier: string, ...rest: unknown[]): string;
-  prototype: { _compile(source: string, file: string, ...rest: unknown[]): unknown };
+interface Loading extends Module {
+  _compile(source: string, file: string, format?: string): unknown;
 }
 
-export function compileRequiredFiles(options: Options): void {
-  const project = new Project(options);
-  const internals = Module as unknown as Internals;
-  const { _resolveFilename: resolveFilename } = internals;
-  const { _compile: evaluate } = internals.prototype;
+interface Internals {
+  _cache: Record<string, Module>;
+  _extensions: Record<string, (module: Loading, file: string) => unknown>;
+  _resolveFilename(specifier: string, parent?: Module, ...rest: unknown[]): string;
+  prototype: Loading;
+}
 
+const internals = Module as unknown as Internals;
+
+function extendResolution(project: Project): void {
+  const { _resolveFilename: resolveFilename } = internals;
   let resolvingOwn = false;
   internals._resolveFilename = function (specifier, ...rest) {
     if (resolvingOwn || !OWN_SPECIFIER.test(specifier)) return resolveFilename.call(this, specifier, ...rest);
     resolvingOwn = true;
     try {
-      return ownFile(ownSpecifier(specifier, options));
+      return ownFile(ownSpecifier(specifier, project.options));
     } finally {
       resolvingOwn = false;
     }
   };
+}
 
-  internals.prototype._compile = function (source, file, ...rest) {
-    if (!project.compiles(file)) return evaluate.call(this, source, file, ...rest);
-    const compiled = project.compile(file, { source });
+/** What a required ES module imports goes past hooks that are in another thread, and would stay uncompiled. */
+function refuseCompiledImports(file: string, { links }: Compiled): void {
+  const [specifier] = links.find(([, importer, target]) => importer === file && target !== null) ?? [];
+  if (specifier) throw new CompileError([diagnostic("require-of-module", placeOfImport(file, specifier), specifier)]);
+}
+
+/** `hooksSeeRequire` says that hooks.ts has already compiled the ES modules that come here. */
+export function compileRequiredFiles({ options }: LoaderSettings, hooksSeeRequire: boolean): void {
+  const project = new Project(options);
+  const { _compile: evaluate } = internals.prototype;
+  const compiledModules = new WeakSet<Module>();
+  extendResolution(project);
+
+  if (!hooksSeeRequire) {
+    // Not enumerable, or `require("./x")` would start to find x.ame.
+    Object.defineProperty(internals._extensions, ".ame", {
+      value: (module: Loading, file: string) => module._compile(readSource(file), file, "module"),
+      writable: true,
+      configurable: true,
+    });
+  }
+
+  internals.prototype._compile = function (source, file, format) {
+    const isModule = format?.startsWith("module");
+    if (!project.compiles(file) || (hooksSeeRequire && isModule)) return evaluate.call(this, source, file, format);
+    const compiled = project.compile(file, { source, sourceType: isModule ? "module" : undefined });
     printDiagnostics(compiled.diagnostics);
-    return evaluate.call(this, withInlineMap(compiled, pathToFileURL(file).href), file, ...rest);
+    if (isUnchanged(compiled)) return evaluate.call(this, source, file, format);
+    const isScript = compiled.sourceType === "script";
+    if (!isScript && !hooksSeeRequire) refuseCompiledImports(file, compiled);
+    compiledModules.add(this);
+    const { parent } = this;
+    // An uncompiled file would keep the exports after a rollback had emptied them.
+    const canUnload = isScript && parent && compiledModules.has(parent);
+    Reflect.set(process, UNLOAD, canUnload ? () => delete internals._cache[file] : undefined);
+    try {
+      const code = withInlineMap(compiled, pathToFileURL(file).href);
+      return evaluate.call(this, code, file, isScript ? "commonjs" : "module");
+    } finally {
+      Reflect.deleteProperty(process, UNLOAD);
+    }
   };
 }

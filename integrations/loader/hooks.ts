@@ -1,79 +1,167 @@
-// Node's module hooks. They run in a thread of their own, so this is the only thread that loads the compiler.
+// Node's module hooks. Where Node can, it calls them synchronously in the program's thread. Elsewhere they have a thread
+// of their own, and `next` gives promises.
 import { appendFileSync } from "node:fs";
-import type { InitializeHook, LoadHook, ResolveHook } from "node:module";
+import type { LoadFnOutput, LoadHookContext, ResolveFnOutput, ResolveHookContext } from "node:module";
+import { createRequire } from "node:module";
 import { extname } from "node:path";
-import { fileURLToPath } from "node:url";
-import { diagnostic } from "../../compiler/diagnostics/diagnostic.js";
-import { displayPath } from "../../compiler/base/host.js";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { isDialect, isTypeScript } from "../../compiler/base/file-kinds.js";
+import { displayPath, readSource } from "../../compiler/base/host.js";
+import { isInPackage, splitQuery } from "../../compiler/base/resolve.js";
+import { diagnostic, type Diagnostic } from "../../compiler/diagnostics/diagnostic.js";
 import { OWN_SPECIFIER, ownSpecifier } from "../packages.js";
 import { placeOfImport, printDiagnostics } from "../print.js";
 import { Project, withInlineMap } from "../project.js";
-import type { LoaderSettings } from "./install.js";
+import type { LoaderSettings } from "./settings.js";
+
+type Eventual<T> = T | Promise<T>;
+type Next<Context, T> = (name: string, context?: Partial<Context>) => Eventual<T>;
 
 const NOT_FOUND = new Set([
   "ERR_MODULE_NOT_FOUND",
   "ERR_PACKAGE_PATH_NOT_EXPORTED",
+  "ERR_PACKAGE_IMPORT_NOT_DEFINED",
   "ERR_UNSUPPORTED_DIR_IMPORT",
   "ERR_UNKNOWN_BUILTIN_MODULE",
 ]);
 
 let settings: LoaderSettings;
 let project: Project;
+/** The URL of the module that the thread was started with. */
+let mainUrl: string | undefined;
 
-export const initialize: InitializeHook<LoaderSettings> = (data) => {
+export function initialize(data: LoaderSettings): void {
   settings = data;
   project = new Project(data.options);
-};
+  if (data.entry) mainUrl = pathToFileURL(data.entry).href;
+}
+
+/** `then` that stays synchronous if `action` is. */
+function after<T, U>(
+  action: () => Eventual<T>,
+  done: (value: T) => U,
+  failed: (error: NodeJS.ErrnoException) => Eventual<U>,
+): Eventual<U> {
+  let value;
+  try {
+    value = action();
+  } catch (error) {
+    return failed(error as Error);
+  }
+  return value instanceof Promise ? value.then(done, failed) : done(value);
+}
 
 function fileOf(url: string | undefined): string | undefined {
   return url?.startsWith("file:") ? fileURLToPath(url) : undefined;
 }
 
-function isDialect(file: string): boolean {
-  return file.endsWith(".ame") || (file === settings.entry && !/\.[cm]?[jt]s$/.test(file));
+function isAme(file: string): boolean {
+  return file.endsWith(".ame") || (file === settings.entry && isDialect(file));
 }
 
 function noteFile(file: string | undefined): void {
   if (file && settings.fileList) appendFileSync(settings.fileList, `${file}\n`);
 }
 
-export const resolve: ResolveHook = async (specifier, context, next) => {
-  const importer = fileOf(context.parentURL);
-  try {
-    if (!OWN_SPECIFIER.test(specifier)) return await next(specifier, context);
-    // Every module gets this installation's runtime, since a second copy would be a second scheduler.
-    return await next(ownSpecifier(specifier, settings.options), { ...context, parentURL: import.meta.url });
-  } catch (error) {
-    const { code = "", url } = error as { code?: string; url?: string };
-    if (!importer || !isDialect(importer) || !NOT_FOUND.has(code)) throw error;
-    noteFile(fileOf(url));
-    // It stays Node's error, for a program that catches it.
-    const diagnostics = [diagnostic("import-not-found", placeOfImport(importer, specifier), specifier)];
-    throw Object.assign(error as Error, { diagnostics });
-  }
-};
-
-/** Node's own error for a TypeScript file gives no way out. */
-function explainFileType(error: unknown, file: string | undefined): never {
-  if (!file || !/\.[cm]?tsx?$/.test(file) || (error as { code?: string }).code !== "ERR_UNKNOWN_FILE_EXTENSION")
-    throw error;
-  const place = { file: displayPath(file), line: 1, column: 1 };
-  throw Object.assign(error as Error, { diagnostics: [diagnostic("file-type-unknown", place, extname(file))] });
+/** It stays Node's error, for a program that catches it. */
+function explained(error: Error, diagnostic: Diagnostic): Error {
+  return Object.assign(error, { diagnostics: [diagnostic] });
 }
 
-export const load: LoadHook = async (url, context, next) => {
+export function resolve(
+  specifier: string,
+  context: ResolveHookContext,
+  next: Next<ResolveHookContext, ResolveFnOutput>,
+): Eventual<ResolveFnOutput> {
+  // commonjs.ts sees to `require`.
+  if (![...context.conditions].includes("import")) return next(specifier, context);
+  const importer = fileOf(context.parentURL);
+  const isOurs = importer !== undefined && (isAme(importer) || project.compiles(importer));
+  const isExtended = isOurs || (importer !== undefined && isTypeScript(importer) && !isInPackage(importer));
+  const at = (file: string): Eventual<ResolveFnOutput> =>
+    next(pathToFileURL(file).href + splitQuery(specifier)[1], context);
+
+  function ask(): Eventual<ResolveFnOutput> {
+    // Every module gets this installation's runtime, since a second copy would be a second scheduler.
+    if (OWN_SPECIFIER.test(specifier))
+      return next(ownSpecifier(specifier, settings.options), { ...context, parentURL: import.meta.url });
+    const mapped = isExtended && project.host.mapped(specifier, importer);
+    return mapped ? at(mapped) : next(specifier, context);
+  }
+  function found(resolved: ResolveFnOutput): ResolveFnOutput {
+    if (context.parentURL === undefined) mainUrl ??= resolved.url;
+    return resolved;
+  }
+  return after(ask, found, (error) => {
+    if (!isExtended || !NOT_FOUND.has(error.code ?? "")) throw error;
+    const file = project.host.locate(specifier, importer);
+    if (file) return at(file);
+    noteFile(fileOf((error as { url?: string }).url));
+    throw explained(error, diagnostic("import-not-found", placeOfImport(importer, specifier), specifier));
+  });
+}
+
+/** Older versions of Node have no `import.meta.main`, and under `ame run` Node takes the command for the main module. */
+function moduleFrom(source: string, url: string): LoadFnOutput {
+  const statement = `import.meta.main = ${url === mainUrl};`;
+  if (mentionsMain(source)) source = source.replace(/^\uFEFF?(?:#!.*\r?\n)?/, (hashbang) => hashbang + statement);
+  return { format: "module", source, shortCircuit: true };
+}
+
+function mentionsMain(source: string): boolean {
+  return /\bimport\.meta\b(?!\.(?!main\b))/.test(source);
+}
+
+function compiled(file: string, url: string): LoadFnOutput {
+  // Nothing imports the entry, so its top level is free to wait even where the compiler saw no reason to.
+  const entry = url === mainUrl && file === settings.entry;
+  const result = project.compile(file, { sourceType: "module", entry });
+  printDiagnostics(result.diagnostics);
+  if (file === settings.entry) printDiagnostics(project.check([file]));
+  return moduleFrom(withInlineMap(result, url), url);
+}
+
+/** For a TypeScript module that this version of Node cannot load. */
+function withoutTypes(file: string, url: string): LoadFnOutput {
+  const { transformSync } = createRequire(import.meta.url)("esbuild") as typeof import("esbuild");
+  try {
+    const options = { loader: "ts", target: `node${process.versions.node}`, sourcemap: "inline" } as const;
+    return moduleFrom(transformSync(readSource(file), { ...options, sourcefile: url }).code, url);
+  } catch (error) {
+    const [first] = (error as Partial<import("esbuild").TransformFailure>).errors ?? [];
+    if (!first?.location) throw error;
+    const place = { file: displayPath(file), line: first.location.line, column: first.location.column + 1 };
+    throw explained(new SyntaxError(first.text), diagnostic("syntax-error", place, first.text));
+  }
+}
+
+export function load(
+  url: string,
+  context: LoadHookContext,
+  next: Next<LoadHookContext, LoadFnOutput>,
+): Eventual<LoadFnOutput> {
   const file = fileOf(url);
   noteFile(file);
-  if (!file || !(isDialect(file) || project.compiles(file))) {
-    return Promise.resolve(next(url, context)).catch((error) => explainFileType(error, file));
+  if (!file) return next(url, context);
+  const isIncluded = project.compiles(file);
+  if (isAme(file) || (isIncluded && /\.m?ts$/.test(file) && !context.format?.startsWith("commonjs")))
+    return compiled(file, url);
+  function loaded(output: LoadFnOutput): LoadFnOutput {
+    // CommonJS is left to commonjs.ts. Node finds its exports by reading the text as it was written.
+    if (!output.format?.startsWith("module")) return output;
+    if (isIncluded) return compiled(file!, url);
+    if (url !== mainUrl) return output;
+    const source = typeof output.source === "string" ? output.source : new TextDecoder().decode(output.source);
+    return { ...moduleFrom(source, url), format: output.format };
   }
-  if (!isDialect(file)) {
-    const loaded = await next(url, context);
-    // CommonJS is left to commonjs.ts, which also sees what it requires.
-    if (loaded.format !== "module") return loaded;
-  }
-  const compiled = project.compile(file, { sourceType: "module" });
-  printDiagnostics(compiled.diagnostics);
-  if (file === settings.entry) printDiagnostics(await project.check([file]));
-  return { format: "module", source: withInlineMap(compiled, url), shortCircuit: true };
-};
+  return after(
+    () => next(url, context),
+    loaded,
+    (error) => {
+      if (error.code !== "ERR_UNKNOWN_FILE_EXTENSION" || !/\.[cm]?tsx?$/.test(file)) throw error;
+      if (/\.m?ts$/.test(file)) return withoutTypes(file, url);
+      const place = { file: displayPath(file), line: 1, column: 1 };
+      throw explained(error, diagnostic("file-type-unknown", place, extname(file)));
+    },
+  );
+}

@@ -1,19 +1,26 @@
-import { register } from "node:module";
-import type { Options } from "../options.js";
+import Module from "node:module";
+import { compileRequiredFiles } from "./commonjs.js";
+import type { LoaderSettings } from "./settings.js";
 
-export interface LoaderSettings {
-  options: Options;
-  /** The program's first file, which is compiled whatever its name unless it is JavaScript. */
-  entry?: string;
-  /** Each file that is loaded is added to this one, a path a line, for `--watch`. */
-  fileList?: string;
+const { registerHooks } = Module as { registerHooks?(hooks: object): void };
+
+/** Before these releases, hooks in the thread gave imported CommonJS a `require` with no `cache` or `extensions`. */
+function hasSoundHooks(): boolean {
+  const [major, minor, patch] = process.versions.node.split(".").map(Number);
+  const since = { 22: [22, 3], 24: [11, 1], 25: [1, 0] }[major];
+  return since ? (minor - since[0] || patch - since[1]) >= 0 : major > 25;
 }
 
-/** From now on, this thread can import `.ame` files. */
-export async function installLoader(settings: LoaderSettings): Promise<void> {
+/** From now on, this thread can import and require `.ame` files. */
+export async function installLoader(given: LoaderSettings): Promise<void> {
   process.setSourceMapsEnabled(true);
   // The program may change its working directory between two imports.
-  const options = { root: process.cwd(), ...settings.options };
-  register(new URL("./bundled-hooks.js", import.meta.url), { data: { ...settings, options } });
-  if (options.include?.length) (await import("./commonjs.js")).compileRequiredFiles(options);
+  const settings = { ...given, options: { root: process.cwd(), ...given.options } };
+  const inThread = registerHooks !== undefined && hasSoundHooks();
+  if (inThread) {
+    const { initialize, resolve, load } = await import("./hooks.js");
+    initialize(settings);
+    registerHooks({ resolve, load });
+  } else Module.register(new URL("./hooks.js", import.meta.url), { data: settings });
+  compileRequiredFiles(settings, inThread);
 }

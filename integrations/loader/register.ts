@@ -1,7 +1,12 @@
 // node --import ame-lang/register app.mjs
+import { existsSync, realpathSync } from "node:fs";
+import { dirname } from "node:path";
 import { parseArgs } from "node:util";
+import { isInPackage } from "../../compiler/base/resolve.js";
 import { installLoader } from "./install.js";
-import { checkOptions, type Options } from "../options.js";
+import { reportFailure } from "../failure.js";
+import { splitIncludes } from "../include.js";
+import { checkOptions, withSettings, type Options } from "../options.js";
 import { printError } from "../print.js";
 
 /** `AME_OPTIONS` holds flags as the `ame` command takes them. */
@@ -15,9 +20,10 @@ function readOptions(flags: string): Options {
       strict: { type: "boolean" },
       checked: { type: "boolean" },
     },
+    allowNegative: true,
   });
   const { "on-atomic-yield": onAtomicYield, include, ...rest } = values;
-  const options = { ...rest, onAtomicYield, include: include?.flatMap((names) => names.split(",")) } as Options;
+  const options = { ...rest, onAtomicYield, include: include?.flatMap((names) => splitIncludes(names)) } as Options;
   checkOptions(options);
   return options;
 }
@@ -28,5 +34,13 @@ try {
 } catch (error) {
   printError(`error: in AME_OPTIONS: ${(error as Error).message}`);
   process.exit(2);
+}
+try {
+  const [, script = ""] = process.argv;
+  // A tool such as a test runner is the main script, and runs the project in the working directory.
+  const isProgram = existsSync(script) && !isInPackage(realpathSync(script));
+  options = withSettings(options, isProgram ? dirname(realpathSync(script)) : process.cwd());
+} catch (error) {
+  process.exit(reportFailure(error));
 }
 await installLoader({ options });

@@ -75,7 +75,7 @@ export class ModuleGraph {
     const key = `${importer.filename}\0${source}`;
     if (!this.resolved.has(key)) this.resolved.set(key, this.host?.resolve(source, importer.filename));
     const filename = this.resolved.get(key);
-    if (filename === undefined) return source.endsWith(".ame") ? "unreadable" : "outside";
+    if (filename === undefined) return /\.ame(?:$|[?#])/.test(source) ? "unreadable" : "outside";
     if (!this.modules.has(filename)) this.modules.set(filename, this.read(filename, this.host!));
     return this.modules.get(filename) ?? "unreadable";
   }

@@ -1,0 +1,76 @@
+// Results kept on the disk between runs. Whatever goes wrong here costs only a compilation.
+import { createHash, randomUUID } from "node:crypto";
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { homedir } from "node:os";
+import { join, resolve } from "node:path";
+
+const DAY = 24 * 60 * 60 * 1000;
+const KEPT_DAYS = 14;
+const DIGEST_LENGTH = 64;
+const OWN_NAME = /^[\da-f]{64}\.(?:entry|[\da-f-]+\.tmp)$/;
+
+export function digest(data: string | Uint8Array): string {
+  return createHash("sha256").update(data).digest("hex");
+}
+
+/** An entry is code that will run, so the default is a folder of the user's own and never a shared one. */
+function cacheFolder(): string | undefined {
+  const { AME_CACHE, XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
+  if (AME_CACHE) return AME_CACHE === "off" ? undefined : resolve(AME_CACHE);
+  try {
+    return join(XDG_CACHE_HOME || LOCALAPPDATA || join(homedir(), ".cache"), "ame-lang");
+  } catch {
+    return undefined;
+  }
+}
+
+function ageOf(file: string): number {
+  return Date.now() - (statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0);
+}
+
+/** At most once a day. */
+function prune(folder: string): void {
+  const stamp = join(folder, "pruned");
+  if (ageOf(stamp) < DAY) return;
+  writeFileSync(stamp, "");
+  for (const name of readdirSync(folder).filter((name) => OWN_NAME.test(name))) {
+    if (ageOf(join(folder, name)) > KEPT_DAYS * DAY) rmSync(join(folder, name), { force: true });
+  }
+}
+
+/** A file for each key, which holds a digest and then JSON. */
+export class Cache {
+  private readonly folder = cacheFolder();
+
+  read(key: string): unknown {
+    if (this.folder === undefined) return undefined;
+    try {
+      const bytes = readFileSync(join(this.folder, `${digest(key)}.entry`));
+      const body = bytes.subarray(DIGEST_LENGTH);
+      // A power cut can leave a file short or full of zeros, even after a rename.
+      return bytes.toString("latin1", 0, DIGEST_LENGTH) === digest(body) ? JSON.parse(body.toString()) : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** Readers see the old entry or the new one, whole. Of two writers the later wins. */
+  write(key: string, value: unknown): void {
+    if (this.folder === undefined) return;
+    const name = join(this.folder, digest(key));
+    const temporary = `${name}.${randomUUID()}.tmp`;
+    try {
+      mkdirSync(this.folder, { recursive: true, mode: 0o700 });
+      try {
+        const body = JSON.stringify(value);
+        writeFileSync(temporary, digest(body) + body);
+        renameSync(temporary, `${name}.entry`);
+      } finally {
+        rmSync(temporary, { force: true });
+      }
+      prune(this.folder);
+    } catch {
+      // The folder is read-only or the disk is full.
+    }
+  }
+}

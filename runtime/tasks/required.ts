@@ -1,0 +1,19 @@
+// A module that is first loaded, with `require`, while a task is running.
+import { UNLOAD } from "../base/loading.js";
+import type { Site } from "../base/values.js";
+import { r } from "../memory/registers.js";
+import { OUTSIDE } from "../memory/transaction.js";
+import { callingUncompiled, hold, outside } from "./effects.js";
+import { enterCompiled, type Callable } from "./frames.js";
+
+export function loadInFragment(body: Callable, site: Site): undefined {
+  const unload = (globalThis.process as { [UNLOAD]?: () => void } | undefined)?.[UNLOAD];
+  // In stepped code another fragment could find the module loaded while this one is yet to commit.
+  if (unload !== undefined && r.tx !== OUTSIDE && !r.stepped) {
+    hold({ undo: unload });
+    return void enterCompiled(body, undefined, [], 0);
+  }
+  // The module stays loaded, so its writes have to stay too, and a rollback says so.
+  callingUncompiled(site);
+  return void outside(body);
+}
