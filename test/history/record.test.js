@@ -23,7 +23,7 @@ it("shows an optimistic zombie as serializable but not opaque, and names the lin
   const { history } = await record(ZOMBIES, "--mode", "optimistic", "--seed", "1");
   const result = audit(history);
   expect(result).toMatchObject({ strictlySerializable: true, opaque: false });
-  const reads = history.events.filter(({ op, location }) => op === "read" && location === "u");
+  const reads = history.events.filter(({ tx, op, location }) => tx !== "final" && op === "read" && location === "u");
   expect(new Set(reads.map(({ site }) => site))).toEqual(new Set(["main.ame:3:51", "main.ame:4:55"]));
   expect(result.evidence.opaque.unjustified).toMatchObject({ op: "read", site: expect.stringMatching(/^main.ame:4:/) });
 });
