@@ -105,6 +105,16 @@ export const INPUT = {
   "types-not-erasable": {
     severity: "error",
     message: (feature: string, instead: string) => `${feature} cannot be used; use ${instead}.`,
-    help: "Types are erased and never turned into code, as with TypeScript's `erasableSyntaxOnly`.",
+    help: "An .ame file is an ES module, and this is TypeScript's syntax for CommonJS.",
+  },
+  "legacy-decorator": {
+    severity: "error",
+    message: (found: string) => `${found}, but .ame files have standard decorators.`,
+    help: "Write a standard decorator, which takes `(value, context)`, or keep the class in a .ts file.",
+  },
+  "jsx-unsupported": {
+    severity: "error",
+    message: () => "This is JSX, which an .ame file cannot hold.",
+    help: "Keep the markup in a .jsx or .tsx file, and import the .ame module from there.",
   },
 } satisfies Record<string, Entry>;

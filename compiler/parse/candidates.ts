@@ -1,6 +1,7 @@
 // Finds what may be a construct by pattern alone. Strings, comments and methods match too: the probe weeds them out.
 
-export type Kind = "fork" | "forkBlock" | "atomic" | "unprotected" | "orElse" | "yield" | "await" | "forAwait";
+export type Kind =
+  "fork" | "forkBlock" | "atomic" | "unprotected" | "orElse" | "yield" | "await" | "forAwait" | "awaitUsing";
 
 export interface Edit {
   start: number;
@@ -29,6 +30,7 @@ const NOT_A_CALLEE = String.raw`(?:function|in|instanceof|extends|implements)(?!
 const CALLEE = sticky(`(?!${NOT_A_CALLEE})${NAME}(?!${GAP}=>)`);
 const YIELD_END = sticky(String.raw`${INLINE_GAP}(?:\(${GAP}\)|[;,)}\n\r\u2028\u2029]|/[/*]|else\b|$)`);
 const AWAIT = sticky(String.raw`await\b`);
+const USING = sticky(String.raw`[ \t]+using(?=[ \t]+(?!(?:in|instanceof|as|satisfies)\s)${NAME})`);
 const NAMES_A_TYPE = /\b(?:class|extends|implements|interface|enum|namespace|module|is|keyof)[ \t]+$/;
 const ENDS_SIGNATURE = /\):[ \t]*$/;
 const ENDS_STATEMENT = /(?:^|[;}]|(?<!\$)\{)\s*$/;
@@ -76,6 +78,8 @@ function candidateAt(source: string, start: number, word: string): [Kind, Edit[]
   const end = start + word.length;
   if (matchEnd(AFTER_DOT_OR_NAME, source, start) >= 0 || matchEnd(MORE_OF_NAME, source, end) >= 0) return undefined;
   if (word === "orElse") return [word, orElseGuesses(source, start)];
+  const using = word === "await" ? matchEnd(USING, source, end) : -1;
+  if (using >= 0) return ["awaitUsing", [overwrite(start, "using", using), []]];
   if (word === "await") return [word, [overwrite(start, "void "), []]];
   if (word === "for") {
     const next = nextToken(source, end);
@@ -101,5 +105,5 @@ export function findCandidates(source: string): Candidate[] {
     if (kind && guesses?.length) found.push({ kind, start, guesses });
   }
   if (found.some(({ kind }) => kind === "unprotected" || kind === "forkBlock")) return found;
-  return found.filter(({ kind }) => kind !== "await" && kind !== "forAwait");
+  return found.filter(({ kind }) => !/await/i.test(kind));
 }

@@ -1,5 +1,6 @@
 import * as t from "@babel/types";
 import { CompileError, diagnostic, placeOf } from "../diagnostics/diagnostic.js";
+import { desugar } from "./desugar.js";
 import { dropTypeImports } from "./type-imports.js";
 import { replaceChildren } from "./tree.js";
 
@@ -15,7 +16,8 @@ const TYPE_FIELDS = [
 const MODIFIERS = ["accessibility", "abstract", "readonly", "override", "definite", "declare"];
 
 function isTypeOnly(node: t.Node): boolean {
-  if ("declare" in node && node.declare) return true;
+  // TypeScript puts the values of a `declare const enum` where they are used, so they have to exist.
+  if ("declare" in node && node.declare) return !(node.type === "TSEnumDeclaration" && node.const);
   switch (node.type) {
     case "TSInterfaceDeclaration":
     case "TSTypeAliasDeclaration":
@@ -29,6 +31,7 @@ function isTypeOnly(node: t.Node): boolean {
     case "TSModuleBlock":
       return node.body.every(isTypeOnly);
     case "ClassProperty":
+    case "ClassAccessorProperty":
       return node.abstract === true;
     case "ImportDeclaration":
     case "ImportSpecifier":
@@ -38,7 +41,7 @@ function isTypeOnly(node: t.Node): boolean {
     case "ExportAllDeclaration":
       return node.exportKind === "type";
     case "ExportNamedDeclaration":
-      return node.exportKind === "type" || (!!node.declaration && isTypeOnly(node.declaration));
+      return node.declaration ? isTypeOnly(node.declaration) : node.exportKind === "type";
     case "ExportDefaultDeclaration":
       return isTypeOnly(node.declaration);
     default:
@@ -46,17 +49,19 @@ function isTypeOnly(node: t.Node): boolean {
   }
 }
 
-const NOT_ERASABLE: Partial<Record<t.Node["type"], [feature: string, instead: string]>> = {
-  TSEnumDeclaration: ["An `enum`", "an object with `as const`"],
-  TSModuleDeclaration: ["A `namespace` that holds values", "a module or an object"],
-  TSParameterProperty: ["A parameter property", "a field, assigned in the constructor"],
-  TSImportEqualsDeclaration: ["`import … =`", "`import … from` or `const`"],
-  TSExportAssignment: ["`export =`", "`export default`"],
-};
+function refusalOf(node: t.Node): [feature: string, instead: string] | undefined {
+  if (node.type === "TSExternalModuleReference") return ["`import … = require(…)`", "`import … from`"];
+  return node.type === "TSExportAssignment" ? ["`export =`", "`export default`"] : undefined;
+}
 
-/** Removes TypeScript from the tree, in place. Throws a `CompileError` for syntax that would need code. */
+/**
+ * Leaves the JavaScript that Node 20 knows, and the constructs, in place: types go, and enums, namespaces, decorators and
+ * `using` are rewritten. Throws a `CompileError` for TypeScript's CommonJS syntax.
+ */
 export function eraseTypes(ast: t.File, filename: string): void {
-  if (!ast.program.extra?.typescript) return;
+  const { typescript, sugar } = ast.program.extra ?? {};
+  ast.program.extra = { ...ast.program.extra, typescript: false, sugar: false };
+  if (!typescript) return sugar ? desugar(ast.program) : undefined;
   const namedInTypes = new Set<string>();
   const noteNames = (type: t.Node): void => {
     t.traverseFast(type, (node) => void (node.type === "Identifier" && namedInTypes.add(node.name)));
@@ -67,7 +72,7 @@ export function eraseTypes(ast: t.File, filename: string): void {
       noteNames(node);
       return null;
     }
-    const refusal = NOT_ERASABLE[node.type];
+    const refusal = refusalOf(node);
     if (refusal) throw new CompileError([diagnostic("types-not-erasable", placeOf(filename, node), ...refusal)]);
 
     const fields = node as unknown as Record<string, t.Node | t.Node[] | undefined>;
@@ -76,8 +81,8 @@ export function eraseTypes(ast: t.File, filename: string): void {
       [fields[field]].flat().forEach(noteNames);
       fields[field] = undefined;
     }
-    if (node.type.startsWith("TS")) {
-      // What is left wraps an expression: `as`, `satisfies`, `!`, `<T>x` and `f<T>`.
+    if (node.type.startsWith("TS") && "expression" in node) {
+      // These wrap an expression: `as`, `satisfies`, `!`, `<T>x` and `f<T>`.
       const { expression } = node as t.TSAsExpression;
       return erase(t.inheritsComments(expression, node), key);
     }
@@ -91,8 +96,8 @@ export function eraseTypes(ast: t.File, filename: string): void {
 
   const declared = topLevelTypes(ast.program);
   erase(ast.program, "program");
+  if (sugar) desugar(ast.program);
   dropTypeImports(ast.program, namedInTypes, declared);
-  ast.program.extra.typescript = false;
 }
 
 /** The names that the module declares or imports as types. A value may have the same name. */

@@ -1,11 +1,12 @@
 // Chooses between JavaScript's grammar and TypeScript's, which read `a < b > (c)` differently.
-import { parse, type ParserOptions } from "@babel/parser";
+import { parse, type ParserOptions, type ParserPlugin } from "@babel/parser";
 import * as t from "@babel/types";
 
+export const DECORATORS: ParserPlugin[] = ["decorators", "decoratorAutoAccessors"];
 const LIKE_TYPE_ARGUMENTS = /<[^;<]*(?<!=)>\s*[(`]/;
 
-function parseTypeScript(text: string, options: ParserOptions): t.File {
-  const file = parse(text, { ...options, plugins: ["typescript"] });
+export function parseTypeScript(text: string, options: ParserOptions): t.File {
+  const file = parse(text, { ...options, plugins: ["typescript", ...(options.plugins ?? [])] });
   file.program.extra = { ...file.program.extra, typescript: true };
   return file;
 }

@@ -1,10 +1,11 @@
 import { parse as parseJavaScript, type ParseError, type ParserOptions } from "@babel/parser";
 import type * as t from "@babel/types";
 import { CompileError, diagnostic, type Diagnostic } from "../diagnostics/diagnostic.js";
+import { isDialect, isTypeScript } from "../base/file-kinds.js";
 import { MAX_SOURCE_LENGTH, tooLarge } from "../base/source.js";
 import { findCandidates } from "./candidates.js";
 import { EditedSource } from "./edits.js";
-import { parseEitherGrammar } from "./grammar.js";
+import { DECORATORS, parseEitherGrammar, parseTypeScript } from "./grammar.js";
 import { probe, type Rewrite } from "./probe.js";
 import { restore } from "./restore.js";
 import { explain, placeAt, plainSyntaxError } from "./syntax-errors.js";
@@ -13,7 +14,7 @@ import { MAX_DEPTH, validate } from "./validate.js";
 export { eraseTypes } from "./erase-types.js";
 
 interface ParseOptions {
-  /** A name that ends in `.js`, `.mjs` or `.cjs` turns the dialect off. */
+  /** The name of a JavaScript or TypeScript file turns the dialect off. */
   filename?: string;
   sourceType?: "module" | "script";
 }
@@ -49,16 +50,18 @@ export function parse(source: string, { filename = "input.ame", sourceType = "mo
   // A hashbang has to come first, even before a byte-order mark. The offsets stay as they are.
   if (source.startsWith("\uFEFF#!")) source = `#! ${source.slice(3)}`;
   const isScript = sourceType === "script";
-  const dialect = !isScript && !/\.[cm]?js$/.test(filename);
+  const dialect = !isScript && isDialect(filename);
   const options: ParserOptions = {
     sourceType,
     createImportExpressions: true,
+    plugins: dialect || isTypeScript(filename) ? DECORATORS : [],
     // Node wraps a CommonJS file in a function.
     allowReturnOutsideFunction: isScript,
     allowNewTargetOutsideFunction: isScript,
   };
   try {
-    const ast = dialect ? parseDialect(source, filename, options) : parseJavaScript(source, options);
+    const parsePlain = isTypeScript(filename) ? parseTypeScript : parseJavaScript;
+    const ast = dialect ? parseDialect(source, filename, options) : parsePlain(source, options);
     return { ast, diagnostics: validate(ast.program, filename, dialect) };
   } catch (error) {
     if (error instanceof RangeError) {

@@ -4,6 +4,7 @@ import { parse, type ParseError, type ParserOptions } from "@babel/parser";
 import type * as t from "@babel/types";
 import { nextToken, type Candidate, type Edit, type Kind } from "./candidates.js";
 import { EditedSource } from "./edits.js";
+import { DECORATORS } from "./grammar.js";
 import { forEachChild, startsFunction } from "./tree.js";
 
 export interface Rewrite {
@@ -15,7 +16,7 @@ export interface Rewrite {
 
 const PROBE: ParserOptions = {
   sourceType: "module",
-  plugins: ["typescript", "doExpressions"],
+  plugins: ["typescript", "doExpressions", ...DECORATORS],
   errorRecovery: true,
   attachComment: false,
   allowReturnOutsideFunction: true,
@@ -115,6 +116,10 @@ export function probe(source: string, candidates: Candidate[]): Rewrite {
     else if (kind === "fork" && node.type === "Identifier") {
       constructs.set(start, { kind, end: node.end! });
       replace(start, "async".length, "void ");
+    } else if (kind === "awaitUsing") {
+      if (!context.unprotected || node.type !== "VariableDeclaration") return context;
+      constructs.set(start, { kind, end: node.end! });
+      edits.push(...candidates.find((it) => it.start === start)!.guesses[0]);
     } else if (context.unprotected && node.type === (kind === "await" ? "UnaryExpression" : "ForOfStatement")) {
       constructs.set(start, { kind, end: node.end! });
       if (kind === "await") replace(start, "await".length, "void ");

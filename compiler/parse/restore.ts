@@ -31,6 +31,8 @@ function constructFor(node: t.Node, constructs: Rewrite["constructs"]): t.Node {
       return node.type === "UnaryExpression" ? inPlaceOf(node, t.awaitExpression(node.argument)) : node;
     case "forAwait":
       return node.type === "ForOfStatement" ? Object.assign(node, { await: true }) : node;
+    case "awaitUsing":
+      return node.type === "VariableDeclaration" ? Object.assign(node, { kind: "await using" }) : node;
     default:
       return node;
   }

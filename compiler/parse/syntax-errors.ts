@@ -1,8 +1,11 @@
 // Babel's errors, reworded where the mistake is about the dialect.
-import type { ParseError } from "@babel/parser";
+import { parseExpression, type ParseError } from "@babel/parser";
+import type { Node } from "@babel/types";
 import { diagnostic, type Diagnostic, type Place } from "../diagnostics/diagnostic.js";
 import { nextToken } from "./candidates.js";
 import type { Rewrite } from "./probe.js";
+
+const BEFORE_ELEMENT = /<(?<=(?:^|[=(,?:&|>[{;]|\breturn|\bdefault)\s*<)(?=[\p{ID_Start}>])/gu;
 
 export function placeAt(file: string, source: string, offset: number): Place {
   const lines = source.slice(0, offset).split(/\r\n?|[\n\u2028\u2029]/);
@@ -26,6 +29,28 @@ function followsAtomic(source: string, offset: number): boolean {
   return false;
 }
 
+/** Where the element starts that the parser has stumbled over, if there is one. It reads `<a>` as a type assertion. */
+function jsxBefore(source: string, offset: number): number | undefined {
+  const from = Math.max(0, offset - 2000);
+  for (const { index } of source.slice(from, offset + 2).matchAll(BEFORE_ELEMENT)) {
+    const start = from + index;
+    const element = elementAt(source.slice(start));
+    if (element && start + element.end! >= offset) return start;
+  }
+  return undefined;
+}
+
+function elementAt(text: string): Node | undefined {
+  try {
+    const node = parseExpression(text, { plugins: ["jsx", "typescript"], errorRecovery: true });
+    return node.type === "ArrowFunctionExpression" ? undefined : node;
+  } catch (error) {
+    // The parser has read an expression, and objects to what follows it.
+    const { pos, reasonCode } = error as ParseError;
+    return reasonCode === "ParseExpressionExpectsEOF" ? elementAt(text.slice(0, pos)) : undefined;
+  }
+}
+
 export function explain(
   error: ParseError,
   offset: number,
@@ -36,7 +61,15 @@ export function explain(
   const place = placeAt(file, source, offset);
   const next = nextToken(source, offset);
   const after = source.slice(next, next + 40);
-  if (/^await\b(?!\s*(?:[=;,):.]|using\s))/.test(after)) return diagnostic("await-outside-async", place);
+  const jsx = jsxBefore(source, offset);
+  if (jsx !== undefined) return diagnostic("jsx-unsupported", placeAt(file, source, jsx));
+  if (error.reasonCode === "UnsupportedParameterDecorator")
+    return diagnostic(
+      "legacy-decorator",
+      place,
+      "A parameter has a decorator, which only `experimentalDecorators` allows",
+    );
+  if (/^await\b(?!\s*[=;,):.])/.test(after)) return diagnostic("await-outside-async", place);
   if (/^yield\b/.test(after) && error.reasonCode === "UnexpectedReservedWord")
     return diagnostic("yield-as-value", place);
 

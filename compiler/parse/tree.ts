@@ -1,4 +1,4 @@
-import { VISITOR_KEYS, type Node } from "@babel/types";
+import { VISITOR_KEYS, type Node, type Statement } from "@babel/types";
 
 type Fields = Record<string, Node | (Node | null)[] | null | undefined>;
 
@@ -11,20 +11,19 @@ export function forEachChild(node: Node, visit: (child: Node, key: string) => vo
   }
 }
 
-/** Puts what `replace` returns in the place of each child. A child that becomes `null` is removed. */
-export function replaceChildren(node: Node, replace: (child: Node, key: string) => Node | null): void {
+/** Puts what `replace` returns in the place of each child. In a list that may be several nodes, or `null` for none. */
+export function replaceChildren(node: Node, replace: (child: Node, key: string) => Node | Node[] | null): void {
   const fields = node as unknown as Fields;
   for (const key of VISITOR_KEYS[node.type]) {
     const value = fields[key];
-    if (Array.isArray(value)) {
-      let kept = 0;
-      for (const child of value) {
-        const replacement = child && replace(child, key);
-        if (replacement || !child) value[kept++] = replacement;
-      }
-      value.length = kept;
-    } else if (value) fields[key] = replace(value, key);
+    if (Array.isArray(value)) fields[key] = value.flatMap((child) => (child ? (replace(child, key) ?? []) : null));
+    else if (value) fields[key] = replace(value, key);
   }
+}
+
+/** The declaration that a statement exports, or the statement itself. */
+export function withoutExport(statement: Statement): Statement {
+  return (statement.type === "ExportNamedDeclaration" && statement.declaration) || statement;
 }
 
 /** Whether the child under `key` runs as a function of its own, with its own meaning of `yield` and `await`. */
@@ -38,8 +37,9 @@ export function startsFunction(node: Node, key: string): boolean {
     case "ClassPrivateMethod":
     case "ClassProperty":
     case "ClassPrivateProperty":
+    case "ClassAccessorProperty":
     case "StaticBlock":
-      return key !== "key";
+      return key !== "key" && key !== "decorators";
     default:
       return false;
   }

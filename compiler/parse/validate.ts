@@ -2,6 +2,7 @@
 import type * as t from "@babel/types";
 import { constructOf } from "../base/ast.js";
 import { CompileError, diagnostic, placeOf, type Diagnostic } from "../diagnostics/diagnostic.js";
+import { isSugar } from "./desugar.js";
 import { forEachChild, startsFunction } from "./tree.js";
 
 /** Later stages recurse over the tree, so this has to stay within what the engine's stack takes. */
@@ -12,6 +13,11 @@ const CALLS = new Set(["CallExpression", "OptionalCallExpression", "ImportExpres
 
 function isCall(node: t.Node): boolean {
   return node.type === "TSNonNullExpression" ? isCall(node.expression) : CALLS.has(node.type);
+}
+
+function canBeDecorated(node: t.Node): boolean {
+  const { declare, abstract } = node as t.ClassProperty;
+  return /^Class(Declaration|Expression)$/.test(node.type) || (node.type.startsWith("Class") && !declare && !abstract);
 }
 
 /** The word of a construct that ends this statement with no semicolon, as in `atomic` or `const task = async`. */
@@ -27,7 +33,7 @@ function danglingWord(statement: t.Node): t.Identifier | undefined {
   return last && BLOCK_WORDS.has(last.name) ? last : undefined;
 }
 
-/** Throws if the tree cannot stand for the source. What it returns may hold errors too. */
+/** Throws if the tree cannot stand for the source. What it returns may hold errors too. Notes whether it needs desugaring. */
 export function validate(program: t.Program, file: string, dialect: boolean): Diagnostic[] {
   const found: Diagnostic[] = [];
   const asyncCalls: t.Node[] = [];
@@ -59,6 +65,16 @@ export function validate(program: t.Program, file: string, dialect: boolean): Di
       throw new CompileError([diagnostic("source-too-deep", placeOf(file, node), String(MAX_DEPTH))]);
     }
     if (dialect) check(node, key, outer);
+    const [decorator] = ("decorators" in node && node.decorators) || [];
+    if (decorator && !canBeDecorated(node))
+      throw new CompileError([
+        diagnostic(
+          "legacy-decorator",
+          placeOf(file, decorator),
+          "This decorator is in a place that only `experimentalDecorators` allows",
+        ),
+      ]);
+    if (isSugar(node)) program.extra = { ...program.extra, sugar: true };
     const block = (node.type === "BlockStatement" && constructOf(node)) || outer;
     forEachChild(node, (child, key) => visit(child, key, depth + 1, startsFunction(node, key) ? undefined : block));
   }

@@ -39,6 +39,16 @@ test.each([
   ["or-else-misspelt", "atomic { if (a) { b } } else { c }", 1, 25],
   ["or-else-misspelt", "atomic { a } orElse { b }\norelse { c }", 2, 1],
   ["syntax-error", "while (a) { b } else { c }", 1, 17],
+  ["await-outside-async", "function f() { await using r = g(); }", 1, 16],
+  ["jsx-unsupported", "export const view = <div>hello</div>;", 1, 21],
+  ["jsx-unsupported", "function f() {\n  yield;\n  return (\n    <A b={1}>it's {c}</A>\n  );\n}", 4, 5],
+  ["jsx-unsupported", "const n: number = 1;\nrender(<><B /></>, root)", 2, 8],
+  ["jsx-unsupported", "const f = () => <br />\nf()", 1, 17],
+  ["syntax-error", "const f = <T,>(x: T) => x +* 1, g = <T>y", 1, 28],
+  ["syntax-error", "const s = '<b>x</b>'; a b", 1, 24],
+  ["legacy-decorator", "class A { constructor(@inject() private a: B) {} }", 1, 23],
+  ["legacy-decorator", "class A { m(@d a) {} }", 1, 13],
+  ["legacy-decorator", "class A { @d declare a: 1 }", 1, 11],
   ["or-else-without-atomic", "if (a) {} orElse {}", 1, 11],
 ])("%s: %j", (code, source, line, column) => {
   expect(firstDiagnostic(() => parse(source))).toMatchObject({ code, line, column, file: "input.ame" });
@@ -53,6 +63,8 @@ test("sources past the limits are refused", () => {
 
 test("JavaScript files get no dialect, and scripts may return", () => {
   expect(firstDiagnostic(() => parse("atomic { }", { filename: "a.js" })).code).toBe("syntax-error");
+  expect(firstDiagnostic(() => parse("atomic { }", { filename: "a.ts" })).code).toBe("syntax-error");
+  expect(erased("let b; a < b > (c)", { filename: "a.mts" })).toBe("let b; a(c);");
   expect(erased("var yield = 1; yield; return", { sourceType: "script" })).toBe("var yield = 1; yield; return;");
 });
 
@@ -81,13 +93,9 @@ test.each([
   ["declare const a: 1; declare enum E {} namespace N { export type T = 1 } a?.b!.c; [, a]", "a?.b.c; [, a];"],
 ])("%j means %j", (source, plain) => expect(erased(source)).toBe(plain));
 
-test.each([
-  "enum E {}",
-  "namespace N { let a }",
-  "class A { constructor(private a) {} }",
-  "import a = require('a')",
-  "export = 1",
-])("%j is not erasable", (source) => expect(firstDiagnostic(() => erased(source)).code).toBe("types-not-erasable"));
+test.each(["import a = require('a')", "export = 1"])("%j is for CommonJS", (source) =>
+  expect(firstDiagnostic(() => erased(source)).code).toBe("types-not-erasable"),
+);
 
 test("marked encodings give the same text, and others are refused", () => {
   const text = "a\r\n'é😀'";

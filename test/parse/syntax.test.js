@@ -6,7 +6,6 @@ import { parse } from "../../compiler/parse/index.js";
 import { bad, good, hard, strip } from "./syntax-cases.js";
 
 const REFUSED = {
-  "function f(){ «unprotected { await using r = g() }» }": "syntax-error",
   "«async (g())(x)»": "fork-in-parentheses",
 };
 const NEXT_LINE = "«atomic\n{ a }»";
