@@ -35,6 +35,8 @@ export interface TimelineEvent {
   task: number;
   kind: EventKind;
   site?: Site;
+  /** On the first step inside a library: the program's own line that led there. */
+  from?: Site;
   location?: string;
   /** The value read or written, as short source-like text: `42`, `"a"`, `[1, 2]`. */
   value?: string;
@@ -45,4 +47,12 @@ export interface TimelineEvent {
   /** The fragment could not have committed when it took this step, and never did. */
   zombie?: boolean;
   detail?: string;
+  /** In a very long run: how many events were dropped just before this one. */
+  skipped?: number;
+}
+
+/** The package that a site is in. Undefined for the program's own files. */
+export function libraryOf(site: Site | undefined): string | undefined {
+  const found = /^(?:.*[\\/])?node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)[\\/]|^(ame-lang)\//.exec(site ?? "");
+  return found?.[1] ?? found?.[2];
 }

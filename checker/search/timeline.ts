@@ -8,13 +8,13 @@ import { INTEREST } from "../../runtime/memory/waiters.js";
 import { entryTasks } from "../../runtime/tasks/exit.js";
 import { THROWS, type Task } from "../../runtime/tasks/task.js";
 import type { Actor } from "./actor.js";
-import type { EventKind, Timeline, TimelineEvent } from "./events.js";
+import { libraryOf, type EventKind, type Timeline, type TimelineEvent } from "./events.js";
 import { actorName, locationName, siteInProgram } from "./names.js";
 import { keepsCopies, Rollbacks } from "./rollbacks.js";
 import type { Run } from "./run.js";
 import { brief, describeError } from "./values.js";
 
-/** Of a longer run, the middle is dropped. */
+/** Of a longer run, some are dropped. */
 const MAX_EVENTS = 4000;
 /** The lane of what happens before any task has moved. */
 const LOADING = -1;
@@ -44,6 +44,8 @@ export class Recorder {
   private readonly forks = new Map<TimelineEvent, Actor>();
   private readonly blockedNow = new Set<Actor>();
   private lastRead: { target: object; key: unknown; site: Site; count: number } | null = null;
+  /** The program's latest own access, even one that is not shown, such as the fetch of a library's method. */
+  private caller: { site: Site; lane: number } | null = null;
   /** The built-in calls that the accesses belong to. */
   private readonly calling: TimelineEvent[] = [];
   private readonly rollbacks = new Rollbacks({
@@ -77,6 +79,7 @@ export class Recorder {
   }
 
   access(kind: "read" | "write", target: object, key: unknown): void {
+    if (libraryOf(r.site) === undefined) this.caller = { site: r.site, lane: this.laneOf(null) };
     const { lastRead } = this;
     this.lastRead = kind === "read" ? { target, key, site: r.site, count: this.events.length } : null;
     // One read by the program is also one of each prototype on the way, and maybe one by a getter.
@@ -203,8 +206,26 @@ export class Recorder {
   private add(kind: EventKind, task: Task | null, fields: Partial<TimelineEvent>): TimelineEvent {
     const event = { task: this.laneOf(task), kind, ...fields };
     if (event.site !== undefined) event.site = siteInProgram(event.site);
-    if (this.events.length >= MAX_EVENTS) this.events.splice(MAX_EVENTS / 4, MAX_EVENTS / 4);
+    if (libraryOf(event.site) !== undefined) {
+      if (this.caller?.lane === event.task) event.from = this.caller.site;
+      this.caller = null;
+    }
+    if (this.events.length >= MAX_EVENTS) this.makeRoom();
     this.events.push(event);
     return event;
+  }
+
+  /** Steps inside libraries go first. The event after a gap tells its size. */
+  private makeRoom(): void {
+    const old = this.events.splice(0, (MAX_EVENTS * 3) / 4);
+    const isInner = ({ site, from, kind }: TimelineEvent): boolean =>
+      (kind === "read" || kind === "write" || kind === "call") && !from && libraryOf(site) !== undefined;
+    const goes =
+      old.filter(isInner).length >= MAX_EVENTS / 4 ? isInner : (_: unknown, at: number) => at >= MAX_EVENTS / 2;
+    old.forEach((event, at) => {
+      const next = old[at + 1] ?? this.events[0];
+      if (goes(event, at)) next.skipped = (next.skipped ?? 0) + (event.skipped ?? 0) + 1;
+    });
+    this.events.unshift(...old.filter((event, at) => !goes(event, at)));
   }
 }
