@@ -1,5 +1,4 @@
 import { inferEffects } from "./analyze/effects/index.js";
-import { analyzeVariables } from "./analyze/variables/index.js";
 import { generate, traverse } from "./base/babel.js";
 import { CompileError, diagnostic, type Diagnostic } from "./diagnostics/diagnostic.js";
 import { diskHost, displayPath } from "./base/host.js";
@@ -48,12 +47,10 @@ export function compile(source: string, options: CompileOptions = {}): CompileRe
   try {
     const { ast, diagnostics } = parse(source, { filename: name, sourceType });
     eraseTypes(ast, name);
-    // Both analyses read the tree as it was written.
     const effects = inferEffects({ node: ast.program }, { filename, host, onAtomicYield });
-    const variables = analyzeVariables(ast.program);
     stopOnError([...diagnostics, ...effects.diagnostics]);
 
-    const file = new File(name, { ...options, mode, onAtomicYield, instrumentation }, variables, effects);
+    const file = new File(name, { ...options, mode, onAtomicYield, instrumentation }, effects.variables, effects);
     traverse(ast, { ...instrument(file).visitor, noScope: true });
     const all = [...diagnostics, ...effects.diagnostics, ...file.diagnostics];
     stopOnError(all);

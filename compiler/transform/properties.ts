@@ -88,7 +88,7 @@ export function staticMember(e: Emitter, node: Member): b.Expr | null {
   const plain = b.at(b.member(b.at(b.id(object.name), object), property.name), node);
   if (isStandard(e, object)) return plain;
   const { imported } = referenceOf(e, object).variable;
-  return imported?.namespace ? readImport(e, imported.source, `${object.name}.${property.name}`, plain, node) : null;
+  return imported?.name === "*" ? readImport(e, imported.source, `${object.name}.${property.name}`, plain, node) : null;
 }
 
 function isConstructor({ node }: Unit): boolean {

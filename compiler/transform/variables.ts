@@ -105,10 +105,10 @@ export function readVariable(e: Emitter, node: t.Identifier, wrap = (value: b.Ex
   if (kind === "global" && name === "blockUntil" && wrap(value) === value && file.dialect) {
     file.diagnostics.push(diagnostic("block-until-as-value", file.place(node)));
   }
-  if (imported && !imported.namespace) return wrap(readImport(e, imported.source, name, value, node));
+  if (imported && imported.name !== "*") return wrap(readImport(e, imported.source, name, value, node));
   value = wrap(value);
   if (kind === "global" && !STANDARD.has(name)) {
-    if (variable.writes.length > 0) e.step(GLOBAL, node);
+    if (variable.writeOffsets.length > 0) e.step(GLOBAL, node);
     return tracked(e, file.call("read", GLOBAL, b.string(name)), value);
   }
   if (!variable.mutable || !hasLocation(variable)) return value;

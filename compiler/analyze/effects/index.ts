@@ -4,6 +4,7 @@ import type * as t from "@babel/types";
 import type { Diagnostic } from "../../diagnostics/diagnostic.js";
 import type { AtomicYieldResponse, Host } from "../../base/options.js";
 import { type Module, ModuleGraph, moduleOf } from "../graph/modules.js";
+import type { Variables } from "../variables/model.js";
 import { checkAtomicity } from "./atomicity.js";
 import { bodiesOf } from "./bodies.js";
 import { type Call, CallGraph } from "./calls.js";
@@ -14,6 +15,7 @@ import { topLevelWaits } from "./waits.js";
 
 export interface Effects {
   diagnostics: Diagnostic[];
+  variables: Variables;
   /** The output needs a top-level `await`. */
   topLevelWaits: boolean;
   /** The files read through the host. */
@@ -47,6 +49,7 @@ export function inferEffects(programPath: Pick<NodePath<t.Program>, "node">, opt
   }
   return {
     diagnostics,
+    variables: module.layout,
     topLevelWaits: topLevelWaits(module, values),
     dependencies: modules.dependencies,
     maySuspend: (node) => !all.has(node) || suspension.of(all.get(node)!) !== undefined,

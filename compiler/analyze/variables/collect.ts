@@ -1,5 +1,6 @@
 // Finds scopes, declarations and references, visiting the tree in evaluation order.
 import * as t from "@babel/types";
+import { keyOf, nameOf, workerSourceOf } from "../graph/syntax.js";
 import { Scope, Unit, Variable, type Kind, type Reference, type Variables } from "./model.js";
 
 function hasUseStrict(node: t.Node): boolean {
@@ -7,7 +8,15 @@ function hasUseStrict(node: t.Node): boolean {
 }
 
 export class Collector {
-  readonly result: Variables = { units: new Map(), scopes: new Map(), references: new Map(), names: new Set() };
+  readonly result: Variables = {
+    units: new Map(),
+    scopes: new Map(),
+    references: new Map(),
+    names: new Set(),
+    dynamic: false,
+    dynamicSources: [],
+    exported: [],
+  };
   readonly exports: [local: string, exported: string][] = [];
   private scope!: Scope;
   /** Where `var` goes. */
@@ -41,6 +50,11 @@ export class Collector {
     return unit;
   }
 
+  /** Declares a name that has its one value from the start. */
+  private fixed(id: t.Identifier, kind: Kind, node?: t.Node): Variable {
+    return Object.assign(this.declare(id, kind), { writes: 1, value: node && { node, path: [] } });
+  }
+
   private declare(id: t.Identifier, kind: Kind, scope = this.scope): Variable {
     // A `var` or a function at the top of a body is the same variable as a parameter of that name, as far
     // as anything but a closure among the parameters can tell.
@@ -48,7 +62,7 @@ export class Collector {
     const hides = parameter?.kind === "param" && scope.unit.closesOverParameters;
     let variable = scope.names.get(id.name) ?? (parameter?.kind === "param" && !hides ? parameter : undefined);
     if (variable === undefined) {
-      scope.names.set(id.name, (variable = new Variable(id.name, kind, scope, id.start ?? 0)));
+      scope.names.set(id.name, (variable = new Variable(id, kind, scope)));
       scope.unit.variables.push(variable);
       this.result.names.add(id.name);
       if (hides) scope.copies.push([this.implied(id, "write", scope), this.implied(id, "read", scope.parent!)]);
@@ -62,35 +76,36 @@ export class Collector {
     return node;
   }
 
-  private refer(node: t.Identifier, role: Reference["role"], scope = this.scope): void {
+  private refer(node: t.Identifier, role: Reference["role"], scope = this.scope): Reference {
     const reference = { node, scope, position: this.position++, role, early: false } as Reference;
     this.result.references.set(node, reference);
     this.result.names.add(node.name);
+    return reference;
   }
 
-  private initialize(id: t.Identifier, kind: Kind, once: boolean, initializer: t.Node | null = null): void {
+  private initialize(id: t.Identifier, kind: Kind, once: boolean, initializer: t.Node | null = null): Variable {
     const variable = this.declare(id, kind, kind === "var" ? this.body : this.scope);
     const first = once && variable.ready === 0 && variable.kind === kind;
-    this.refer(id, first ? "initialize" : "write");
-    this.result.references.get(id)!.value = initializer;
-    if (!first) return;
-    variable.ready = this.position;
-    variable.initializer = initializer;
+    Object.assign(this.refer(id, first ? "initialize" : "write"), { value: initializer, declares: true });
+    variable.looped ||= kind === "var" && this.repeats;
+    variable.writes += variable.looped ? 2 : 1;
+    return first ? Object.assign(variable, { ready: this.position, initializer }) : variable;
   }
 
-  /** Calls `bind` on each name of a pattern, in order. */
-  private pattern(node: t.Node | null, bind: (id: t.Identifier) => void): void {
+  /** Calls `bind` on each name of a pattern, in order, with the properties that lead to it where those are plain. */
+  private pattern(node: t.Node | null, bind: (id: t.Identifier, path?: string[]) => void, path?: string[]): void {
     if (node === null) return;
-    if (node.type === "Identifier") bind(node);
+    if (node.type === "Identifier") bind(node, path);
     else if (node.type === "RestElement") this.pattern(node.argument, bind);
     else if (node.type === "ArrayPattern") for (const element of node.elements) this.pattern(element, bind);
-    else if (node.type === "ObjectPattern") for (const property of node.properties) this.pattern(property, bind);
+    else if (node.type === "ObjectPattern") for (const property of node.properties) this.pattern(property, bind, path);
     else if (node.type === "AssignmentPattern") {
       this.visit(node.right);
       this.pattern(node.left, bind);
     } else if (node.type === "ObjectProperty") {
       if (node.computed) this.visit(node.key);
-      this.pattern(node.value, bind);
+      const key = keyOf(node);
+      this.pattern(node.value, bind, path && key !== undefined ? [...path, key] : undefined);
     } else this.visit(node);
   }
 
@@ -118,20 +133,30 @@ export class Collector {
       if (listed) this.scope.places.push({ position: this.position++, node });
       this.visit(node.init);
       const once = kind !== "var" || (listed && this.scope === this.body);
+      const bind = (id: t.Identifier, path?: string[]): void => {
+        const variable = this.initialize(id, declared, once, id === node.id ? node.init! : null);
+        if (!node.init) variable.writes--;
+        else if (path) variable.value ??= { node: node.init, path };
+      };
       if (kind === "var" && !node.init) this.declare(node.id as t.Identifier, "var", this.body);
-      else this.pattern(node.id, (id) => this.initialize(id, declared, once, id === node.id ? node.init! : null));
+      else this.pattern(node.id, bind, []);
     }
   }
 
   private function(node: t.Function): Unit {
     return this.unit(node, hasUseStrict(node.body), () => {
-      if (node.type === "FunctionExpression" && node.id) this.declare(node.id, "own name");
+      if (node.type === "FunctionExpression" && node.id) this.fixed(node.id, "own name", node);
       if (node.type !== "ArrowFunctionExpression" && !this.scope.names.has("arguments")) {
         this.declare(t.identifier("arguments"), "arguments");
       }
       this.within(node, () => {
         const { size } = this.result.units;
-        for (const param of node.params) this.pattern(param, (id) => this.initialize(id, "param", true));
+        node.params.forEach((param, index) =>
+          this.pattern(param, (id) => {
+            const variable = this.initialize(id, "param", true);
+            if (id === param || (param.type === "AssignmentPattern" && id === param.left)) variable.parameter = index;
+          }),
+        );
         this.scope.unit.closesOverParameters = this.result.units.size > size;
         this.within(node.body.type === "BlockStatement" ? node.body : t.noop(), () => {
           this.body = this.scope;
@@ -151,7 +176,9 @@ export class Collector {
     const variable = leaking ? this.declare(node.id, "var", this.body) : this.declare(node.id, "function");
     // Of two declarations of one name, only the last is ever made.
     if (this.scope.functions.has(variable)) this.scope.functions.get(variable)!.declares = null;
-    this.refer(node.id, variable.kind === "function" ? "initialize" : "write");
+    this.refer(node.id, variable.kind === "function" ? "initialize" : "write").declares = true;
+    variable.writes += leaking ? 2 : 1;
+    variable.value ??= { node, path: [] };
     if (variable.kind === "function") variable.initializer = node;
     unit.declares = { variable, scope: this.scope };
     unit.created = leaking ? (this.scope.places[0]?.position ?? 0) : Infinity;
@@ -165,7 +192,7 @@ export class Collector {
     const { inClass } = this;
     this.inClass = true;
     this.within(node, () => {
-      if (node.id) this.declare(node.id, "own name");
+      if (node.id) this.fixed(node.id, "own name", node);
       for (const member of node.body.body) {
         if (t.isFunction(member)) this.function(member).derived = !!node.superClass;
         else if (member.type === "StaticBlock") {
@@ -177,7 +204,7 @@ export class Collector {
       }
     });
     this.inClass = inClass;
-    if (node.type === "ClassDeclaration" && node.id) this.initialize(node.id, "let", true);
+    if (node.type === "ClassDeclaration" && node.id) this.initialize(node.id, "class", true).value = { node, path: [] };
   }
 
   private loop(node: t.Loop): void {
@@ -220,7 +247,7 @@ export class Collector {
     if (!node) return;
     switch (node.type) {
       case "Identifier":
-        return this.refer(node, "read");
+        return void this.refer(node, "read");
       case "ThisExpression":
       case "Super":
         for (let unit = this.scope.unit; !unit.usesThis; unit = unit.parent!) {
@@ -241,6 +268,19 @@ export class Collector {
         if (node.operator !== "=") this.assign(node.left, node);
         this.visit(node.right);
         return node.operator === "=" ? this.assign(node.left, node.right) : undefined;
+      case "CallExpression":
+      case "OptionalCallExpression":
+      case "NewExpression":
+        if (workerSourceOf(node)) this.result.dynamicSources.push(workerSourceOf(node)!);
+        if (node.callee.type === "Identifier") this.refer(node.callee, "read").called = true;
+        else this.visit(node.callee);
+        return node.arguments.forEach((it) => this.visit(it));
+      case "ImportExpression":
+        if (node.source.type === "StringLiteral") this.result.dynamicSources.push(node.source.value);
+        break;
+      case "WithStatement":
+        this.result.dynamic = true;
+        break;
       case "UpdateExpression":
         return this.assign(node.argument, node);
       case "FunctionExpression":
@@ -271,17 +311,16 @@ export class Collector {
       case "LabeledStatement":
         return this.visit(node.body);
       case "ImportDeclaration":
-        for (const { local, type } of node.specifiers) {
-          this.declare(local, "import").imported = {
-            source: node.source.value,
-            namespace: type === "ImportNamespaceSpecifier",
-          };
+        for (const item of node.specifiers) {
+          const whole = item.type === "ImportNamespaceSpecifier" ? "*" : "default";
+          const name = item.type === "ImportSpecifier" ? nameOf(item.imported) : whole;
+          this.fixed(item.local, "import").imported = { source: node.source.value, name };
         }
         return;
       case "ExportNamedDeclaration":
         for (const specifier of node.source ? [] : (node.specifiers as t.ExportSpecifier[])) {
-          const { exported } = specifier;
-          this.exports.push([specifier.local.name, exported.type === "Identifier" ? exported.name : exported.value]);
+          this.result.exported.push(specifier.local);
+          this.exports.push([specifier.local.name, nameOf(specifier.exported)]);
         }
         return this.visit(node.declaration);
       case "ExportDefaultDeclaration":

@@ -31,10 +31,15 @@ function resolve(references: Iterable<Reference>): void {
     for (let scope: Scope | null = reference.scope; scope && !variable; scope = scope.parent)
       variable = scope.names.get(name);
     variable ??= globals.get(name);
-    if (!variable) globals.set(name, (variable = new Variable(name, "global", null, 0)));
+    if (!variable) globals.set(name, (variable = new Variable(reference.node, "global", null)));
     reference.variable = variable;
     variable.references.push(reference);
-    if (reference.role === "write") variable.writes.push(start!);
+    if (reference.role === "write") variable.writeOffsets.push(start!);
+    variable.escapes ||= !reference.called && !reference.declares;
+    if (reference.role === "write" && !reference.declares) {
+      variable.writes += 2;
+      (variable.assignments ??= []).push(reference.node);
+    }
     const home = variable.scope?.unit ?? null;
     for (
       let unit: Unit | null = reference.scope.unit;
@@ -117,10 +122,10 @@ function changesBetweenTurns({ loop, references }: Variable): boolean {
 
 function classify(variable: Variable, top: Scope): void {
   const { kind, references, scope } = variable;
-  variable.writes.sort((a, b) => a - b);
+  variable.writeOffsets.sort((a, b) => a - b);
   if (kind === "import" || kind === "own name") return;
   for (const reference of references) variable.early = (reference.early = isEarly(reference)) || variable.early;
-  variable.mutable = kind !== "const" && variable.writes.length > 0;
+  variable.mutable = kind !== "const" && variable.writeOffsets.length > 0;
   if (kind === "var" || kind === "function") {
     // These have no dead zone.
     for (const reference of references) reference.early = false;

@@ -39,7 +39,8 @@ export class Scope {
   ) {}
 }
 
-export type Kind = "let" | "const" | "var" | "function" | "param" | "arguments" | "import" | "own name" | "global";
+export type Kind =
+  "let" | "const" | "class" | "var" | "function" | "param" | "arguments" | "import" | "own name" | "global";
 
 export type Storage =
   /** In the frame. Closures may capture it only if it never changes afterwards. */
@@ -55,17 +56,30 @@ export class Variable {
   readonly references: Reference[] = [];
   readonly exportedAs: string[] = [];
   /** Source offsets of the writes other than its initialization, in order. */
-  readonly writes: number[] = [];
+  readonly writeOffsets: number[] = [];
+  /** 1 if its declaration alone gives it a value, once. More if it can change. */
+  writes = 0;
+  /** Where it is assigned, outside declarations. */
+  assignments?: t.Identifier[];
+  /** A `var` whose declaration runs again in a loop. */
+  looped = false;
+  /** Its declared value is `node`, followed through the properties in `path`. */
+  value?: { node: t.Node; path: string[] };
+  parameter?: number;
+  /** Used otherwise than by calling or exporting it. */
+  escapes = false;
   /** From this position until `readyUntil` it has surely been initialized. */
   ready = 0;
   readyUntil = Infinity;
   initializer: t.Node | null = null;
   /** The `for` statement whose head declares it. */
   loop: t.ForStatement | null = null;
-  imported: { source: string; namespace: boolean } | null = null;
+  /** `name` is `*` for a namespace. */
+  imported?: { source: string; name: string };
   /** For a parameter that shares its value with an element of `arguments`, its index. */
   argument: number | null = null;
   mutable = false;
+  /** Used by a unit other than its own. */
   captured = false;
   /** It is named, or captured, at a time when it may not have been initialized. */
   early = false;
@@ -74,25 +88,38 @@ export class Variable {
   output: string;
   inClosures: string;
 
+  readonly name: string;
+  readonly offset: number;
+
   constructor(
-    readonly name: string,
+    /** Its first declaration. */
+    readonly id: t.Identifier,
     public kind: Kind,
     /** Null for a global. */
     readonly scope: Scope | null,
-    readonly offset: number,
   ) {
-    this.output = this.inClosures = name;
+    this.name = this.output = this.inClosures = id.name;
+    this.offset = id.start ?? 0;
+  }
+
+  /** The function, program or instance field that declares it. */
+  get owner(): t.Node {
+    let unit = this.scope!.unit;
+    if (this.kind === "own name" && this.value!.node === unit.node) unit = unit.parent!;
+    while (unit.node.type === "StaticBlock" || ((unit.node as t.ClassProperty).static === true && "value" in unit.node))
+      unit = unit.parent!;
+    return unit.node;
   }
 
   /** Whether it may be written by the source between the two offsets. */
   writtenIn(start: number, end: number): boolean {
     let low = 0;
-    for (let high = this.writes.length; low < high;) {
+    for (let high = this.writeOffsets.length; low < high;) {
       const middle = (low + high) >> 1;
-      if (this.writes[middle] < start) low = middle + 1;
+      if (this.writeOffsets[middle] < start) low = middle + 1;
       else high = middle;
     }
-    return this.writes[low] < end;
+    return this.writeOffsets[low] < end;
   }
 }
 
@@ -102,6 +129,9 @@ export interface Reference {
   position: number;
   /** A declaration initializes, except that a `var` which may run twice, or not at all, writes. */
   role: "read" | "write" | "initialize";
+  /** It is a declaration, or the callee of a call. */
+  declares?: boolean;
+  called?: boolean;
   /** What it is given, where that is one expression. For `x += 1` and `x++`, that is the whole. */
   value?: t.Node | null;
   variable: Variable;
@@ -114,6 +144,12 @@ export interface Variables {
   /** By the node that opens it. A function's parameters are under the function, and its body's names under the body. */
   scopes: Map<t.Node, Scope>;
   references: Map<t.Node, Reference>;
+  /** Has `with` or a direct `eval`, so a name may not mean what it seems to. */
+  dynamic: boolean;
+  /** The sources of `import("…")`, and of workers. */
+  dynamicSources: string[];
+  /** The names in `export { … }`, which are not references. */
+  exported: t.Identifier[];
   /** Every name that the source declares or uses. */
   names: Set<string>;
 }

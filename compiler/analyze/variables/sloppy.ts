@@ -26,6 +26,6 @@ export function tieParameters(unit: Unit, { references }: Variables): void {
   });
   params.forEach((param, index) => {
     const { variable } = references.get(param)!;
-    if (uses > 0 && (written || variable.writes.length > 0)) variable.argument = index;
+    if (uses > 0 && (written || variable.writeOffsets.length > 0)) variable.argument = index;
   });
 }
