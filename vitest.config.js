@@ -1,3 +1,4 @@
+import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
 export default defineConfig(({ mode }) => ({
@@ -5,6 +6,8 @@ export default defineConfig(({ mode }) => ({
     // The tests of the installed package are slow and need the registry, so they run apart.
     include: [mode === "package" ? "test/package/*.test.js" : "test/**/*.test.{js,ts}"],
     exclude: mode === "package" ? [] : ["test/package/**"],
+    // Compiled files are kept out of the user's own cache.
+    env: { AME_CACHE: fileURLToPath(new URL("node_modules/.cache/ame-lang", import.meta.url)) },
     // Built code needs no transforming, and runs much faster without.
     server: { deps: { external: [/\/dist\//] } },
     // Many tests start processes, which is slow on a small or busy machine.

@@ -2,7 +2,7 @@ import type * as t from "@babel/types";
 import { constructOf } from "../base/ast.js";
 import { assignment, update } from "./assignments.js";
 import * as b from "./build.js";
-import { isBundlerForm } from "./bundler-forms.js";
+import { bundlerForm } from "./bundler-forms.js";
 import { call, chain, construct, fork, link, linkedProperty, taggedTemplate } from "./calls.js";
 import { lowerClass } from "./classes.js";
 import { pause, wait } from "./constructs.js";
@@ -40,7 +40,8 @@ export function expression(e: Emitter, node: b.Expr, name?: string | b.Expr): b.
 
 function lower(e: Emitter, node: b.Expr, name?: string | b.Expr): b.Expr {
   const { file } = e;
-  if (isBundlerForm(e, node)) return node;
+  const kept = bundlerForm(e, node, (part) => expression(e, part));
+  if (kept) return kept;
   switch (node.type) {
     case "StringLiteral":
     case "NumericLiteral":

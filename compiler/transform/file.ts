@@ -2,6 +2,7 @@ import type * as t from "@babel/types";
 import type { Effects } from "../analyze/effects/index.js";
 import type { Variable, Variables } from "../analyze/variables/model.js";
 import { placeOf, type Diagnostic, type Place } from "../diagnostics/diagnostic.js";
+import { isDialect } from "../base/file-kinds.js";
 import type { CompileOptions } from "../base/options.js";
 import * as b from "./build.js";
 import type { Local } from "./liveness.js";
@@ -40,7 +41,7 @@ export class File {
     const clashing = [...variables.names].filter((it) => it.startsWith("$"));
     while (clashing.some((it) => it.startsWith(prefix))) prefix += "$";
     this.prefix = prefix;
-    this.dialect = options.sourceType !== "script" && !/\.[cm]?js$/.test(name);
+    this.dialect = options.sourceType !== "script" && isDialect(name);
     this.stepped = options.instrumentation !== "lean";
     this.inspectable = options.instrumentation === "inspectable";
   }

@@ -2,6 +2,9 @@
 
 const { toString } = Function.prototype;
 
+/** Every compiled function clears the handshake. A regular expression for file names has the same letters. */
+const HANDSHAKE = /[^\\/]\.ame\$ ?=(?!=)/;
+
 export function isCompiled(fn: object): boolean {
-  return toString.call(fn).includes(".ame$");
+  return HANDSHAKE.test(toString.call(fn));
 }

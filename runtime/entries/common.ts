@@ -1,5 +1,6 @@
 // What compiled code may call in any mode. A bundler keeps only the modules that a program's calls reach.
 export { asyncGenerator, bindAsyncParameters, iterateAsync, request } from "../builtins/async-iteration.js";
+export { watchBoundary } from "../builtins/boundary.js";
 export { call, callable, compiled, construct, constructed, constructorResult } from "../builtins/calls.js";
 export { constructors, enter, enterChange, enterNew, enterWithCallback, keepName } from "../builtins/calls.js";
 export { nativeCall, readOnly } from "../builtins/calls.js";

@@ -1,6 +1,7 @@
 // The undo log. Writes go in place, and nested transactions are marks in the log.
 import type { Site } from "../base/values.js";
 import { newSince } from "./births.js";
+import { boundary } from "./boundary.js";
 import { r } from "./registers.js";
 import { forgetSeen } from "./seen.js";
 import { supervisor } from "./supervisor.js";
@@ -73,6 +74,7 @@ export function isOpen(mark: Mark): boolean {
 }
 
 export function swapEntry(log: unknown[], at: number): void {
+  boundary?.restores(log[at + 1] as object, log[at + 2]);
   log[at + 3] = (log[at] as Slot).swap(log[at + 1] as never, log[at + 2] as never, log[at + 3] as never);
 }
 

@@ -1,4 +1,5 @@
 // Blocked waiters, and the locations that wake them.
+import { boundary } from "./boundary.js";
 import { supervisor } from "./supervisor.js";
 import { ALL, readMask } from "./transaction.js";
 import { addToIndex, FEW_READS, indexed, lookUpWaiters, removeFromIndex } from "./waiter-index.js";
@@ -37,6 +38,7 @@ function byTicket(a: Waiter, b: Waiter): number {
 
 /** Parks a waiter on the reads in `waiter.waiting`. */
 export function park(waiter: Waiter): void {
+  boundary?.parks(waiter);
   const waiting = waiter.waiting!;
   waiter.flags |= PARKED;
   waiting.ticket = ++tickets;

@@ -2,6 +2,7 @@
 import { isCompiled } from "../base/contract.js";
 import { isObject } from "../base/values.js";
 import { isFresh, isNew, isStamped } from "./births.js";
+import { boundary } from "./boundary.js";
 import { change, noteUncompiled, touch } from "./log.js";
 import { isProxy, locationKey } from "./reads.js";
 import { r } from "./registers.js";
@@ -188,8 +189,9 @@ function isHostProperty({ get, set }: PropertyDescriptor): boolean {
 
 /** The setter of a host object or of a library's class is a call of uncompiled code. Lean code knows no site for it. */
 function callingSetter(target: object, name: PropertyKey, setter: object): void {
-  if (r.tx === OUTSIDE || isCompiled(setter) || isNew(target)) return;
-  noteUncompiled(r.stepped ? r.site : `the setter of ${String(name)}`);
+  if (isCompiled(setter)) return;
+  const site = r.stepped ? r.site : `the setter of ${String(name)}`;
+  if (!boundary?.sets(target, setter, site) && r.tx !== OUTSIDE && !isNew(target)) noteUncompiled(site);
 }
 
 /** The compiled code has already checked that `target` has the field. */

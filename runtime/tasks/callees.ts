@@ -2,6 +2,7 @@
 // that the compiler cannot see through.
 import type { Site } from "../base/values.js";
 import type { Via } from "../memory/registers.js";
+import type { Entry } from "../table/index.js";
 import type { Callable } from "./frames.js";
 
 export const NO_ARGUMENTS: unknown[] = [];
@@ -23,6 +24,8 @@ export interface Behaviour {
   readonly step?: boolean;
   /** What the explorer has to beware of: host I/O, a result that differs from run to run, or code it cannot see. */
   readonly beyond?: "io" | "nondeterministic" | "library";
+  /** What the table of built-ins says of it. */
+  readonly entry?: Entry;
 }
 
 /** All that tasks need of the layer that calls code which the compiler cannot see. */

@@ -1,4 +1,5 @@
 // Spreads each effect from the functions that have it in their own text to their callers, once over each call.
+import { isDialect } from "../../base/file-kinds.js";
 import type { Module } from "../graph/modules.js";
 import type { Body, Event } from "./bodies.js";
 import type { Call, CallGraph } from "./calls.js";
@@ -89,7 +90,7 @@ export function inferFacts(graph: CallGraph, values: Values): Facts {
 
 /** An included JavaScript library is full of `.value`, and has no tasks of its own. */
 function mayBeFuture({ kind, subject }: Event, { filename }: Module): boolean {
-  return kind === "value" && subject?.type !== "ThisExpression" && !/\.[cm]?js$/.test(filename);
+  return kind === "value" && subject?.type !== "ThisExpression" && isDialect(filename);
 }
 
 /** The opposite of a guarantee: only functions without this fact certainly never yield or block. */
