@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { Command } from "commander";
 import { EXIT } from "../integrations/exit-codes.js";
 import { reportFailure } from "../integrations/failure.js";
+import { applySettings } from "./support/settings.js";
 
 const COMMANDS: Record<string, string> = {
   run: "compile a program and run it",
@@ -18,6 +19,7 @@ const { version } = JSON.parse(readFileSync(new URL("../../package.json", import
 const program = new Command("ame")
   .description("Automatic Mutual Exclusion for JavaScript")
   .version(version)
+  .hook("preAction", (_, command) => applySettings(command))
   .showHelpAfterError("(add --help for usage)")
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? EXIT.fine : EXIT.usage));
 
