@@ -9,6 +9,7 @@ import type { Options } from "../../integrations/options.js";
 import { OWN_SPECIFIER } from "../../integrations/packages.js";
 import { Project, withInlineMap } from "../../integrations/project.js";
 import { embedWorkers, withPrelude, type WorkerSettings } from "../../integrations/workers.js";
+import { factsOf } from "../../runtime/base/mode-names.js";
 import type { Program } from "../search/program.js";
 import { bundle } from "../../integrations/bundle/build.js";
 import { link } from "../search/link.js";
@@ -81,6 +82,6 @@ export async function load(file: string, given: Options): Promise<Loaded> {
   // Files are loaded in whatever order they are read.
   sources.sort(([a], [b]) => (a < b ? -1 : 1));
   const { mode = "strong" } = options;
-  const separated = mode !== "strong" && mode !== "weak" && (await isSeparated(entry, project));
+  const separated = mode !== "strong" && factsOf(mode).retries && (await isSeparated(entry, project));
   return { program: { mode, code, separated, sources: Object.fromEntries(sources) }, warnings };
 }

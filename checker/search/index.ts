@@ -1,4 +1,5 @@
 // The explorer. It takes over the runtime and some globals, so it wants a thread to itself, and one call at a time.
+import { factsOf } from "../../runtime/base/mode-names.js";
 import { blockedReport } from "../../runtime/tasks/exit.js";
 import { finish, retake } from "./drive.js";
 import { enterEnvironment } from "./environment.js";
@@ -51,7 +52,8 @@ export async function search(
     return staged(stage, work(stage, patience));
   };
   // The theorem says nothing of the runs of `weak` that do not finish.
-  const mayBeSerial = program.separated && options.reduction !== false && !["strong", "weak"].includes(program.mode);
+  const mayBeSerial =
+    program.separated && options.reduction !== false && program.mode !== "strong" && factsOf(program.mode).retries;
   return (await attempt(mayBeSerial ? PATIENCE : Infinity)) ?? (await attempt(Infinity, true))!;
 }
 

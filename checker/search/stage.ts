@@ -5,11 +5,8 @@ import { r } from "../../runtime/memory/registers.js";
 import { OUTSIDE } from "../../runtime/memory/transaction.js";
 import { forgetExports } from "../../runtime/memory/variables.js";
 import { unpark } from "../../runtime/memory/waiters.js";
-import { buffered } from "../../runtime/modes/buffered.js";
-import { optimistic, overwrites } from "../../runtime/modes/optimistic.js";
-import { strong } from "../../runtime/modes/strong.js";
-import { weakRollback } from "../../runtime/modes/weak-rollback.js";
-import { weak } from "../../runtime/modes/weak.js";
+import { MODES } from "../../runtime/modes/index.js";
+import { overwrites } from "../../runtime/modes/optimistic.js";
 import { exposed } from "../../runtime/stepped/exposure.js";
 import { addGlobals, addLasting } from "../../runtime/stepped/intrinsics.js";
 import { useMode } from "../../runtime/stepped/machine.js";
@@ -33,8 +30,6 @@ import * as inspect from "../../runtime/entries/inspect.js";
 import * as std from "../../runtime/entries/std.js";
 import * as stepped from "../../runtime/entries/stepped.js";
 import * as threads from "../../runtime/threads/explored.js";
-
-const MODES = { strong, weak, "weak-rollback": weakRollback, optimistic, buffered };
 
 /** What the explorer needs of the place where it runs. */
 export interface Surroundings {

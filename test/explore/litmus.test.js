@@ -15,7 +15,13 @@ describe.each(readdirSync(FOLDER).filter((name) => name.endsWith(".ame")))("%s",
   test.each(MODE_NAMES)("has its outcomes in %s, and each schedule repeats its outcome", async (mode) => {
     const program = programOf(read(name), mode);
     const result = await search(program);
-    const { required, alsoAllowed } = expected[mode];
+    // A mode that the model lacks has all that strong has, and no more than buffered, which it restricts.
+    const { required, alsoAllowed } = expected[mode] ?? {
+      required: expected.strong.required,
+      alsoAllowed: [...expected.buffered.required, ...expected.buffered.alsoAllowed].filter(
+        (row) => !lines(expected.strong.required).includes(lines([row])[0]),
+      ),
+    };
     // With no retry, nearly any program can block in weak.
     const compared = outcomesOf(result).filter((line) => mode !== "weak" || !line.startsWith("blocked"));
     expect(result.omissions).toEqual([]);
