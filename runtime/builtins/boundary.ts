@@ -40,7 +40,7 @@ export function callsUnseen(fn: object, site: Site): void {
   // A fragment that blocks is rolled back, which warns already.
   else if (r.tracking && r.task !== null && monitor === null) {
     culprits.set(ownSite(site), fn);
-    read(UNSEEN, ownSite(site));
+    read(UNSEEN, Symbol.for(ownSite(site)));
   }
 }
 
@@ -58,7 +58,9 @@ function isFollowed(holder: object, getter: object): boolean {
 /** The getter behind a read, if it is not compiled and gives a primitive. One that gives an object mostly hands out a part. */
 function unseenGetter(target: object, key: string): object | undefined {
   if (target instanceof Cell || target instanceof ModuleVariable || target instanceof Task) return undefined;
-  if (target === process || Object.hasOwn(target, "__esModule")) return undefined;
+  // Stepped code also lists the prototypes that a lookup passes.
+  if (target === process || Object.hasOwn(target, "__esModule") || Object.hasOwn(target, "constructor"))
+    return undefined;
   let holder: object | undefined;
   for (let at: object | null = target; at !== null; at = Object.getPrototypeOf(at) as object | null) {
     // The arrays that threads share inherit from one.
@@ -86,6 +88,7 @@ function warnOfUnseen({ reads, length, wokenInVain }: Waiting, blockedAt: Site):
     const [target, key] = [reads[at] as object, reads[at + 1]];
     let place = typeof key === "string" ? key : "an element";
     if (target === UNSEEN) {
+      place = (key as symbol).description!;
       // The reads then go back to before the condition.
       if (wokenInVain && lineOf(place) !== lineOf(blockedAt)) continue;
     } else if (isForeignProxy(target)) culprits.set((place = `a proxy's trap for ${place}`), target);

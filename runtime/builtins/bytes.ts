@@ -3,15 +3,17 @@ import type { Site } from "../base/values.js";
 import { isFresh } from "../memory/births.js";
 import { change } from "../memory/log.js";
 import { read, readAll } from "../memory/reads.js";
-import { r } from "../memory/registers.js";
 import { VALUE } from "../memory/slots.js";
 import { ALL, type Slot } from "../memory/transaction.js";
 import { prepare, write } from "../memory/writes.js";
+import type { Entry } from "../table/index.js";
 import type { Behaviour } from "../tasks/callees.js";
 import { irrevocable } from "../tasks/effects.js";
 import { replaced } from "./arrays.js";
 import { isCovered } from "./coverage.js";
-import { builtin, CALLBACK, READS_ARGUMENTS, READS_SELF } from "./kinds.js";
+import { builtin, guarded } from "./kinds.js";
+import { firstOf, operandAt } from "./operands.js";
+import { isBuffer, shareBuffer } from "./views.js";
 
 type View = ArrayBufferView & { BYTES_PER_ELEMENT?: number };
 
@@ -22,7 +24,7 @@ const ARRAY_GETTERS = gettersOf(Object.getPrototypeOf(Uint8Array.prototype) as o
 const VIEW_GETTERS = gettersOf(DataView.prototype);
 
 /** Empty for a view whose buffer is gone, or has shrunk. */
-function bytesOf(view: View, start: number, end?: number): Uint8Array {
+export function bytesOf(view: View, start: number, end?: number): Uint8Array {
   try {
     const get = view instanceof DataView ? VIEW_GETTERS : ARRAY_GETTERS;
     return new Uint8Array(get[0].call(view), get[1].call(view), get[2].call(view)).subarray(start, end);
@@ -53,6 +55,7 @@ function written(method: string, args: unknown[], length: number): [number, numb
     typeof start === "number" && start >= 0 && count >= 0 ? [Math.trunc(start), start + count] : null;
   // DataView's setInt16 and Buffer's writeInt16LE tell their size; writeIntLE is given it.
   const size = +(/\d+/.exec(method) ?? (/Float|Double/.test(method) ? 64 >> +/Float/.test(method) : NaN)) / 8;
+  if (/^(setFrom|swap)|.Write$/.test(method)) return null;
   if (method === "set")
     return from(second, ArrayBuffer.isView(first) || Array.isArray(first) ? (first as unknown[]).length : Infinity);
   if (method.startsWith("set")) return from(first, size);
@@ -68,22 +71,20 @@ function writeView(view: unknown, method: string, args: unknown[], length: numbe
   prepare(readAll(view), ALL);
   if (isFresh(view) || isCovered(view, 0, Math.ceil(bytesOf(view, 0).length / 64), logBytes)) return;
   const size = (view as View).BYTES_PER_ELEMENT ?? 1;
-  const [start, end] = written(method, args, length) ?? [0, Infinity];
+  // Whether `copy` counts the bytes of a wider array or its elements depends on Node's version.
+  const [start, end] = (method === "copy" && size > 1 ? null : written(method, args, length)) ?? [0, Infinity];
   logBytes(view, start * size, end * size);
 }
 
-export function viewMutator(method: string): Behaviour {
-  // Buffer's `copy`, and a few functions, write to an argument.
-  const argument = ["copy", "getRandomValues", "randomFillSync", "encodeInto"].indexOf(method);
-  const native = builtin(READS_SELF | READS_ARGUMENTS | (method === "sort" ? CALLBACK : 0));
-  return {
-    step: true,
-    call(fn, self, args, via, site) {
-      const length = ArrayBuffer.isView(self) ? bytesOf(self, 0).length / ((self as View).BYTES_PER_ELEMENT ?? 1) : 0;
-      writeView(argument < 0 ? self : args[+(method === "encodeInto")], method, args, length);
-      return native.call(fn, self, args, via, site);
-    },
-  };
+const viewOver = (buffer: ArrayBuffer): Uint8Array => (shareBuffer(buffer), new Uint8Array(buffer));
+
+export function viewMutator(entry: Entry, method: string): Behaviour {
+  const changed = firstOf(entry.changes);
+  return guarded(entry, (self, args) => {
+    const length = ArrayBuffer.isView(self) ? bytesOf(self, 0).length / ((self as View).BYTES_PER_ELEMENT ?? 1) : 0;
+    const target = operandAt(changed, self, args);
+    writeView(isBuffer(target) ? viewOver(target as ArrayBuffer) : target, method, args, length);
+  });
 }
 
 /** Other threads see a shared buffer at once, so a write to one cannot be taken back. */
@@ -93,16 +94,11 @@ function writeAtomic(array: ArrayBufferView, index: unknown, site: Site): void {
   else writeView(array, "", [], 0);
 }
 
-export function atomicOperation(method: string): Behaviour {
-  return {
-    step: true,
-    call(fn, self, args, _, site) {
-      const [array, index] = args;
-      read(array, typeof index === "number" ? Math.trunc(index) || 0 : ALL);
-      if (method !== "load" && ArrayBuffer.isView(array)) writeAtomic(array, index, site);
-      return Reflect.apply(fn, self, args);
-    },
-  };
+export function atomicOperation(entry: Entry): Behaviour {
+  return guarded({ ...entry, reads: 0 }, (_, [array, index], site) => {
+    read(array, typeof index === "number" ? Math.trunc(index) || 0 : ALL);
+    if (entry.changes && ArrayBuffer.isView(array)) writeAtomic(array, index, site);
+  });
 }
 
 const { getTime, setTime } = Date.prototype;
@@ -117,16 +113,14 @@ const TIME: Slot = {
   structural: false,
 };
 
-export const DATE_SETTER: Behaviour = {
-  step: true,
-  call(fn, date, args) {
+export function dateSetter(entry: Entry): Behaviour {
+  return guarded(entry, (date) => {
     // This throws for anything but a date.
     getTime.call(date);
     prepare(readAll(date as Date), ALL);
-    if (date !== r.newest) change(TIME, date as Date, ALL, getTime.call(date));
-    return Reflect.apply(fn, date, args);
-  },
-};
+    if (!isFresh(date as Date)) change(TIME, date as Date, ALL, getTime.call(date));
+  });
+}
 
 const flagOf = (name: string) => Reflect.getOwnPropertyDescriptor(RegExp.prototype, name)!.get as () => boolean;
 const [isGlobal, isSticky] = ["global", "sticky"].map(flagOf);
@@ -140,17 +134,18 @@ function isStateless(pattern: unknown): boolean {
   }
 }
 
-/** A method that may move the `lastIndex` of its receiver or first argument. Most never do, so it looks afterwards. */
-export function matcher(inArgument: boolean, flags: number): Behaviour {
-  const native = flags === 0 ? null : builtin(flags);
+/** A method that may move the `lastIndex` of its receiver or of an argument. Most never do, so it looks afterwards. */
+export function matcher(entry: Entry, method: string): Behaviour {
+  const native = builtin(entry);
+  const changed = firstOf(entry.changes);
   return {
     step: true,
-    before: flags === 0 ? isStateless : undefined,
+    before: method === "test" ? isStateless : undefined,
     call(fn, self, args, via, site) {
-      const pattern = inArgument ? args[0] : self;
+      const pattern = operandAt(changed, self, args);
       const old = pattern instanceof RegExp ? read(pattern, "lastIndex").lastIndex : undefined;
       try {
-        return native === null ? fn.call(self, args[0]) : native.call(fn, self, args, via, site);
+        return native.call(fn, self, args, via, site);
       } finally {
         if (old !== undefined && !Object.is((pattern as RegExp).lastIndex, old)) {
           change(VALUE, pattern as RegExp, "lastIndex", old);

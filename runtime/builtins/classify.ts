@@ -3,16 +3,23 @@ import { isObject } from "../base/values.js";
 import { peek } from "../memory/describe.js";
 import { isProxy } from "../memory/reads.js";
 import { r } from "../memory/registers.js";
+import { entryOf, isIO } from "../table/index.js";
+import { parse } from "../table/notation.js";
 import type { Behaviour } from "../tasks/callees.js";
 import type { Callable } from "../tasks/frames.js";
+import { behaviourFor } from "./behaviours.js";
+import { watchBoundary } from "./boundary.js";
 import { bound, boundBehaviour } from "./functions.js";
 import { iteratorMethod } from "./iterators.js";
-import { builtin, READS_SELF } from "./kinds.js";
+import { builtin, PURE } from "./kinds.js";
 import { nameOf } from "./names.js";
+import { io, library } from "./opaque.js";
+import { isForeignProxy, isNative } from "./platform.js";
 import { SETTLE } from "./promises.js";
 import { standardStream, streamWrite } from "./streams.js";
-import { changesForGood, io, library, lookUp } from "./table.js";
 import { walks } from "./walks.js";
+
+watchBoundary();
 
 /** Classes of Node's that no module exports, and that do I/O. */
 const HANDLES = /^(FileHandle|Timeout|Immediate|\w+Watcher)$/;
@@ -22,19 +29,16 @@ function tagOf(self: unknown, key: PropertyKey): string {
   return typeof value === "string" ? value : isObject(value) ? tagOf(value, "name") : "";
 }
 
-/** For a function that no rule knows. What a native one does is not known, so it counts as I/O. */
+/** For a function that neither the engine nor the host exports. What a native one does is not known, so it is I/O. */
 function unnamed(fn: Callable, self: unknown): Behaviour {
   const name = tagOf(fn, "name");
   const tag = tagOf(self, Symbol.toStringTag);
-  const native = /\{\s*\[native code\]\s*\}$/.test(Function.prototype.toString.call(fn));
   if (name === "next" && /^(URLSearchParams|Headers|FormData|Segmenter String) ?Iterator$/.test(tag)) {
     return iteratorMethod(name, false);
   }
-  if (!native || name.startsWith("bound ")) {
-    if (HANDLES.test(tagOf(self, "constructor"))) return io();
-    // Newer versions of Node keep these methods on a class that they do not export.
-    if (/^(BigInt)?Stats$/.test(tagOf(self, "constructor")) && /^is[A-Z]|^$/.test(name)) return builtin(0);
-    const plain = library();
+  if (!isNative(fn) || name.startsWith("bound ")) {
+    if (HANDLES.test(tagOf(self, "constructor"))) return io(fn);
+    const plain = library(fn);
     if (name !== "next") return plain;
     // A loop may have recorded this iterator's results.
     const taped = iteratorMethod(name, true);
@@ -43,20 +47,28 @@ function unnamed(fn: Callable, self: unknown): Behaviour {
       call: (fn, self, ...rest) => (walks.has(self as object) ? taped : plain).call(fn, self, ...rest),
     };
   }
-  if (name.startsWith("get ") || /^(containing|\[Symbol.iterator\])$/.test(name)) return builtin(READS_SELF);
-  if (name === "next" || name === "return") return changesForGood();
-  if (name !== "") return io();
+  if (name.startsWith("get ") || /^(containing|\[Symbol.iterator\])$/.test(name)) return builtin(parse("#", ""));
+  if (name === "next" || name === "return") return builtin(parse("#", "changes:t final"));
+  if (name !== "") return io(fn);
   // The engine's nameless functions settle a promise, or are the `format` or `compare` of an object of Intl.
-  return tag.startsWith("Intl") || fn.length === 2 ? builtin(0) : fn.length === 1 ? SETTLE : io();
+  return tag.startsWith("Intl") || fn.length === 2 ? PURE : fn.length === 1 ? SETTLE : io(fn);
+}
+
+/** A function that has a name and no entry is opaque. */
+function named(name: string, fn: Callable): Behaviour {
+  const entry = entryOf(name);
+  return entry ? behaviourFor(entry, fn) : isIO(name) ? io(fn) : library(fn);
 }
 
 function search(fn: Callable, self: unknown): Behaviour {
-  // The traps of a proxy have their own barriers.
+  // The traps of a proxy have their own barriers, if compiled code made it.
   if (isProxy(fn)) return { call: (_, self, args) => Reflect.apply(fn, self, args) };
+  if (isForeignProxy(fn)) return library(fn);
   const binding = bound.get(fn);
   if (binding !== undefined) return boundBehaviour(binding);
-  const name = nameOf(fn, isProxy(self) ? undefined : self);
-  const behaviour = (name && lookUp(name)) || unnamed(fn, self);
+  if (isProxy(self) || isForeignProxy(self)) self = undefined;
+  const name = nameOf(fn, self);
+  const behaviour = name ? named(name, fn) : unnamed(fn, self);
   if (
     name?.endsWith("#write")
       ? behaviour.beyond

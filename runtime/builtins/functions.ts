@@ -1,8 +1,10 @@
 // `call`, `apply` and `bind` are not native frames: a task can be suspended beneath them.
-import { isObject } from "../base/values.js";
-import { readAll } from "../memory/reads.js";
+import { isCompiled } from "../base/contract.js";
+import { isObject, type Site } from "../base/values.js";
+import { isProxy, readAll } from "../memory/reads.js";
 import type { Behaviour } from "../tasks/callees.js";
-import { call, construct } from "./calls.js";
+import type { Callable } from "../tasks/frames.js";
+import { behaviourOf, call, construct } from "./calls.js";
 
 /** The target, the receiver and the first arguments of each function that compiled code has bound. */
 export const bound = new WeakMap<object, unknown[]>();
@@ -11,6 +13,19 @@ const list = (...args: unknown[]): unknown[] => args;
 /** Copies an array-like object by JavaScript's own rules, errors included. */
 const listFrom = (arrayLike: unknown): unknown[] =>
   Reflect.apply(list, undefined, readAll(arrayLike) as unknown[]) as unknown[];
+
+/** Stands in for a built-in that changes something, so that it has its barriers even if the host calls it. */
+function withBarriers(fn: unknown, self: unknown, site: Site): unknown {
+  if (typeof fn !== "function" || isProxy(fn) || isCompiled(fn)) return fn;
+  const { entry } = behaviourOf(fn as Callable, self);
+  if (!entry?.changes && entry?.by !== "forward") return fn;
+  const { method } = {
+    method(this: unknown, ...args: unknown[]): unknown {
+      return call(fn, this, args, 0, site);
+    },
+  };
+  return Object.defineProperties(method, { name: { value: fn.name }, length: { value: fn.length } });
+}
 
 export const FORWARDERS: Record<string, Behaviour["call"]> = {
   "Function#call": (_, fn, args, via, site) => call(fn, args[0], args.slice(1), via, site),
@@ -24,8 +39,8 @@ export const FORWARDERS: Record<string, Behaviour["call"]> = {
     if (isObject(args)) readAll(args);
     return native(...given);
   },
-  "Function#bind"(native, fn, args) {
-    const result = Reflect.apply(native, fn, args) as object;
+  "Function#bind"(native, fn, args, _, site) {
+    const result = Reflect.apply(native, withBarriers(fn, args[0], site), args) as object;
     bound.set(result, [fn, ...args]);
     return result;
   },

@@ -1,112 +1,117 @@
-// The behaviour of a built-in that changes nothing, put together from what it does.
+// The behaviour of a built-in that needs no routine of its own, put together from its entry in the table.
 import { isObject, type Site } from "../base/values.js";
 import { born } from "../memory/births.js";
-import { peek } from "../memory/describe.js";
-import { isProxy, read, readAll } from "../memory/reads.js";
+import { isProxy } from "../memory/reads.js";
 import { r } from "../memory/registers.js";
-import { KEYS } from "../memory/transaction.js";
+import { argumentAt, RECEIVER, type Entry } from "../table/index.js";
 import type { Behaviour } from "../tasks/callees.js";
 import type { Callable } from "../tasks/frames.js";
-import { behaviourOf, call, COMPILED } from "./calls.js";
+import { behaviourOf, COMPILED } from "./calls.js";
+import { unrestorable } from "./objects.js";
+import { consumable, firstOf, operandAt, readOperands, withCallback } from "./operands.js";
 import { reach } from "./reach.js";
-import { relay } from "./syntax.js";
 import { isBuffer, noteBuffer, noteView } from "./views.js";
 
-export const READS_SELF = 1;
-export const READS_ARGUMENTS = 2;
-/** With one of those two: it also reads whatever they refer to. */
-export const DEEP = 4;
-/** It reads which keys its first argument has. */
-export const READS_KEYS = 8;
-/** An object that it gives is new. */
-export const CREATES = 16;
-/** So is everything that the object refers to. */
-export const CREATES_DEEP = 32 | CREATES;
-/** Its first argument, or its second, is a function that it calls. */
-export const CALLBACK = 64;
-export const SECOND_CALLBACK = 128;
-/** It iterates over its first argument, or over its receiver. */
-export const CONSUMES = 256;
-export const CONSUMES_SELF = 512;
-/** The elements of what it consumes, or of what it creates, are pairs of key and value. */
-export const PAIRS = 1024;
-/** It makes a buffer, or may give a view of its receiver's buffer or of its first argument. */
-export const VIEWS = 2048;
+export { withCallback };
 
-/** Native code would call a built-in without its barriers. */
-export function withCallback(args: unknown[], at: number, site: Site): unknown[] {
-  const callback = args[at];
-  if (typeof callback !== "function") return args;
-  const behaviour = behaviourOf(callback as Callable, args[at + 1]);
-  if (behaviour === COMPILED || behaviour.direct === "always") return args;
-  args = [...args];
-  args[at] = function (this: unknown, ...given: unknown[]) {
-    return call(callback, this, given, 0, site);
-  };
-  return args;
+const CREATING = ["fresh", "tree", "copy", "mapped", "flattened", "iterator", "view", "promise"];
+
+function before(entry: Entry, self: unknown, args: unknown[], site: Site): unknown[] {
+  const { calls, consumes } = entry;
+  readOperands(entry, self, args);
+  if (entry.final) {
+    const changed = operandAt(firstOf(entry.changes), self, args);
+    if (isObject(changed)) unrestorable(changed, site);
+  }
+  if (calls > RECEIVER) args = withCallback(args, firstOf(calls), site, entry.results);
+  return consumes > RECEIVER && isObject(args[0]) ? [consumable(entry, args[0], args, site), ...args.slice(1)] : args;
 }
 
-/** Native code would advance an iterator that is not compiled code without its walk or its tape. */
-function consumable(source: unknown, site: Site): unknown {
-  if (!isObject(source) || Array.isArray(source) || isProxy(source)) return source;
-  const next = peek(source, "next");
-  const plain = typeof next !== "function" || !(Symbol.iterator in source);
-  return plain || behaviourOf(next as Callable, source) === COMPILED ? source : relay(source, site);
+function isViewOf(result: unknown, self: unknown, args: unknown[]): boolean {
+  const shares = ArrayBuffer.isView(result) && (ArrayBuffer.isView(self) || isBuffer(args[0]));
+  if (shares) noteView(result);
+  return shares;
 }
 
-function report(flags: number, self: unknown, args: unknown[]): void {
-  const roots = [(flags & READS_SELF && self) as unknown].concat(flags & READS_ARGUMENTS ? args : []);
-  reach(roots, flags & DEEP ? Infinity : 0, readAll);
-  if (flags & CONSUMES) reach([args[0]], flags & PAIRS ? 1 : 0, readAll);
-  if (flags & READS_KEYS) read(args[0], KEYS);
-}
-
-function before(flags: number, self: unknown, args: unknown[], site: Site): unknown[] {
-  if (r.tracking) report(flags, self, args);
-  if (flags & (CALLBACK | SECOND_CALLBACK)) args = withCallback(args, flags & CALLBACK ? 0 : 1, site);
-  return flags & CONSUMES && isObject(args[0]) ? [consumable(args[0], site), ...args.slice(1)] : args;
-}
-
-function after<T>(flags: number, result: T, args: unknown[]): T {
-  // `RegExp(pattern)` gives its argument, and a reviver may give anything.
-  if (!(flags & CREATES) || !isObject(result) || result === args[0] || isProxy(result)) return result;
-  const deep = (flags & CREATES_DEEP) === CREATES_DEEP;
-  if (deep && args[1] !== undefined) return result;
+function after<T>(entry: Entry, result: T, self: unknown, args: unknown[]): T {
+  // `RegExp(pattern)` gives its argument, and a view may lie over a buffer that is old.
+  if (!isObject(result) || result === args[0] || isProxy(result)) return result;
+  if (entry.returns === "view") {
+    if (isViewOf(result, self, args)) return result;
+    if (isBuffer(result)) noteBuffer(result);
+  }
+  const isTree = entry.returns === "tree";
+  // A reviver may give anything.
+  if (isTree && entry.calls && args[1] !== undefined) return result;
   // Only an exception that leaves an `atomic` block needs to know of the inner objects.
   if (r.tx.mark !== null) {
-    if (deep) reach([result], Infinity, born);
-    else if ((flags & (PAIRS | CONSUMES)) === PAIRS) reach([result], 1, born);
+    if (isTree) reach([result], Infinity, born);
+    else if (entry.pairs && !entry.consumes) reach([result], 1, born);
   }
   return born(result);
 }
 
-function isViewOf(flags: number, result: unknown, self: unknown, args: unknown[]): boolean {
-  const shares = flags & VIEWS && ArrayBuffer.isView(result) && (ArrayBuffer.isView(self) || isBuffer(args[0]));
-  if (shares) noteView(result);
-  return !!shares;
+/** Whether other tasks may run before it. One that at most converts its operands is part of an expression, as `+` is. */
+function isStep({ reads, keys, deep, changes, consumes, varies, step }: Entry): boolean {
+  return step || varies || (changes | ((reads | keys | consumes | deep) & (RECEIVER | argumentAt(0)))) !== 0;
 }
 
-export function builtin(flags: number): Behaviour {
-  const reads = (flags & (READS_SELF | READS_ARGUMENTS | READS_KEYS | CONSUMES)) !== 0;
+/** It reports reads, and refuses a change that is `final`. Any other change is for the caller to log first. */
+export function builtin(entry: Entry): Behaviour {
+  const { reads, keys, converts, deep, changes, consumes, calls, returns } = entry;
+  const creates = CREATING.includes(returns);
+  const visits = reads === RECEIVER && calls === argumentAt(0) && !changes;
   return {
-    step: reads,
-    direct: flags >= CREATES ? undefined : reads ? "untracked" : "always",
-    callsBack: (flags & ~CREATES) !== (READS_SELF | CALLBACK) ? undefined : flags & CREATES ? "creates" : "reads",
+    step: isStep(entry),
+    direct: creates || changes | consumes | calls ? undefined : reads | keys | converts | deep ? "untracked" : "always",
+    callsBack: !visits ? undefined : creates ? "creates" : "reads",
     call(fn, self, args, _, site) {
-      args = before(flags, self, args, site);
-      const result = Reflect.apply(fn, flags & CONSUMES_SELF ? consumable(self, site) : self, args);
-      return isViewOf(flags, result, self, args) ? result : after(flags, result, args);
+      args = before(entry, self, args, site);
+      const result = Reflect.apply(fn, consumes & RECEIVER ? consumable(entry, self, [], site) : self, args);
+      return creates ? after(entry, result, self, args) : result;
     },
     construct(fn, args, site) {
       // The arguments of a compiled subclass are its own, and it is known to be new only if it does not return another.
       if (behaviourOf(fn as unknown as Callable, undefined) === COMPILED) {
-        if (r.tracking) report(flags, undefined, args);
+        readOperands(entry, undefined, args);
         return Reflect.construct(fn, args);
       }
-      const result = Reflect.construct(fn, before(flags, undefined, args, site));
-      if (flags & VIEWS && isBuffer(result)) noteBuffer(result);
-      // `new Object(x)` gives x, and a view may lie over a buffer that is old.
-      return result === args[0] || isViewOf(flags, result, undefined, args) ? result : born(result);
+      return after(entry, Reflect.construct(fn, before(entry, undefined, args, site)), undefined, args);
     },
   };
 }
+
+/** The same, with `first` before each call. */
+export function guarded(entry: Entry, first: (self: unknown, args: unknown[], site: Site) => void): Behaviour {
+  const native = builtin({ ...entry, final: false });
+  return {
+    step: true,
+    call: (fn, self, args, via, site) => (first(self, args, site), native.call(fn, self, args, via, site)),
+    construct: (fn, args, site) => (first(undefined, args, site), native.construct!(fn, args, site)),
+  };
+}
+
+/** The same, with `then` after each call. */
+export function followed(entry: Entry, then: (made: never, args: never[]) => void): Behaviour {
+  const native = builtin(entry);
+  const follow = <T>(made: T, args: unknown[]): T => (isObject(made) && then(made as never, args as never[]), made);
+  return {
+    step: native.step,
+    call: (fn, self, args, via, site) => follow(native.call(fn, self, args, via, site), args),
+    construct: (fn, args, site) => follow(native.construct!(fn, args, site), args),
+  };
+}
+
+/** What a `pure` function is taken to be: it reads all that it is given, and nothing else. */
+export const PURE: Behaviour = {
+  direct: "untracked",
+  call(fn, self, args) {
+    readOperands(READS_ALL, self, args);
+    return Reflect.apply(fn, self, args);
+  },
+  construct(fn, args) {
+    readOperands(READS_ALL, undefined, args);
+    return Reflect.construct(fn, args);
+  },
+};
+const READS_ALL = { deep: -1 } as Entry;

@@ -1,14 +1,13 @@
-// Gives each function of the engine and of the host a name, such as "Array#push", "Math.max" or "node:fs.readFileSync".
+// Gives each function of the engine and of the host its name in the table, such as "Array#push" or "node:fs.readFileSync".
 // Functions are known by identity, so aliases work. Owners are looked through only when a function is not known yet.
 import { isObject } from "../base/values.js";
 import { peek } from "../memory/describe.js";
+import { IO_OWNERS } from "../table/host.js";
+import { entryOf, isIO, membersOf, owners } from "../table/index.js";
+import { LANGUAGE } from "../table/language.js";
+import { nameAt } from "../table/paths.js";
 import { consoleMethodName } from "./console.js";
-
-const LANGUAGE =
-  /^(Object|Function|Array|String|Number|Boolean|Symbol|BigInt|Math|JSON|Reflect|Proxy|Promise|Date|RegExp|(Weak)?(Map|Set)|WeakRef|FinalizationRegistry|\w*DisposableStack|WebAssembly|Iterator|Atomics|Intl|Temporal|DataView|(Shared)?ArrayBuffer|\w+\d(Clamped)?Array|\w*Error|is(NaN|Finite)|parse(Int|Float)|(en|de)codeURI\w*|(un)?escape|eval)$/;
-/** Node makes these when they are first used, which can take long, so they are looked at only once they are met. */
-const HOST =
-  /^(URL(SearchParams)?|Text(En|De)coder|Performance|Crypto|SubtleCrypto|Buffer|Blob|Headers|Request|Response|FormData|Abort\w+|DOMException|\w*Event(Target)?|WebSocket|Message\w+|BroadcastChannel|\w+Stream\w*|structuredClone|atob|btoa|fetch|queueMicrotask|(set|clear)(Timeout|Interval|Immediate))$/;
+import { process } from "./platform.js";
 
 /** Newer engines have these. */
 interface Helpers {
@@ -16,32 +15,34 @@ interface Helpers {
 }
 
 const names = new WeakMap<object, string>();
-const scanned = new WeakSet<object>();
+/** The objects that have been looked through, with the start of their members' names. */
+const scanned = new WeakMap<object, string>();
 const globals = globalThis as unknown as Record<string, unknown>;
-const { process } = globalThis as { process?: NodeJS.Process & { moduleLoadList?: string[] } };
-const { getPrototypeOf } = Object;
-let modulesSeen = 0;
+const { getPrototypeOf, hasOwn } = Object;
+
+const canonical = (name: string): string => (name.startsWith("node:") ? nameAt("", name) : name);
+const spell = (key: PropertyKey): string => (typeof key === "symbol" ? `@${key.description?.slice(7)}` : String(key));
 
 /** Names `value` and what it holds. Getters are not run. */
 function scan(value: unknown, name: string, depth: number, separator = "."): void {
   if (!isObject(value)) return;
-  if (typeof value === "function" && !names.has(value)) names.set(value, name);
+  if (typeof value === "function") {
+    const known = names.get(value);
+    if (known === undefined || (!entryOf(canonical(known)) && entryOf(canonical(name)))) names.set(value, name);
+  }
   if (depth === 0 || scanned.has(value)) return;
-  scanned.add(value);
+  scanned.set(value, name + separator);
   for (const key of Reflect.ownKeys(value)) {
-    const inner: unknown = Reflect.getOwnPropertyDescriptor(value, key)!.value;
+    const inner: unknown = Reflect.getOwnPropertyDescriptor(value, key)?.value;
     if (key === "prototype") scan(inner, name, 1, "#");
-    else if (key !== "constructor") {
-      scan(inner, name + separator + (typeof key === "string" ? key : `@${key.description?.slice(7)}`), depth - 1);
-    }
+    else if (key !== "constructor") scan(inner, name + separator + spell(key), depth - 1);
   }
 }
 
 function scanLanguage(): void {
-  // Array comes first, as the owner of what it shares with others.
-  scan(Array, "Array", 1);
-  for (const name of Object.getOwnPropertyNames(globals)) {
-    if (LANGUAGE.test(name)) scan(peek(globals, name), name, /Intl|Temporal|WebA/.test(name) ? 2 : 1);
+  const listed = `${Object.keys(LANGUAGE).join(" ")} ${Object.keys(LANGUAGE[""]).join(" ")} WebAssembly eval`;
+  for (const name of new Set(listed.match(/(?<!\S)\w+/g))) {
+    if (hasOwn(globals, name)) scan(peek(globals, name), name, /Intl|Temporal|WebA/.test(name) ? 2 : 1);
   }
   scan(getPrototypeOf(Int8Array), "TypedArray", 1);
   const kinds = [function* () {}, async function* () {}, async () => {}].map(getPrototypeOf);
@@ -49,7 +50,7 @@ function scanLanguage(): void {
   const [generator, asyncGenerator] = kinds.map((kind) => kind.prototype as object);
   const iterators = [[].keys(), new Map().keys(), new Set().keys(), ""[Symbol.iterator](), "".matchAll(/./g)];
   for (const iterator of iterators) scan(getPrototypeOf(iterator), "BuiltInIterator", 1, "#");
-  const wrapper = (globals.Iterator as Helpers | undefined)?.from({});
+  const wrapper = (globals.Iterator as Helpers | undefined)?.from?.({ next() {} });
   for (const helper of wrapper ? [wrapper, wrapper.map(Object)] : []) scan(getPrototypeOf(helper), "Helper", 1, "#");
   scan(generator, "Generator", 1, "#");
   scan(getPrototypeOf(generator), "Iterator", 1, "#");
@@ -57,31 +58,79 @@ function scanLanguage(): void {
   scan(getPrototypeOf(asyncGenerator), "AsyncIterator", 1, "#");
 }
 
-function scanGlobal(name: unknown): void {
-  if (typeof name === "string" && HOST.test(name)) scan(globals[name], name, 1);
+/** The names by which the host may have the function, or the class of its receiver. */
+function hintsOf(fn: object, self: unknown): string[] {
+  const hints = [peek(fn, "name")];
+  for (let owner = self; isObject(owner); owner = getPrototypeOf(owner)) {
+    const type = typeof owner === "function" ? owner : peek(owner, "constructor");
+    if (isObject(type)) hints.push(peek(type, "name"));
+  }
+  return hints.filter((hint) => typeof hint === "string");
+}
+
+const modules = new Map<string, Record<string, unknown>>();
+let modulesSeen = 0;
+
+/** Only a module that is loaded can own the function, and loading the others would be slow. Only Node tells which are. */
+function newModules(): string[] {
+  const loaded = process?.moduleLoadList ?? [];
+  if (loaded.length === 0 && modulesSeen++ === 0) {
+    // Loading those that are left out prints a warning, or has effects of its own.
+    return `${owners().join(" ")} ${IO_OWNERS}`.match(/node:(?!test|repl|sqlite|wasi|trace|cluster)\w+/g)!;
+  }
+  if (loaded.length <= modulesSeen) return [];
+  const added = loaded.slice(modulesSeen);
+  modulesSeen = loaded.length;
+  return added.flatMap((line) => /^NativeModule (?!internal|_)(.*)/.exec(line)?.[1].replace(/^/, "node:") ?? []);
+}
+
+function scanModule(name: string): void {
+  const module = process!.getBuiltinModule(name) as Record<string, unknown> | undefined;
+  if (!module || modules.has(name)) return;
+  modules.set(name, module);
+  scan(module, name, 2);
+  if (hasOwn(module, "promises")) scan(module.promises, `${name}/promises`, 2);
+  // The methods are on a class that is not exported.
+  if (name === "node:fs") scan(getPrototypeOf((module.Stats as ObjectConstructor).prototype), "node:fs.Stats", 1, "#");
 }
 
 function scanHost(fn: object, self: unknown): void {
-  scanGlobal(peek(fn, "name"));
-  for (let owner = self; isObject(owner); owner = getPrototypeOf(owner)) {
-    const type = typeof owner === "function" ? owner : peek(owner, "constructor");
-    if (isObject(type)) scanGlobal(peek(type, "name"));
+  // The host makes many of its classes when they are first used, which can take long, so they are looked at once met.
+  const hints = hintsOf(fn, self);
+  for (const name of hints) {
+    if (membersOf("").has(name) || membersOf(`${name}#`).size > 0 || isIO(name)) scan(globals[name], name, 1);
   }
-  if (names.has(fn)) return;
+  if (names.has(fn) || !process?.getBuiltinModule) return;
   scan(process, "node:process", 2);
-  // Only a module that is loaded can own the function, and loading the others would be slow.
-  for (const loaded = process?.moduleLoadList ?? []; modulesSeen < loaded.length; modulesSeen++) {
-    const name = /^NativeModule (?!internal|_)(.*)/.exec(loaded[modulesSeen])?.[1];
-    if (name) scan(process!.getBuiltinModule?.(`node:${name}`), `node:${name}`, 2);
+  if (names.has(fn)) return;
+  newModules().forEach(scanModule);
+  for (const [name, module] of modules) {
+    for (const hint of hints) if (!names.has(fn) && hasOwn(module, hint)) scan(module[hint], `${name}.${hint}`, 1);
   }
+  // Bun's own functions are native, which is enough to make them I/O.
+  if (!names.has(fn)) scan(globals.Deno, "Deno", 2);
+}
+
+/** A method that one of the host's classes has from a class that is not exported. */
+function inheritedName(fn: object, self: unknown): string | undefined {
+  let start: string | undefined;
+  for (let owner = self; isObject(owner); owner = getPrototypeOf(owner)) {
+    const name = scanned.get(owner);
+    if (name?.endsWith("#") && isIO(name)) start = name;
+    const key = start && Reflect.ownKeys(owner).find((it) => Reflect.getOwnPropertyDescriptor(owner, it)!.value === fn);
+    if (key && key !== "constructor") return start + spell(key);
+  }
+  return undefined;
 }
 
 /** Undefined for a library's function, and for the many of a browser that need no name. */
 export function nameOf(fn: object, self?: unknown): string | undefined {
   if (!scanned.has(Array)) scanLanguage();
-  if (names.has(fn)) return names.get(fn);
-  const method = consoleMethodName(fn);
-  if (method) return `console.${method}`;
-  scanHost(fn, self);
-  return names.get(fn);
+  if (!names.has(fn)) {
+    const method = consoleMethodName(fn);
+    if (method) return `console.${method}`;
+    scanHost(fn, self);
+  }
+  const name = names.get(fn) ?? inheritedName(fn, self);
+  return name && canonical(name);
 }

@@ -1,20 +1,21 @@
-// Object, Reflect, Proxy and `delete`.
+// Object, Reflect and `delete`.
 import { isObject, type Site } from "../base/values.js";
-import { born, isNew } from "../memory/births.js";
+import { born, isFresh, isNew } from "../memory/births.js";
 import { peek } from "../memory/describe.js";
 import { change, touch } from "../memory/log.js";
-import { addProxy, isProxy, locationKey, read, readAll, readKey } from "../memory/reads.js";
+import { isProxy, locationKey, read, readAll, readKey } from "../memory/reads.js";
 import { r } from "../memory/registers.js";
 import { forgetSeen } from "../memory/seen.js";
 import { ADDED, PROTOTYPE } from "../memory/slots.js";
 import { supervisor } from "../memory/supervisor.js";
 import { ALL } from "../memory/transaction.js";
 import { distrustAll, isIndex, logAddition, noteAccessor, prepare, write } from "../memory/writes.js";
-import type { Behaviour, Constructor } from "../tasks/callees.js";
+import type { Entry } from "../table/index.js";
+import type { Behaviour } from "../tasks/callees.js";
 import { irrevocable } from "../tasks/effects.js";
 import type { Callable } from "../tasks/frames.js";
-import { call } from "./calls.js";
 import { ABSENT, removal, type Table } from "./order.js";
+import { reach, readConverted } from "./reach.js";
 
 const { apply, getOwnPropertyDescriptor: describe, ownKeys } = Reflect;
 
@@ -36,7 +37,7 @@ let logRemoval: (target: object, key: unknown) => void;
 
 /** Whether the barriers apply. A proxy's traps, or the defaults that stand in for them, have their own. */
 function isLogged(target: unknown): target is object {
-  return isObject(target) && target !== r.newest && !isProxy(target);
+  return isObject(target) && !isProxy(target) && !isFresh(target);
 }
 
 /** Comes before a change that nothing can undo. */
@@ -107,27 +108,6 @@ export function applyLogged(fn: Callable, self: unknown, args: unknown[]): unkno
   return result === logged ? self : result;
 }
 
-/** Gives a proxy, for each trap that its handler lacks, the default with its barriers. */
-function withDefaults(args: unknown[], site: Site): unknown[] {
-  const [target, handler] = args as Record<string, unknown>[];
-  if (!isObject(handler)) return args;
-  const get = (_: object, name: keyof typeof Reflect & string): unknown => {
-    const trap = read(handler, name)[name] ?? Reflect[name];
-    return (...given: unknown[]) => call(trap, handler, given, 0, site, 0, `The trap ${name}`);
-  };
-  distrustAll();
-  return [target, new Proxy(handler, { get } as ProxyHandler<object>)];
-}
-
-export const PROXY: Behaviour = {
-  call(fn, self, args, _, site) {
-    const result = apply(fn, self, withDefaults(args, site)) as { proxy: object };
-    addProxy(result.proxy);
-    return born(result);
-  },
-  construct: (fn: Constructor, args, site) => addProxy(Reflect.construct(fn, withDefaults(args, site))),
-};
-
 /** Does the barriers of a function of Object or Reflect. It may change the arguments, which are a copy. */
 type Barrier = (args: unknown[], site: Site) => unknown;
 
@@ -141,6 +121,13 @@ const accessor =
   (args, site) =>
     typeof args[2] === "function" &&
     (args[1] = define(args[0], args[1], { [which]: args[2], configurable: true }, site));
+
+function logPrototype(target: unknown): void {
+  if (!isLogged(target)) return;
+  prepare(target, ALL);
+  forgetSeen();
+  change(PROTOTYPE, target, ALL, Object.getPrototypeOf(target));
+}
 
 export const BARRIERS: Record<string, Barrier> = {
   get: keyed,
@@ -161,35 +148,40 @@ export const BARRIERS: Record<string, Barrier> = {
   defineProperty: (args, site) => (args[1] = define(args[0], args[1], args[2], site)),
   defineProperties: ([target, descriptors], site) => defineAll(target, descriptors, site),
   captureStackTrace: ([target], site) => define(target, "stack", { configurable: true }, site),
-  setPrototypeOf([target]) {
-    if (!isLogged(target)) return;
-    prepare(target, ALL);
-    forgetSeen();
-    change(PROTOTYPE, target, ALL, Object.getPrototypeOf(target));
+  setPrototypeOf: ([target]) => logPrototype(target),
+  _extend([target, source]) {
+    for (const key of isObject(source) ? Object.keys(readAll(source)) : [])
+      write(target, key, peek(source as object, key));
+  },
+  inherits([child, parent], site) {
+    if (!isObject(child) || !isObject(parent)) return;
+    define(child, "super_", { configurable: true }, site);
+    logPrototype(peek(child, "prototype"));
   },
 };
 
 /** A method of Object.prototype has its barrier's first argument as `this`. */
-export function withBarrier(barrier: Barrier, isMethod: boolean, reads: boolean): Behaviour {
+export function withBarrier(entry: Entry, barrier: Barrier): Behaviour {
+  const isMethod = entry.name.includes("#");
   return {
     step: true,
-    direct: reads ? "untracked" : undefined,
+    direct: !entry.changes ? "untracked" : undefined,
     call(fn, self, given, _, site) {
       const args = isMethod ? [self, ...given] : [...given];
+      // The key is turned into a string.
+      if (entry.converts) readConverted(args[1]);
       barrier(args, site);
       return apply(fn, self, isMethod ? args.slice(1) : args);
     },
   };
 }
 
-export const isReadBarrier = (barrier: Barrier): boolean => barrier === keyed;
-
 export const CREATE: Behaviour = {
   call(fn, self, args) {
     const result = born(apply(fn, self, args) as object);
     if (args[1] !== undefined)
       for (const key of ownKeys(result)) if (!("value" in describe(result, key)!)) noteAccessor(key);
-    readAll(args[1]);
+    if (r.tracking) reach([args[1]], 1, readAll);
     return result;
   },
 };

@@ -3,12 +3,13 @@ import { errorFrom } from "../base/errors.js";
 import type { Site } from "../base/values.js";
 import { r, SIGNAL } from "../memory/registers.js";
 import { OUTSIDE, rare } from "../memory/transaction.js";
+import type { Entry } from "../table/index.js";
 import type { Behaviour } from "../tasks/callees.js";
 import { hold } from "../tasks/effects.js";
 import type { Callable } from "../tasks/frames.js";
 import { monitor } from "../tasks/monitor.js";
 import { behaviourOf, COMPILED } from "./calls.js";
-import { builtin, CONSUMES, withCallback } from "./kinds.js";
+import { builtin, withCallback } from "./kinds.js";
 
 export const PROMISE_ERRORS = {
   "detached-format": [
@@ -115,13 +116,13 @@ export const PROMISE: Behaviour = {
 };
 
 /** The static methods of Promise. */
-export function promiseMaker(method: string, flags: number): Behaviour {
-  const native = builtin(flags);
+export function promiseMaker(entry: Entry, method: string): Behaviour {
+  const native = builtin({ ...entry, returns: "unknown" });
   return {
     step: true,
     call(fn, self, args, via, site) {
       const fate = new Fate();
-      const held = flags === CONSUMES && self === Promise && r.tx.rare?.settles;
+      const held = entry.consumes && self === Promise && r.tx.rare?.settles;
       const result = native.call(fn, held ? HeldPromise : self, args, via, site) as Record<string, Callable>;
       if (method === "withResolvers") {
         result.resolve = settler(result.resolve, fate);

@@ -19,6 +19,12 @@ export function noteBuffer(buffer: object): void {
   viewCounts.set(buffer, 0);
 }
 
+/** Makes writes through its views count as writes to it, for native code that reads it as a whole. */
+export function shareBuffer(buffer: object): void {
+  viewCounts.set(buffer, 2);
+  supervisor.bufferOf = bufferOf;
+}
+
 export function noteView({ buffer }: ArrayBufferView): void {
   const count = (viewCounts.get(buffer) ?? 1) + 1;
   viewCounts.set(buffer, count);

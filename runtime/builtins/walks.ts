@@ -5,6 +5,7 @@ import { r } from "../memory/registers.js";
 import { cell, writeVariable, type Cell } from "../memory/variables.js";
 import { callingUncompiled, hold, irrevocable } from "../tasks/effects.js";
 import type { Callable } from "../tasks/frames.js";
+import { callsUnseen } from "./boundary.js";
 import type { Collection } from "./collections.js";
 import { ABSENT, edits, type Order } from "./order.js";
 
@@ -176,7 +177,10 @@ export class Tape {
   next(next: Callable, iterator: object, site: Site, library: boolean): unknown {
     const recorded = read(this.position, "v").v as Recorded;
     if (recorded.following === undefined) {
-      if (library) callingUncompiled(site);
+      if (library) {
+        callingUncompiled(site);
+        callsUnseen(next, site);
+      }
       try {
         const result = next.call(iterator) as IteratorResult<unknown>;
         // A library may use one result object again and again.

@@ -7,11 +7,11 @@ const BUFFER_NUMBERS = `Int8 UInt8 Uint8 ${cross(
 )}`;
 const ENCODINGS = "ascii base64 base64url hex latin1 ucs2 utf8";
 const LISTS = "URLSearchParams# Headers# FormData#";
-const LISTENS = "changes:t ignores:0 stores:1 returns:receiver by:emitter";
+const LISTENS = "changes:t ignores:0 stores:1 later:1 returns:receiver by:emitter";
 
 export const HOST: Section = {
   "": {
-    "atob btoa": "converts:*",
+    "atob btoa": "converts:* step",
     structuredClone: "returns:tree by:clone",
     queueMicrotask: "later:0 by:subscribe",
     "setTimeout setInterval": "later:0 converts:1 stores:2+ io returns:unknown by:timer",
@@ -21,21 +21,24 @@ export const HOST: Section = {
     URL: "converts:* returns:fresh by:url",
     "URLSearchParams Headers": "consumes:0 deep:0 pairs returns:fresh by:list",
     "Blob File": "consumes:0 deep:0 returns:fresh",
-    "FormData TextEncoder TextDecoder AbortController EventTarget DOMException Response": "returns:fresh",
+    "FormData TextEncoder TextDecoder EventTarget DOMException Response": "returns:fresh",
+    AbortController: "returns:fresh by:controller",
     Request: "returns:fresh by:fetchRequest",
-    "Event CustomEvent": "converts:0 reads:1 returns:copy",
+    [`Event ${cross("Custom Close Error Focus Input Keyboard Message Mouse Pointer Progress UI Wheel", "Event")}`]:
+      "converts:0 reads:1 returns:copy",
     Buffer: "returns:view",
   },
   "console.": {
     [`assert clear count countReset debug dir dirxml error group groupCollapsed groupEnd info log profile profileEnd table
     time timeEnd timeLog timeStamp trace warn`]: "output by:console",
   },
-  "Performance#": { now: "ignores:t varies clock" },
+  "Performance#": { now: "ignores:t* varies clock" },
   "Crypto#": { randomUUID: "ignores:t varies", getRandomValues: "ignores:t changes:0 varies returns:first by:bytes" },
-  "URL.": { canParse: "converts:*", parse: "converts:* returns:fresh by:url" },
-  "URL#": { "toString toJSON": "" },
+  "URL.": { canParse: "converts:* step", parse: "converts:* returns:fresh by:url" },
+  "URL#": { toString: "converts:t*", toJSON: "" },
   [LISTS]: {
-    "get has toString": "converts:*",
+    "get has": "converts:*",
+    toString: "converts:t*",
     "getAll getSetCookie": "converts:* returns:copy",
     "keys values entries @iterator": "returns:iterator",
     forEach: "calls:0 ignores:1",
@@ -45,24 +48,30 @@ export const HOST: Section = {
   "TextEncoder#": { encode: "converts:0 returns:fresh", encodeInto: "converts:0 changes:1 returns:fresh by:bytes" },
   "TextDecoder#": { decode: "changes:t by:decode" },
   "AbortController#": { abort: "changes:t stores:0 final reflects by:abort" },
-  "AbortSignal.": { abort: "stores:0 returns:copy", any: "consumes:0 returns:copy", timeout: "io returns:fresh" },
+  "AbortSignal.": {
+    abort: "stores:0 returns:copy",
+    any: "consumes:0 returns:copy by:any",
+    timeout: "io returns:fresh by:timeout",
+  },
   "AbortSignal#": { throwIfAborted: "" },
+  "EventTarget#": { "addEventListener removeEventListener": "changes:t stores:1 later:1 reflects by:listen" },
   "Event#": {
     composedPath: "returns:copy",
     "preventDefault stopPropagation stopImmediatePropagation initEvent": "changes:t final",
   },
   "Blob#": { slice: "returns:fresh" },
   "Buffer.": {
-    "isBuffer isEncoding": "ignores:*",
+    "isBuffer isEncoding": "ignores:* step",
     "byteLength compare": "",
     "alloc allocUnsafe allocUnsafeSlow concat copyBytesFrom of": "returns:fresh",
     from: "returns:view",
   },
   "Buffer#": {
-    [`compare equals includes indexOf lastIndexOf inspect toString toLocaleString ${cross("read", BUFFER_NUMBERS)}
+    [`compare equals includes indexOf lastIndexOf inspect ${cross("read", BUFFER_NUMBERS)}
     ${cross(ENCODINGS, "Slice")}`]: "",
+    "toString toLocaleString": "converts:t*",
     toJSON: "returns:tree",
-    "slice subarray": "ignores:t converts:* returns:view",
+    "slice subarray": "ignores:t converts:* step returns:view",
     [`write ${cross("write", BUFFER_NUMBERS)} ${cross(ENCODINGS, "Write")}`]: "changes:t by:bytes",
     "fill swap16 swap32 swap64": "changes:t returns:receiver by:bytes",
     copy: "changes:0 by:bytes",
@@ -70,7 +79,7 @@ export const HOST: Section = {
   "node:buffer.": { "isAscii isUtf8": "", "transcode SlowBuffer": "returns:fresh" },
   "node:process.": {
     nextTick: "later:0 stores:1+ by:subscribe",
-    "uptime cwd": "varies clock",
+    "uptime cwd": "ignores:* varies clock",
     hrtime: "varies clock returns:fresh",
     "cpuUsage memoryUsage resourceUsage": "varies returns:fresh",
   },
@@ -100,8 +109,8 @@ export const HOST: Section = {
     [`ok fail ifError strict equal notEqual strictEqual notStrictEqual deepEqual notDeepEqual deepStrictEqual
     notDeepStrictEqual partialDeepStrictEqual`]: "",
     "match doesNotMatch": "changes:1 by:match",
-    "throws doesNotThrow": "calls:01 deep:1",
-    "rejects doesNotReject": "calls:0 later:1 returns:promise",
+    "throws doesNotThrow": "calls:01 deep:1 step",
+    "rejects doesNotReject": "calls:0 later:1 returns:promise by:promise",
     AssertionError: "reads:0 deep:0 returns:copy",
   },
   "node:util.": {
@@ -111,13 +120,13 @@ export const HOST: Section = {
       "is",
       `Array Boolean Buffer Date Error Function Null NullOrUndefined Number Object Primitive RegExp String Symbol
       Undefined`,
-    )]: "ignores:*",
+    )]: "ignores:* step",
     "parseArgs parseEnv diff getSystemErrorMap getCallSites": "returns:unknown",
-    MIMEType: "converts:0 returns:fresh",
+    MIMEType: "converts:0 returns:fresh by:mime",
     "promisify callbackify deprecate": "stores:0 returns:unknown reflects by:wrap",
     debuglog: "converts:0 later:1 returns:unknown",
-    _extend: "changes:0 reads:1 returns:first by:extend",
-    inherits: "changes:0 stores:1 reflects by:inherits",
+    _extend: "changes:0 reads:1 returns:first by:property",
+    inherits: "changes:0 stores:1 reflects by:property",
   },
   "node:util.types.": {
     [cross(
@@ -127,7 +136,7 @@ export const HOST: Section = {
       GeneratorFunction GeneratorObject Int16Array Int32Array Int8Array KeyObject Map MapIterator ModuleNamespaceObject
       NativeError NumberObject Promise Proxy RegExp Set SetIterator SharedArrayBuffer StringObject SymbolObject TypedArray
       Uint16Array Uint32Array Uint8Array Uint8ClampedArray WeakMap WeakSet`,
-    )]: "ignores:*",
+    )]: "ignores:* step",
   },
   "node:util.MIMEType# node:util.MIMEParams#": {
     "toString toJSON get has": "converts:*",
@@ -171,9 +180,9 @@ export const HOST: Section = {
 /** Whatever these modules and globals have and the table does not list is I/O. */
 export const IO_OWNERS = `${cross(
   "node:",
-  `child_process cluster console crypto dgram dns fs http http2 https inspector module net os perf_hooks process readline
+  `child_process cluster crypto dgram dns fs http http2 https inspector module net os perf_hooks process readline
   repl sqlite stream test timers tls trace_events tty v8 vm wasi worker_threads zlib`,
-)} Bun Deno WebSocket EventSource XMLHttpRequest MessageChannel MessagePort BroadcastChannel Worker SubtleCrypto Request
+)} console Bun Deno WebSocket EventSource XMLHttpRequest MessageChannel MessagePort BroadcastChannel Worker SubtleCrypto Request
 Response Blob Performance PerformanceObserver
 ${cross("Readable Writable Transform Compression Decompression TextEncoder TextDecoder", "Stream")}
 ${cross("ReadableStream", "DefaultReader BYOBReader DefaultController")} ReadableByteStreamController

@@ -10,6 +10,7 @@ const words = (text: string): string[] => text.split(/\s+/);
 
 let groups: Map<string, Record<string, string>[]> | undefined;
 const members = new Map<string, Map<string, string>>();
+let ioOwners: Set<string> | undefined;
 const entries = new Map<string, Entry>();
 
 function groupsByOwner(): NonNullable<typeof groups> {
@@ -32,7 +33,8 @@ export function owners(): string[] {
 export function membersOf(owner: string): ReadonlyMap<string, string> {
   let found = members.get(owner);
   if (found) return found;
-  members.set(owner, (found = new Map()));
+  found = new Map();
+  if (groupsByOwner().has(owner)) members.set(owner, found);
   for (const group of groupsByOwner().get(owner) ?? []) {
     for (const names of Object.keys(group)) for (const member of words(names)) found.set(member, group[names]);
   }
@@ -51,5 +53,5 @@ export function entryOf(name: string): Entry | undefined {
 
 /** Whether it is known to do I/O. An opaque function that is not known to may still do anything that a library may. */
 export function isIO(name: string): boolean {
-  return entryOf(name)?.io ?? words(IO_OWNERS).includes(/^[^.#/]*/.exec(name)![0]);
+  return entryOf(name)?.io ?? (ioOwners ??= new Set(words(IO_OWNERS))).has(/^[^.#/]*/.exec(name)![0]);
 }

@@ -14,16 +14,19 @@ const TEMPORAL = cross(
 );
 const DATE_PARTS = "Date FullYear Hours Milliseconds Minutes Month Seconds";
 const VISITS = "calls:0 ignores:1+";
+const UNARY = "converts:0 ignores:1+";
 const SETTLES = "consumes:0 returns:promise by:promise";
 
 export const LANGUAGE: Section = {
   "": {
-    "Number String BigInt Symbol isNaN isFinite parseInt parseFloat escape unescape": "converts:*",
-    "encodeURI encodeURIComponent decodeURI decodeURIComponent": "converts:*",
+    "Number String": `${UNARY} step`,
+    "BigInt Symbol isNaN isFinite parseFloat escape unescape": UNARY,
+    "encodeURI encodeURIComponent decodeURI decodeURIComponent": UNARY,
+    parseInt: "converts:01 ignores:2+",
     Boolean: "ignores:*",
     Object: "ignores:* returns:first",
     Array: "stores:* returns:copy",
-    Date: "converts:*",
+    Date: "converts:* step",
     RegExp: "converts:* returns:first by:pattern",
     "Error EvalError RangeError ReferenceError SyntaxError TypeError URIError": "converts:0 reads:1 returns:copy",
     AggregateError: "consumes:0 converts:1 reads:2 returns:copy",
@@ -45,7 +48,7 @@ export const LANGUAGE: Section = {
     "keys getOwnPropertyNames getOwnPropertySymbols": "keys:0 returns:fresh",
     values: "reads:0 returns:copy",
     "entries getOwnPropertyDescriptors": "reads:0 pairs returns:copy",
-    fromEntries: "consumes:0 pairs returns:copy by:entries",
+    fromEntries: "consumes:0 deep:0 pairs returns:copy",
     hasOwn: "reads:0 converts:1 by:property",
     "isFrozen isSealed": "reads:0",
     assign: "changes:0 reads:1+ returns:first by:assign",
@@ -59,15 +62,15 @@ export const LANGUAGE: Section = {
     getPrototypeOf: "reads:0 returns:unknown",
     isExtensible: "reads:0",
   },
-  "Object. Map.": { groupBy: "consumes:0 calls:1 returns:mapped" },
+  "Object. Map.": { groupBy: "consumes:0 calls:1 results returns:mapped" },
   "Object#": {
     "hasOwnProperty propertyIsEnumerable": "converts:0 by:property",
     "__lookupGetter__ __lookupSetter__": "converts:0 returns:element by:property",
     "__defineGetter__ __defineSetter__": "changes:t converts:0 stores:1 reflects by:property",
     isPrototypeOf: "reads:0",
-    toString: "ignores:t",
+    toString: "ignores:t*",
     toLocaleString: "converts:t",
-    valueOf: "ignores:t returns:receiver",
+    valueOf: "ignores:t* returns:receiver",
   },
   "Reflect.": {
     ownKeys: "keys:0 returns:fresh",
@@ -83,11 +86,12 @@ export const LANGUAGE: Section = {
   "Function#": {
     "call apply": "calls:t returns:unknown reflects by:forward",
     bind: "stores:t* returns:unknown reflects by:forward",
-    "toString @hasInstance": "ignores:t*",
+    toString: "ignores:t*",
+    "@hasInstance": "ignores:t reads:0",
   },
   "Proxy.": { revocable: "stores:* returns:unknown reflects by:proxy" },
   "Error.": { captureStackTrace: "changes:0 ignores:1 by:property", isError: "ignores:*" },
-  "Error#": { toString: "converts:t" },
+  "Error#": { toString: "converts:t step" },
   "Array.": {
     isArray: "ignores:*",
     of: "stores:* returns:copy",
@@ -97,8 +101,8 @@ export const LANGUAGE: Section = {
   "Array# TypedArray#": {
     at: "converts:0 returns:element",
     "includes indexOf lastIndexOf": "ignores:0 converts:1",
-    "join toString": "converts:t*",
-    toLocaleString: "converts:t",
+    "join toString": "converts:t* step",
+    toLocaleString: "converts:t step",
     "slice toReversed": "converts:* returns:copy",
     "keys values @iterator": "returns:iterator by:walk",
     entries: "pairs returns:iterator by:walk",
@@ -107,14 +111,14 @@ export const LANGUAGE: Section = {
     "reduce reduceRight": `${VISITS} returns:reduced`,
     filter: `${VISITS} returns:copy`,
     map: `${VISITS} returns:mapped`,
-    toSorted: "calls:0 returns:copy by:sorted",
+    toSorted: "calls:0 results returns:copy by:sorted",
   },
   "Array#": {
     with: "converts:0 stores:1 returns:copy",
     toSpliced: "converts:01 stores:2+ returns:copy",
     concat: "reads:* stores:* returns:flattened",
     flat: "converts:0 returns:flattened by:flat",
-    flatMap: `${VISITS} returns:flattened`,
+    flatMap: `${VISITS} results returns:flattened`,
     push: "changes:t stores:* by:array",
     unshift: "changes:t stores:* moves by:array",
     pop: "changes:t returns:element by:array",
@@ -122,15 +126,16 @@ export const LANGUAGE: Section = {
     splice: "reads:t changes:t converts:01 stores:2+ moves returns:copy by:array",
     fill: "changes:t stores:0 converts:1+ returns:receiver by:array",
     "reverse copyWithin": "changes:t converts:* moves returns:receiver by:array",
-    sort: "changes:t calls:0 moves returns:receiver by:array",
+    sort: "changes:t calls:0 results moves returns:receiver by:array",
   },
-  "TypedArray.": { of: "converts:* returns:fresh", from: "consumes:0 deep:0 calls:1 ignores:2 returns:fresh" },
+  "TypedArray.": { of: "converts:* returns:fresh", from: "consumes:0 deep:0 calls:1 results ignores:2 returns:fresh" },
   "TypedArray#": {
     with: "converts:* returns:fresh",
+    map: `${VISITS} results returns:fresh`,
     subarray: "ignores:t converts:* returns:view",
     set: "changes:t by:bytes",
     "fill reverse copyWithin": "changes:t converts:* returns:receiver by:bytes",
-    sort: "changes:t calls:0 returns:receiver by:bytes",
+    sort: "changes:t calls:0 results returns:receiver by:bytes",
   },
   "Uint8Array.": { "fromBase64 fromHex": "returns:fresh" },
   "Uint8Array#": { "toBase64 toHex": "", "setFromBase64 setFromHex": "changes:t returns:fresh by:bytes" },
@@ -184,7 +189,7 @@ export const LANGUAGE: Section = {
   "Iterator#": {
     "take drop toArray": "consumes:t converts:0 returns:copy",
     "map filter": "consumes:t calls:0 returns:mapped",
-    flatMap: "consumes:t calls:0 returns:flattened",
+    flatMap: "consumes:t calls:0 results returns:flattened",
     "forEach some every": "consumes:t calls:0",
     "find reduce": "consumes:t calls:0 ignores:1 returns:reduced",
   },
@@ -200,20 +205,25 @@ export const LANGUAGE: Section = {
   },
   "JSON.": {
     parse: "converts:0 calls:1 returns:tree",
-    stringify: "calls:1 deep:* by:json",
+    stringify: "calls:1 results deep:* by:json",
     rawJSON: "converts:0 returns:fresh",
     isRawJSON: "ignores:*",
   },
   "Math.": {
-    [`abs acos acosh asin asinh atan atan2 atanh cbrt ceil clz32 cos cosh exp expm1 f16round floor fround hypot imul log
-    log10 log1p log2 max min pow round sign sin sinh sqrt tan tanh trunc`]: "converts:*",
+    [`abs acos acosh asin asinh atan atanh cbrt ceil clz32 cos cosh exp expm1 f16round floor fround log
+    log10 log1p log2 round sign sin sinh sqrt tan tanh trunc`]: UNARY,
+    "atan2 hypot imul max min pow": "converts:*",
     sumPrecise: "consumes:0",
-    random: "varies clock",
+    random: "ignores:* varies clock",
   },
-  "Number.": { "isFinite isInteger isNaN isSafeInteger": "ignores:*", "parseInt parseFloat": "converts:*" },
+  "Number.": {
+    "isFinite isInteger isNaN isSafeInteger": "ignores:*",
+    parseFloat: UNARY,
+    parseInt: "converts:01 ignores:2+",
+  },
   "Number# BigInt# Boolean# Symbol#": {
     "toString valueOf toFixed toExponential toPrecision @toPrimitive": "ignores:t converts:*",
-    toLocaleString: "ignores:t",
+    toLocaleString: "ignores:t converts:0",
   },
   "BigInt.": { "asIntN asUintN": "converts:*" },
   "Symbol.": { "for keyFor": "converts:*" },
@@ -223,21 +233,21 @@ export const LANGUAGE: Section = {
     repeat search slice startsWith substr substring toLowerCase toString toUpperCase toWellFormed trim trimEnd trimLeft
     trimRight trimStart valueOf anchor big blink bold fixed fontcolor fontsize italics link small strike sub sup`]:
       "converts:t*",
-    "localeCompare toLocaleLowerCase toLocaleUpperCase": "converts:t",
+    "localeCompare toLocaleLowerCase toLocaleUpperCase": "converts:t0",
     "split matchAll @iterator": "converts:t* returns:fresh",
     match: "converts:t0 changes:0 returns:fresh by:match",
-    "replace replaceAll": "converts:t01 changes:0 calls:1 by:match",
+    "replace replaceAll": "converts:t01 changes:0 calls:1 results by:match",
   },
   "RegExp.": { escape: "converts:*" },
   "RegExp#": {
     test: "changes:t converts:0 by:match",
     "exec @match": "changes:t converts:0 returns:fresh by:match",
-    "@replace": "changes:t converts:01 calls:1 by:match",
+    "@replace": "changes:t converts:01 calls:1 results by:match",
     "@split @matchAll": "converts:* returns:fresh",
     "@search toString": "converts:*",
     compile: "changes:t converts:* final returns:receiver",
   },
-  "Date.": { "parse UTC": "converts:*", now: "varies clock" },
+  "Date.": { parse: UNARY, UTC: "converts:*", now: "ignores:* varies clock" },
   "Date#": {
     [`${cross("get getUTC", `${DATE_PARTS} Day`)} getTime getTimezoneOffset getYear valueOf toJSON toString @toPrimitive
     ${cross("toDate toTime toISO toUTC toGMT toLocale toLocaleDate toLocaleTime", "String")}`]: "",

@@ -67,6 +67,10 @@ export interface Entry {
   readonly returns: Result;
   /** The elements of what it consumes, or else of its result, are pairs of key and value. */
   readonly pairs: boolean;
+  /** It converts or opens what its callback gives. */
+  readonly results: boolean;
+  /** It is a step, before which other tasks may run, though it only converts its operands. */
+  readonly step: boolean;
   /** It moves elements to other indices. */
   readonly moves: boolean;
   /** What it changes cannot be put back. */
@@ -87,7 +91,7 @@ export interface Entry {
 }
 
 const ROLES = ["reads", "keys", "converts", "deep", "ignores", "changes", "stores", "consumes", "calls", "later"];
-const FLAGS = ["pairs", "moves", "final", "io", "async", "output", "varies", "clock", "reflects"];
+const FLAGS = ["pairs", "results", "step", "moves", "final", "io", "async", "output", "varies", "clock", "reflects"];
 
 function operands(text = ""): Operands {
   let set = 0;

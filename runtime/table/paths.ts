@@ -14,8 +14,11 @@ const ALIASES: [RegExp, string][] = [
   [/^node:(path|util)\/(win32|types)\b/, "node:$1.$2"],
   [/^node:(path)[./]posix\b|^node:(assert)[./]strict\b/, "node:$1$2"],
   [/^node:assert$/, "node:assert.ok"],
-  [/^node:events(?=$|\.prototype\.)/, "node:events.EventEmitter"],
-  [/^node:(url\.(?=URL)|util\.(?=Text)|buffer\.(?=Buffer|Blob|File|atob|btoa)|timers\.(?=set|clear))/, ""],
+  [/^node:events(?=$|#|\.prototype\.)/, "node:events.EventEmitter"],
+  [
+    /^node:(url\.(?=URL(?!Pattern))|util\.(?=Text)|buffer\.(?=Buffer|Blob|File|atob|btoa)|timers\.(?=set|clear)|perf_hooks\.(?=Performance#))/,
+    "",
+  ],
   [/\.prototype\./, "#"],
 ];
 

@@ -120,7 +120,6 @@ describe("what cannot be undone", () => {
     "process.chdir('.')",
     "Object.defineProperty(old, 'b', { value: 1 })",
     "Object.freeze(old)",
-    "query.append('a', '1')",
     "Atomics.add(shared, 0, 1)",
     "stream.next()",
     "buffer.resize(2)",
@@ -137,6 +136,7 @@ describe("what cannot be undone", () => {
     "new URL('a', 'file:///').toString()",
     "new URLSearchParams().append('a', '1')",
     "query.get('a')",
+    "query.append('a', '1')",
     "new TextDecoder().decode(new TextEncoder().encode('a'))",
     "Buffer.from(atob('YQ==')).toString('hex')",
     "createHash('sha1').update('a').digest()",
@@ -187,10 +187,11 @@ describe("what cannot be undone", () => {
   });
 
   test("rolling back past a host object's setter warns, unless the object is new", async () => {
-    const { stderr } = await run(`const url = new URL("file:///a");
-      atomic { url.pathname = "b"; new URL("file:///a").hash = "c"; blockUntil(false); } orElse {}`);
-    expect(stderr).toContain("the setter of pathname");
-    expect(stderr).not.toContain("hash");
+    const { stderr } = await run(`import { MIMEType } from "node:util";
+      const mime = new MIMEType("text/plain");
+      atomic { mime.subtype = "html"; new MIMEType("text/plain").type = "image"; blockUntil(false); } orElse {}`);
+    expect(stderr).toContain("the setter of subtype");
+    expect(stderr).not.toContain("setter of type");
   });
 
   test("a library's detached Intl format is an error, and not a silent undefined", async () => {

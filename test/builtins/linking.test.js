@@ -15,7 +15,7 @@ test("a program that calls only the console is bundled without the tables of bui
   });
   await folder.ame("bundle", "main.ame", "--outfile", "out.mjs");
   expect(await folder.node("out.mjs")).toEqual({ status: 0, stdout: "{ balance: 5 }\n", stderr: "" });
-  expect(folder.read("out.mjs")).not.toContain("runtime/builtins/table.js");
+  expect(folder.read("out.mjs")).not.toContain("runtime/table/language.js");
 });
 
 test("a minimal bundle is at most 12 kB, minified and gzipped", async () => {
@@ -36,6 +36,6 @@ test("a built-in that is only ever forked is still wrapped in a bundle, and wake
 test("a strong bundle holds no other mode and no explorer", async () => {
   const folder = folderWith({ "main.ame": "console.log([1].map((it) => async Math.abs(it)).length);" });
   await folder.ame("bundle", "main.ame", "--outfile", "out.mjs");
-  expect(folder.read("out.mjs")).toMatch(/runtime\/core\//);
+  expect(folder.read("out.mjs")).toMatch(/runtime\/lean\//);
   expect(folder.read("out.mjs")).not.toMatch(/runtime\/(modes|stepped|explore|threads)\//);
 });

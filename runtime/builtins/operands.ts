@@ -1,0 +1,93 @@
+// What has to be done about a call's receiver and arguments before native code gets them, by their roles in the table.
+import { isObject, type Site } from "../base/values.js";
+import { peek } from "../memory/describe.js";
+import { isProxy, read, readAll } from "../memory/reads.js";
+import { r } from "../memory/registers.js";
+import { KEYS } from "../memory/transaction.js";
+import { argumentAt, RECEIVER, type Entry, type Operands } from "../table/index.js";
+import type { Callable } from "../tasks/frames.js";
+import { behaviourOf, call, COMPILED } from "./calls.js";
+import { reach, readConverted, readDeep } from "./reach.js";
+import { relay } from "./syntax.js";
+import { isBuffer, shareBuffer } from "./views.js";
+
+/** The index of the first argument in the set, or -1 for the receiver. */
+export const firstOf = (set: Operands): number => 30 - Math.clz32(set & -set);
+
+export const operandAt = (index: number, self: unknown, args: unknown[]): unknown => (index < 0 ? self : args[index]);
+
+/** A buffer is written through its views. */
+function readWhole(object: object): void {
+  if (isBuffer(object)) shareBuffer(object);
+  readAll(object);
+}
+
+function readOperand(entry: Entry, role: Operands, value: object): void {
+  if (entry.deep & role) readDeep([value], readWhole);
+  else if (entry.converts & role) readConverted(value);
+  else if (entry.consumes & role && entry.pairs) reach([value], 1, readAll);
+  else if (entry.keys & role) read(value, KEYS);
+  else if ((entry.reads | entry.consumes) & role && !isProxy(value)) readWhole(value);
+}
+
+/** Reports all that a call reads, but for what it changes, and for what it gets from the program's own functions. */
+export function readOperands(entry: Entry, self: unknown, args: unknown[]): void {
+  if (!r.tracking) return;
+  if (isObject(self)) readOperand(entry, RECEIVER, self);
+  for (let at = 0; at < args.length; at++) {
+    const value = args[at];
+    if (isObject(value)) readOperand(entry, argumentAt(at), value);
+  }
+}
+
+/** Native code would call a built-in without its barriers. With `readsResult`, it converts or opens what it gets. */
+export function withCallback(args: unknown[], at: number, site: Site, readsResult = false): unknown[] {
+  const callback = args[at];
+  if (typeof callback !== "function") return args;
+  const behaviour = behaviourOf(callback as Callable, args[at + 1]);
+  const reads = readsResult && r.tracking;
+  if (!reads && (behaviour === COMPILED || behaviour.direct === "always")) return args;
+  if (behaviour.direct && !r.tracking) return args;
+  args = [...args];
+  args[at] = function (this: unknown, ...given: unknown[]) {
+    // This marks it as needing no wrapper itself.
+    r.ame$ = 0;
+    const result = call(callback, this, given, 0, site);
+    return reads ? readConverted(result) : result;
+  };
+  return args;
+}
+
+/** A relay that also reports the reads of each value, which native code is about to look into. */
+function relayOf(entry: Entry, source: object, site: Site): Iterator<unknown> {
+  const iterator = relay(source, site);
+  const deep = entry.deep & entry.consumes;
+  if (!r.tracking || !(deep || entry.pairs)) return iterator;
+  const { next } = iterator;
+  iterator.next = () => {
+    const result = next();
+    reach([result.value], deep ? Infinity : 0, readAll);
+    return result;
+  };
+  return iterator;
+}
+
+/**
+ * Gives what native code may iterate over in place of `source`. Left to itself, it would advance an iterator without its
+ * walk or its tape, and read whatever is behind one unseen.
+ */
+export function consumable(entry: Entry, source: unknown, args: unknown[], site: Site): unknown {
+  if (!isObject(source) || isProxy(source) || ArrayBuffer.isView(source)) return source;
+  const open = peek(source, Symbol.iterator);
+  if (typeof open !== "function") return source;
+  const next = Array.isArray(source) ? undefined : peek(source, "next");
+  if (typeof next === "function") {
+    const unseen = r.tracking || behaviourOf(next as Callable, source) !== COMPILED;
+    return unseen ? relayOf(entry, source, site) : source;
+  }
+  if (behaviourOf(open as Callable, source).entry?.returns === "iterator") {
+    // A callback may undo a delete, which a native iteration over a collection would not survive.
+    if (Array.isArray(source) || !entry.calls || args[firstOf(entry.calls)] === undefined) return source;
+  }
+  return { [Symbol.iterator]: () => relayOf(entry, source, site) };
+}
