@@ -8,14 +8,21 @@ import { REPORT_STYLE } from "../dist/checker/report/html/style.js";
 const HERE = fileURLToPath(new URL(".", import.meta.url));
 const ROOT = join(HERE, "..");
 const PROGRAMS = ["bank.ame", "bounded-queue.ame", "philosophers.ame"];
+/** The hash table has two files, and the page one. */
+const REGIONS = ["delayed-write-back.ame", "privatization.ame", "zombie.ame"];
 
 function examples() {
   const filesIn = (folder) => readdirSync(join(ROOT, "examples", folder)).map((file) => join(folder, file));
-  const groups = { Anomalies: filesIn("anomalies"), Mistakes: filesIn("mistakes"), Programs: PROGRAMS };
+  const groups = {
+    Anomalies: filesIn("anomalies"),
+    Regions: REGIONS.map((file) => join("regions", file)),
+    Mistakes: filesIn("mistakes"),
+    Programs: PROGRAMS,
+  };
   return Object.entries(groups).flatMap(([group, files]) =>
     files.map((file) => ({
       group,
-      name: basename(file, ".ame"),
+      name: basename(file, ".ame") + (group === "Regions" ? " with a region" : ""),
       source: readFileSync(join(ROOT, "examples", file), "utf8").replaceAll("\r\n", "\n"),
     })),
   );

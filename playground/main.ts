@@ -1,6 +1,7 @@
 // Connects the page's parts.
 import type { ExploreResult } from "../checker/search/result.js";
 import { html } from "../checker/report/html/markup.js";
+import type { Separation } from "../checker/report/promises.js";
 import { unexplored } from "../checker/report/table.js";
 import { count } from "../checker/text/text.js";
 import type { Diagnostic } from "../compiler/diagnostics/diagnostic.js";
@@ -11,6 +12,7 @@ import { createViewer, ProgramEditor } from "./editor.js";
 import { ExampleMenu } from "./menu.js";
 import { Outcomes } from "./outcomes.js";
 import { FILENAME } from "./protocol.js";
+import { linkTo, programIn } from "./share.js";
 import { Stepper } from "./stepper.js";
 
 const TYPING_PAUSE_MS = 300;
@@ -33,8 +35,38 @@ function open(source: string): void {
   void compare();
 }
 
+/** A program from a link is somebody else's code, so it runs only when the visitor asks. */
+async function openLink(): Promise<void> {
+  const source = await programIn(location.hash).catch(() => null);
+  if (source === undefined) return editor.text === "" ? open(menu.text) : undefined;
+  if (source !== null) menu.offer(source);
+  latestRun++;
+  explorer.stop();
+  stopButton.disabled = true;
+  editor.text = menu.text;
+  outcomes.clear();
+  setStatus(
+    source === null
+      ? "The link is damaged or cut short. Ask for it again."
+      : "This program came from a link. Read it, then compare modes.",
+  );
+}
+
+async function share(): Promise<void> {
+  const link = await linkTo(editor.text, location.href);
+  history.replaceState(null, "", link);
+  try {
+    await navigator.clipboard.writeText(link);
+    setStatus("The link is copied. It holds the whole program.");
+  } catch {
+    setStatus("The link is in the address bar. It holds the whole program.");
+  }
+}
+
 function onEdit(): void {
   menu.noteText(editor.text);
+  // A reload must not bring back the linked text over what was typed since.
+  if (!menu.isLinked) history.replaceState(null, "", location.pathname + location.search);
   outcomes.setStale(true);
   if (stopButton.disabled) setStatus("The program has changed since these results.");
   clearTimeout(typingPause);
@@ -78,7 +110,10 @@ async function compare(): Promise<void> {
   stopButton.disabled = false;
   outcomes.setStale(true);
   let failure: Error | undefined;
+  let separation: Separation | undefined;
   try {
+    setStatus("Checking separation…");
+    separation = await explorer.ask({ job: "separation", source, mode: "strong" });
     for (const mode of MODE_NAMES) {
       setStatus(`Exploring ${mode}…`);
       results.push(await explorer.ask({ job: "explore", source, mode }));
@@ -96,9 +131,8 @@ async function compare(): Promise<void> {
     outcomes.showFailure(failure.message);
     return setStatus("The program could not be explored.");
   }
-  outcomes.show(
-    MODE_NAMES.map((mode, index) => results[index] ?? unexplored(mode, "Everything: the search was stopped.")),
-  );
+  const stopped = "Everything: the search was stopped.";
+  outcomes.show({ modes: MODE_NAMES.map((mode, index) => results[index] ?? unexplored(mode, stopped)), separation });
   const states = results.reduce((sum, { counts }) => sum + counts.states, 0);
   setStatus(failure ? "Stopped." : `Explored ${count(states, "state")} in ${count(results.length, "mode")}.`);
   if (source !== editor.text) onEdit();
@@ -114,5 +148,7 @@ document.addEventListener("keydown", (event) => {
   event.preventDefault();
   void compare();
 });
+element("share").addEventListener("click", share);
+addEventListener("hashchange", openLink);
 connectTabs();
-open(menu.text);
+void openLink();

@@ -5,6 +5,7 @@ declare const EXAMPLES: { group: string; name: string; source: string }[];
 
 const FIRST = "zombie";
 const OWN = "your program";
+const LINKED = "from a link";
 const STORAGE_KEY = "ame-playground-1";
 
 export class ExampleMenu {
@@ -29,6 +30,17 @@ export class ExampleMenu {
 
   get text(): string {
     return this.texts.get(this.select.value)!;
+  }
+
+  get isLinked(): boolean {
+    return this.select.value === LINKED;
+  }
+
+  /** Chooses a program that came in a link. It does not take the place of the visitor's own. */
+  offer(source: string): void {
+    if (!this.texts.has(LINKED)) this.own.after(new Option(LINKED));
+    this.texts.set(LINKED, source);
+    this.select.value = LINKED;
   }
 
   /** An example that has been edited becomes the visitor's own program. */

@@ -1,8 +1,14 @@
 // The comparison table. Picking a cell opens its timeline.
 import type { ExploreResult } from "../checker/search/result.js";
-import { findingsHtml, tableHtml, verdictHtml, type CellLink } from "../checker/report/html/comparison.js";
+import {
+  findingsHtml,
+  promisesHtml,
+  tableHtml,
+  verdictHtml,
+  type CellLink,
+} from "../checker/report/html/comparison.js";
 import { html } from "../checker/report/html/markup.js";
-import { isAnomalous, isFailure, tabulate, type Cell, type Row } from "../checker/report/table.js";
+import { isAnomalous, isFailure, tabulate, type Cell, type Comparison, type Row } from "../checker/report/table.js";
 import { failureLines, outcomeParts } from "../checker/report/wording.js";
 import { element, onPick, show } from "./dom.js";
 import type { Stepper } from "./stepper.js";
@@ -19,8 +25,9 @@ export class Outcomes {
     onPick("comparison", "[data-livelock]", ({ livelock }) => this.pickLivelock(this.livelocked[Number(livelock)]));
   }
 
-  show(modes: ExploreResult[]): void {
-    const table = tabulate({ modes });
+  show(comparison: Comparison): void {
+    const { modes } = comparison;
+    const table = tabulate(comparison);
     this.rows = table.rows;
     this.setStale(false);
     this.livelocked = modes.filter(({ convergence }) => convergence.livelock);
@@ -28,8 +35,8 @@ export class Outcomes {
       ({ mode }, index) => html`<button data-livelock="${index}">${mode}</button> `,
     );
     const more = livelocks.length > 0 && html`<p>Step through the livelock in ${livelocks}</p>`;
-    show("comparison", html`${verdictHtml(table)}${tableHtml(modes, table, button)}${more}`);
-    show("findings", findingsHtml(modes));
+    show("comparison", html`${verdictHtml(table)}${tableHtml(table, button)}${promisesHtml(table)}${more}`);
+    show("findings", findingsHtml(table));
     this.stepper.close();
     for (const isWorthShowing of [isAnomalous, isFailure, ({ outcome }: Cell) => outcome !== undefined]) {
       const row = this.rows.findIndex(({ cells }) => cells.some(isWorthShowing));
@@ -38,8 +45,13 @@ export class Outcomes {
   }
 
   showFailure(message: string): void {
-    this.setStale(false);
+    this.clear();
     show("comparison", html`<p class="verdict anomalous">${message}</p>`);
+  }
+
+  clear(): void {
+    this.setStale(false);
+    show("comparison", html``);
     show("findings", html``);
     this.stepper.close();
   }

@@ -2,7 +2,8 @@
 import type { ExploreResult, Witness } from "../checker/search/result.js";
 import { listHtml } from "../checker/report/html/comparison.js";
 import { html, type Markup } from "../checker/report/html/markup.js";
-import { MAX_EVENTS, timelineHtml } from "../checker/report/html/timeline.js";
+import { MAX_ROWS, timelineHtml } from "../checker/report/html/timeline.js";
+import { timelineOf } from "../checker/report/fold.js";
 import { layOut, type SourceLine, type Step } from "../checker/report/steps.js";
 import { element, onPick, show } from "./dom.js";
 
@@ -17,8 +18,8 @@ export class Stepper {
     onPick("timeline", "[data-step]", ({ step }) => this.goTo(Number(step) + 1));
   }
 
-  open(title: Markup, { timeline }: Witness, { sources }: ExploreResult, notes: string[] = []): void {
-    const layout = layOut(timeline ?? { tasks: [], events: [] }, sources, MAX_EVENTS);
+  open(title: Markup, witness: Witness, { sources }: ExploreResult, notes: string[] = []): void {
+    const layout = layOut(timelineOf(witness) ?? { tasks: [], events: [] }, sources, { rows: MAX_ROWS, unfold: true });
     this.steps = layout.steps;
     this.slider.max = String(this.steps.length);
     show("run-title", title);
@@ -47,7 +48,8 @@ export class Stepper {
 
     const latest = new Map<string, string>();
     for (const { event } of this.steps.slice(0, position)) {
-      if (event.kind !== "call" && event.location && event.value !== undefined) latest.set(event.location, event.value);
+      if (event.kind === "call" || event.buffered || !event.location || event.value === undefined) continue;
+      latest.set(event.location, event.value);
     }
     const values = [...latest].slice(-12).map(([location, value]) => html`<code>${location} = ${value}</code> `);
     show("memory", step ? html`Last read or written: ${values}` : html`Step through the run, or pick a row.`);

@@ -1,5 +1,7 @@
 // Compiles and explores, away from the page's thread.
 import { link } from "../checker/search/link.js";
+import { separationFrom } from "../checker/report/promises.js";
+import { separationWarning } from "../compiler/analyze/separation/index.js";
 import { compile, CompileError } from "../compiler/index.js";
 import { failRun, search } from "../checker/search/index.js";
 import { FILENAME, type Answers, type Reply, type Request } from "./protocol.js";
@@ -17,6 +19,10 @@ const JOBS: { [Job in keyof Answers]: (request: Request) => Promise<Answers[Job]
       if (error instanceof CompileError) return { diagnostics: error.diagnostics };
       throw error;
     }
+  },
+
+  async separation({ source }) {
+    return separationFrom(separationWarning([FILENAME], { resolve: () => undefined, read: () => source }));
   },
 
   async explore({ source, mode }) {

@@ -1,7 +1,19 @@
 // The text that `ame compare` prints.
-import type { Comparison, ExploreResult } from "../search/result.js";
+import type { Witness } from "../search/result.js";
 import { conflictParagraphs } from "./explore.js";
-import { isAnomalous, isFailure, MARKS, tabulate, type Mark, type Row, type Table } from "./table.js";
+import { timelineOf } from "./fold.js";
+import type { Promises } from "./promises.js";
+import {
+  isAnomalous,
+  isFailure,
+  MARKS,
+  tabulate,
+  type Column,
+  type Comparison,
+  type Mark,
+  type Row,
+  type Table,
+} from "./table.js";
 import { DEFAULT_WIDTH, fill, indent, pad, paint, paragraphs, printable, widthOf } from "../text/text.js";
 import type { Ink, Style } from "../text/text.js";
 import { renderTimeline } from "./timeline.js";
@@ -23,36 +35,52 @@ const INKS: Record<Mark, Ink> = {
   found: "green",
   anomaly: "red",
   suspect: "yellow",
+  only: "red",
+  "maybe-only": "yellow",
   stuck: "yellow",
   absent: "dim",
   unknown: "yellow",
 };
 const VERDICT_INKS = { anomalous: "red", incomplete: "yellow", failing: "yellow", same: "green" } as const;
+const ANSWER_INKS = { yes: "green", no: "red", unknown: "yellow" } as const;
 const MIN_OUTCOME_WIDTH = 20;
 
 export function renderComparison(comparison: Comparison, options: ComparisonOptions): string {
-  const { modes } = comparison;
-  const table = tabulate(comparison);
+  return renderTable(tabulate(comparison), options);
+}
+
+export function renderTable(table: Table, options: ComparisonOptions): string {
+  const modes = table.columns.map(({ result }) => result);
   const width = options.width ?? DEFAULT_WIDTH;
   const shared = table.shared.length > 0 ? fill(["In every outcome:", ...table.shared], "  ", width) : [];
   const legend = table.legend.map((mark) => `${MARKS[mark].label} ${MARKS[mark].meaning}`);
   return paragraphs(
-    [paint(options, "bold", printable(options.file)), ...shared],
-    gridLines(modes, table, options),
+    [...(table.preface.length > 0 ? table.preface : [paint(options, "bold", printable(options.file))]), ...shared],
+    gridLines(table, options),
     fill(legend, "    ", width).map((line) => paint(options, "dim", line)),
+    ...table.promises.map((group) => promiseLines(group, table, options)),
     ...table.rows.map((row, index) => replayLines(row, index, options)),
     ...modes.flatMap((result) => conflictParagraphs(result, options)),
-    ...modes.map((result) => caveatLines(result, options)),
+    ...table.columns.map((column) => caveatLines(column, options)),
     assumptionLines(modes),
     [paint(options, VERDICT_INKS[table.verdict.kind], table.verdict.text)],
   );
 }
 
-function gridLines(modes: ExploreResult[], { rows }: Table, style: Style): string[] {
-  const footer = convergenceRows(modes);
-  const widths = modes.map((result, column) => {
+function promiseLines({ verdict, modes }: Promises, { columns }: Table, style: Style): string[] {
+  const nameWidth = Math.max(...columns.map(({ title }) => widthOf(title)));
+  const lines = modes.map(({ name, summary }) => `  ${pad(name, nameWidth)}  ${paint(style, "dim", summary)}`);
+  if (verdict === undefined) return ["The reference:", ...lines];
+  const head = `${verdict.title}: ${verdict.answer}.`;
+  const [first, ...rest] = fill([head, ...verdict.text.split(" ")], " ", style.width ?? DEFAULT_WIDTH);
+  return [first.replace(head, paint(style, ANSWER_INKS[verdict.answer], head)), ...rest, ...lines];
+}
+
+function gridLines({ columns, rows }: Table, style: Style): string[] {
+  const footer = convergenceRows(columns.map(({ result }) => result));
+  const widths = columns.map(({ title }, column) => {
     const marks = new Set(rows.map(({ cells }) => MARKS[cells[column].mark].label));
-    return Math.max(...[result.mode, ...marks, ...footer.map((cells) => cells[column + 1])].map(widthOf));
+    return Math.max(...[title, ...marks, ...footer.map((cells) => cells[column + 1])].map(widthOf));
   });
   const numberWidth = String(rows.length).length;
   const gridWidth = widths.reduce((sum, width) => sum + width + 2, 0);
@@ -61,18 +89,18 @@ function gridLines(modes: ExploreResult[], { rows }: Table, style: Style): strin
   const labelWidth = labels.flat().reduce((most, label) => Math.max(most, widthOf(label)), "always can".length);
 
   const line = (number: string, label: string, cells: [string, Ink?][]): string => {
-    const columns = cells.map(([text, ink], column) => {
+    const centred = cells.map(([text, ink], column) => {
       const space = widths[column] - widthOf(text);
       return " ".repeat(space >> 1) + paint(style, ink, text) + " ".repeat(space - (space >> 1));
     });
-    return [number.padStart(numberWidth), pad(label, labelWidth), ...columns].join("  ").trimEnd();
+    return [number.padStart(numberWidth), pad(label, labelWidth), ...centred].join("  ").trimEnd();
   };
   const rule = paint(style, "dim", "─".repeat(numberWidth + 2 + labelWidth + gridWidth));
   return [
     line(
       "",
       "outcome",
-      modes.map(({ mode }) => [mode, "bold"]),
+      columns.map(({ title }) => [title, "bold"]),
     ),
     rule,
     ...rows.flatMap(({ cells }, index) => [
@@ -100,24 +128,30 @@ function replayLines({ cells }: Row, index: number, options: ComparisonOptions):
   const failure = cells.find(isFailure);
   const shown = anomalies.length > 0 ? anomalies : failure ? [failure] : [];
   if (shown.length === 0) return [];
-  const lines = shown.flatMap(({ result, outcome }) => {
-    const command = replayCommand(options, result.mode, outcome!.schedule);
-    if (!options.timelines || !outcome!.timeline) return [command];
-    const style = { ...options, width: (options.width ?? DEFAULT_WIDTH) - 2 };
-    return [command, "", ...renderTimeline(outcome!.timeline, result.sources, style).split("\n")];
-  });
+  const lines = shown.flatMap((cell) => witnessLines(cell, cell.outcome!, options));
   if (lines.at(-1) === "") lines.pop();
   const title = paint(options, "bold", `Replay outcome ${index + 1}:`);
-  return [title, ...indent([...lines, ...failureLines(shown[0].outcome!)])];
+  return [title, ...indent([...failureLines(shown[0].outcome!), ...lines])];
 }
 
-function caveatLines(result: ExploreResult, options: ComparisonOptions): string[] {
-  const { mode, complete, convergence } = result;
+function witnessLines({ result, file }: Column, witness: Witness, options: ComparisonOptions): string[] {
+  const command = replayCommand({ ...options, file: file ?? options.file }, result.mode, witness.schedule);
+  const timeline = options.timelines && timelineOf(witness, options.unfold);
+  if (!timeline) return [command];
+  const style = { ...options, width: (options.width ?? DEFAULT_WIDTH) - 2 };
+  return [command, "", ...renderTimeline(timeline, result.sources, style).split("\n")];
+}
+
+function caveatLines(column: Column, options: ComparisonOptions): string[] {
+  const { title, result } = column;
+  const { livelock } = result.convergence;
   const lines: string[] = [];
-  if (convergence.livelock) {
-    lines.push(paint(options, "red", `Replay the livelock in ${mode}:`));
-    lines.push(`  ${replayCommand(options, mode, convergence.livelock.schedule)}`);
-  }
-  if (!complete) lines.push(paint(options, "yellow", `Left out in ${mode}:`), ...indent(omissionLines(result)));
+  if (livelock)
+    lines.push(
+      paint(options, "red", `Replay the livelock in ${title}:`),
+      ...indent(witnessLines(column, livelock, options)),
+    );
+  if (lines.at(-1) === "") lines.pop();
+  if (!result.complete) lines.push(paint(options, "yellow", `Left out in ${title}:`), ...indent(omissionLines(result)));
   return lines;
 }

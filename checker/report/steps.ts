@@ -1,6 +1,8 @@
 // Lays a timeline out as rows: one event each, in the lane of its task.
-import type { EventKind, Site, Timeline, TimelineEvent, TimelineTask } from "../search/result.js";
-import { printable } from "../text/text.js";
+import { libraryOf, type Timeline, type TimelineTask } from "../search/events.js";
+import type { Site } from "../search/result.js";
+import { count, printable } from "../text/text.js";
+import { fold, withoutNoise, withoutPrivate, type Shown } from "./fold.js";
 
 export interface SourceLine {
   file: string;
@@ -11,72 +13,97 @@ export interface SourceLine {
 }
 
 export interface Step {
-  event: TimelineEvent;
+  event: Shown;
+  /** -1 for a fold of tasks that have no other step to show. */
   lane: number;
   text: string;
   source?: SourceLine;
   /** The task has moved to another line since its last step. */
   startsLine: boolean;
-  /** For each lane, whether a fragment is running there once this step is over. */
-  running: boolean[];
+  /** For each lane, whether a fragment is running there once this step is over, and whether as a zombie. */
+  running: (boolean | "zombie")[];
 }
 
 export interface Layout {
   lanes: TimelineTask[];
   steps: Step[];
-  /** How many events were left out, just before `steps[gapAt]`. */
-  omitted: number;
-  gapAt: number;
+  /** How many steps on data that only one task uses were left out. */
+  privateSteps: number;
   /** Line numbers alone would be ambiguous. */
   severalFiles: boolean;
 }
 
-const ENDS_FRAGMENT = new Set<EventKind>(["commit", "rollback", "end"]);
+export interface LayoutOptions {
+  /** How many rows there is room for, those of source lines included. */
+  rows: number;
+  unfold?: boolean;
+}
 
-/** Of more than `limit` events, keeps the first few and the last. */
-export function layOut(timeline: Timeline, sources: Record<string, string>, limit: number): Layout {
-  const { tasks } = timeline;
-  const events = withoutNoise(timeline.events);
-  const omitted = Math.max(0, events.length - limit);
-  const gapAt = omitted ? limit >> 2 : -1;
-  const isKept = (index: number): boolean => index < gapAt || index >= gapAt + omitted;
-  const shown = new Set(events.filter((_, index) => isKept(index)).map(({ task }) => task));
+const ENDS_FRAGMENT = new Set<Shown["kind"]>(["commit", "rollback", "end"]);
+
+/** A run that is too long first loses the steps that no other task can notice, and then its middle. */
+export function layOut(timeline: Timeline, sources: Record<string, string>, { rows, unfold }: LayoutOptions): Layout {
+  const lineAt = lineFinder(sources);
+  const all = withoutNoise(timeline.events);
+  if (unfold) return arrange(all, timeline, lineAt, false);
+  const folded = fold(all, timeline);
+  const whole = arrange(folded, timeline, lineAt, true);
+  if (rowsOf(whole) <= rows) return whole;
+  const events = withoutPrivate(folded);
+  let layout = arrange(events, timeline, lineAt, true);
+  for (let kept = Math.min(rows, events.length) - 1; rowsOf(layout) > rows && kept > 0;) {
+    const start = kept >> 2;
+    layout = arrange(events, timeline, lineAt, true, [start, events.length - (kept - start)]);
+    kept -= Math.max(1, (rowsOf(layout) - rows) >> 1);
+  }
+  return { ...layout, privateSteps: folded.length - events.length };
+}
+
+const rowsOf = ({ steps }: Layout): number => steps.reduce((sum, { startsLine }) => sum + (startsLine ? 2 : 1), 0);
+
+function arrange(events: Shown[], { tasks }: Timeline, lineAt: LineFinder, folds: boolean, [gapFrom, gapTo] = [0, 0]): Layout {
+  const isKept = (index: number): boolean => index < gapFrom || index >= gapTo;
+  const needsLane = ({ kind, site }: Shown, index: number): boolean => isKept(index) && (kind !== "fold" || !!site);
+  const shown = new Set(events.filter(needsLane).map(({ task }) => task));
   const lanes = tasks.filter(({ id }) => shown.has(id));
   const laneOf = new Map(lanes.map(({ id }, lane) => [id, lane]));
-  const lineAt = lineFinder(sources);
-  const running = lanes.map(() => false);
+  const running: Step["running"] = lanes.map(() => false);
   const lastLines: (SourceLine | undefined)[] = [];
   const steps: Step[] = [];
+  const gap = (size: number): void => {
+    const event: Shown = { task: NaN, kind: "fold", steps: size, detail: "not shown" };
+    steps.push({ event, lane: -1, text: describe(event), startsLine: false, running: [...running] });
+  };
 
   events.forEach((event, index) => {
-    const lane = laneOf.get(event.task);
-    if (lane === undefined) return;
-    if (event.kind === "begin" || ENDS_FRAGMENT.has(event.kind)) running[lane] = event.kind === "begin";
+    const { kind } = event;
+    const lane = laneOf.get(event.task) ?? -1;
+    if (index === gapTo && gapTo > gapFrom) gap(gapTo - gapFrom);
+    if (kind !== "fold" && event.skipped && isKept(index)) gap(event.skipped);
+    if (lane >= 0 && (kind === "begin" || ENDS_FRAGMENT.has(kind))) running[lane] = kind === "begin";
+    else if (lane >= 0 && event.zombie) running[lane] = "zombie";
     if (!isKept(index)) return;
-    const source = lineAt(event.site);
     const last = lastLines[lane];
+    // A timer or a completion has no line of its own, so it gets the one that set it up.
+    const origin = kind === "wake" && !last ? lanes[lane]?.forkSite : undefined;
+    const library = libraryOf(event.site ?? origin);
+    const source = library && folds ? undefined : lineAt(event.site ?? origin);
+    const text = printable(describe(event) + (library && folds ? `, in ${library}` : ""));
     const startsLine = source !== undefined && (source.line !== last?.line || source.file !== last.file);
     lastLines[lane] = source ?? last;
-    steps.push({ event, lane, text: printable(describe(event)), source, startsLine, running: [...running] });
+    steps.push({ event, lane, text, source, startsLine, running: [...running] });
   });
   const files = new Set(steps.flatMap(({ source }) => source?.file ?? []));
-  return { lanes, steps, omitted, gapAt, severalFiles: files.size > 1 };
+  return { lanes, steps, privateSteps: 0, severalFiles: files.size > 1 };
 }
 
-/** Drops empty fragments, the reads that fetch methods, and a top level that only starts the other tasks. */
-function withoutNoise(all: TimelineEvent[]): TimelineEvent[] {
-  const isEmptyFragment = (at: number): boolean =>
-    all[at]?.kind === "begin" && all[at + 1]?.kind === "commit" && all[at].task === all[at + 1].task;
-  const written = new Set(all.flatMap(({ kind, location }) => (kind === "write" ? location : [])));
-  const fetchesMethod = ({ kind, location, value }: TimelineEvent): boolean =>
-    kind === "read" && value?.startsWith("[Function") === true && !written.has(location);
-  const events = all.filter((event, at) => !isEmptyFragment(at) && !isEmptyFragment(at - 1) && !fetchesMethod(event));
-  const start = events.findIndex(({ task, kind }) => kind !== "fork" || task !== events[0].task);
-  const onlyForks = start > 0 && events[start].kind === "end" && events[start].task === events[0].task;
-  return onlyForks ? events.slice(start + 1) : events;
+function describe(event: Shown): string {
+  const notes = [event.buffered && "buffered", event.zombie && "zombie"].filter(Boolean);
+  return action(event) + (notes.length > 0 ? ` (${notes.join(", ")})` : "");
 }
 
-function describe({ kind, location, value, detail }: TimelineEvent): string {
+function action(event: Shown): string {
+  const { kind, location, value, detail } = event;
   switch (kind) {
     case "read":
     case "write":
@@ -89,13 +116,30 @@ function describe({ kind, location, value, detail }: TimelineEvent): string {
       return `print ${JSON.stringify(detail ?? "")}`;
     case "fork":
     case "throw":
-      return `${kind} ${detail ?? ""}`.trim();
+      return `${kind} ${detail?.split("\n")[0] ?? ""}`.trim();
+    case "rollback":
+      return detail ? `rollback: ${detail}` : kind;
+    case "fold":
+      return `… ${count(event.steps, "step")} ${detail}`;
     default:
       return detail ? `${kind} (${detail})` : kind;
   }
 }
 
-export function lineFinder(sources: Record<string, string>): (site: Site | undefined) => SourceLine | undefined {
+/** What the words and omissions of a layout mean. */
+export function layoutNotes({ steps, privateSteps }: Layout): string[] {
+  const some = (test: (event: Shown) => unknown): boolean => steps.some(({ event }) => test(event));
+  const left = privateSteps > 0 ? `${count(privateSteps, "step")} on unshared data not shown; ` : "";
+  return [
+    some(({ zombie }) => zombie) && "zombie: the fragment can no longer commit, and has not noticed",
+    some(({ buffered }) => buffered) && "buffered: only the fragment's own copy changes, until the write-back",
+    (left || some(({ kind }) => kind === "fold")) && `${left}--unfold shows every step`,
+  ].filter((note) => typeof note === "string");
+}
+
+type LineFinder = (site: Site | undefined) => SourceLine | undefined;
+
+export function lineFinder(sources: Record<string, string>): LineFinder {
   const split = new Map<string, string[]>();
   return (site) => {
     const [, file, line, column] = /^(.*):(\d+):(\d+)$/s.exec(site ?? "") ?? [];

@@ -1,13 +1,25 @@
-// The comparison as data: outcomes down, modes across.
-import type { ModeName } from "../../runtime/base/mode-names.js";
-import type { Comparison, ExploreResult, Outcome } from "../search/result.js";
-import { count } from "../text/text.js";
+// A comparison as data: outcomes down, and searches across.
+import { factsOf, type ModeName } from "../../runtime/base/mode-names.js";
+import type { ExploreResult, Outcome } from "../search/result.js";
+import { clip, count, printable } from "../text/text.js";
+import { promisesOf, type Promises, type Separation } from "./promises.js";
 import { outcomeParts } from "./wording.js";
+
+/** What `ame compare --json` prints: one result for each mode. */
+export interface Comparison {
+  modes: ExploreResult[];
+  /** There if one of the modes needs it. */
+  separation?: Separation;
+}
+
+const ERROR_WIDTH = 60;
 
 export const MARKS = {
   found: { label: "✓", meaning: "possible" },
   anomaly: { label: "ANOMALY", meaning: "possible, though not in strong" },
   suspect: { label: "anomaly?", meaning: "possible, and not found by the incomplete search of strong" },
+  only: { label: "ONLY", meaning: "possible, though not in the other program" },
+  "maybe-only": { label: "only?", meaning: "possible, and not found by the incomplete search of the other program" },
   // The papers' theorem for `weak` speaks only of finished runs.
   stuck: { label: "stuck", meaning: "weak never retries, so a fragment that blocks stops the program" },
   absent: { label: "·", meaning: "impossible" },
@@ -16,9 +28,15 @@ export const MARKS = {
 
 export type Mark = keyof typeof MARKS;
 
-export interface Cell {
-  mark: Mark;
+export interface Column {
+  title: string;
   result: ExploreResult;
+  /** The program, if it is not the report's subject. */
+  file?: string;
+}
+
+export interface Cell extends Column {
+  mark: Mark;
   outcome?: Outcome;
 }
 
@@ -28,16 +46,23 @@ export interface Row {
   cells: Cell[];
 }
 
-export interface Table {
+export interface Grid {
+  columns: Column[];
   /** What every outcome has. */
   shared: string[];
   rows: Row[];
   /** The marks that are used. */
   legend: Mark[];
+}
+
+export interface Table extends Grid {
+  /** Lines that say what the columns are. */
+  preface: string[];
+  promises: Promises[];
   verdict: { kind: "anomalous" | "incomplete" | "failing" | "same"; text: string };
 }
 
-export const isAnomalous = ({ mark }: Cell): boolean => mark === "anomaly" || mark === "suspect";
+export const isAnomalous = ({ mark }: Cell): boolean => ["anomaly", "suspect", "only", "maybe-only"].includes(mark);
 
 /** A run that ends badly in `strong` too. */
 export const isFailure = ({ mark, outcome }: Cell): boolean => mark === "found" && outcome!.end !== "done";
@@ -57,29 +82,50 @@ export function unexplored(mode: ModeName, message: string): ExploreResult {
   };
 }
 
-export function tabulate({ modes }: Comparison): Table {
+export function tabulate(comparison: Comparison): Table {
+  const { modes } = comparison;
   const strong = modes.find(({ mode }) => mode === "strong");
+  const grid = gridOf(
+    modes.map((result) => ({ title: result.mode, result })),
+    (result, { end }, has) => {
+      if (!strong || has(strong)) return "found";
+      if (end === "blocked" && !factsOf(result.mode).retries) return "stuck";
+      return strong.complete ? "anomaly" : "suspect";
+    },
+  );
+  const broken = grid.rows.flatMap(({ cells }) =>
+    cells.flatMap(({ mark, result }) => (mark === "anomaly" ? result.mode : [])),
+  );
+  return {
+    ...grid,
+    preface: [],
+    promises: promisesOf(modes, comparison.separation, broken),
+    verdict: verdictOf(modes, grid.rows),
+  };
+}
+
+/** `markOf` judges an outcome that a search has found. `has` tells whether another has found it too. */
+export function gridOf(
+  columns: Column[],
+  markOf: (result: ExploreResult, outcome: Outcome, has: (other: ExploreResult) => boolean) => Mark,
+): Grid {
   const found = new Map<string, Map<ExploreResult, Outcome>>();
-  for (const result of modes) {
+  for (const { result } of columns) {
     for (const outcome of result.outcomes) {
       const key = keyOf(outcome);
       if (!found.has(key)) found.set(key, new Map());
       if (!found.get(key)!.has(result)) found.get(key)!.set(result, outcome);
     }
   }
-
-  const markOf = (result: ExploreResult, byMode: Map<ExploreResult, Outcome>): Mark => {
-    const outcome = byMode.get(result);
-    if (!outcome) return result.complete ? "absent" : "unknown";
-    if (!strong || byMode.has(strong)) return "found";
-    if (result.mode === "weak" && outcome.end === "blocked") return "stuck";
-    return strong.complete ? "anomaly" : "suspect";
-  };
-  const samples = [...found.values()].map((byMode) => [...byMode.values()][0]);
-  const { shared, distinct } = factor(samples);
-  const rows = [...found.values()].map((byMode, index) => ({
+  const { shared, distinct } = factor([...found.values()].map((finders) => [...finders.values()][0]));
+  const rows = [...found.values()].map((finders, index) => ({
     parts: distinct[index],
-    cells: modes.map((result) => ({ mark: markOf(result, byMode), result, outcome: byMode.get(result) })),
+    cells: columns.map((column): Cell => {
+      const { result } = column;
+      const outcome = finders.get(result);
+      if (!outcome) return { ...column, mark: result.complete ? "absent" : "unknown" };
+      return { ...column, mark: markOf(result, outcome, (other) => finders.has(other)), outcome };
+    }),
   }));
   const rank = ({ cells }: Row): number =>
     cells.some(({ mark }) => mark === "found") ? 0 : cells.some(isAnomalous) ? 1 : 2;
@@ -88,11 +134,17 @@ export function tabulate({ modes }: Comparison): Table {
 
   const used = new Set(rows.flatMap(({ cells }) => cells.map(({ mark }) => mark)));
   const legend = (Object.keys(MARKS) as Mark[]).filter((mark) => used.has(mark));
-  return { shared, rows, legend, verdict: verdictOf(modes, rows) };
+  return { columns, shared, rows, legend };
 }
 
-function keyOf({ end, exports, output }: Outcome): string {
-  return JSON.stringify([end, Object.entries(exports).sort(([a], [b]) => (a < b ? -1 : 1)), output]);
+/** The places in an error's message do not count, as they differ from one program to another. */
+function keyOf({ end, exports, output, error }: Outcome): string {
+  const values = JSON.stringify(exports, (_, value: unknown) =>
+    Object(value) !== value || Array.isArray(value)
+      ? value
+      : Object.fromEntries(Object.entries(value as object).sort(([a], [b]) => (a < b ? -1 : 1))),
+  );
+  return JSON.stringify([end, values, output, error?.replace(/\S+:\d+:\d+/g, "")]);
 }
 
 /** Splits off the exports, and the first lines of output, on which all outcomes agree. */
@@ -112,9 +164,12 @@ function factor(outcomes: Outcome[]): { shared: string[]; distinct: string[][] }
   const sharedOutput = sameOutput ? outcomes[0].output : outcomes[0].output.slice(0, skipped);
 
   const shared = outcomeParts({ end: "done", exports: exportsOf(outcomes[0], true), output: sharedOutput });
+  const errors = new Set(outcomes.flatMap(({ error }) => error ?? []));
   const distinct = outcomes.map((outcome) => {
     const output = outcome.output.slice(sharedOutput.length);
-    return orDone(outcomeParts({ end: outcome.end, exports: exportsOf(outcome, false), output }));
+    const parts = outcomeParts({ end: outcome.end, exports: exportsOf(outcome, false), output });
+    if (errors.size > 1 && outcome.error) parts[0] = clip(printable(outcome.error.split("\n")[0]), ERROR_WIDTH);
+    return orDone(parts);
   });
   return { shared, distinct };
 }

@@ -4,17 +4,18 @@
 //     ┏ begin
 //     ┃ write x = 1
 //     ┃                   · read x → 1
-//     ┗ rollback
-import type { EventKind, Timeline } from "../search/result.js";
-import { layOut, lineLabel, type Step } from "./steps.js";
-import { clip, count, DEFAULT_WIDTH, pad, paint, printable, widthOf, type Ink, type Style } from "../text/text.js";
+//     ┗ rollback: it blocked
+import type { Timeline } from "../search/events.js";
+import type { Shown } from "./fold.js";
+import { layOut, layoutNotes, lineLabel, type LayoutOptions, type Step } from "./steps.js";
+import { clip, DEFAULT_WIDTH, fill, pad, paint, printable, widthOf, type Ink, type Style } from "../text/text.js";
 
-const MAX_EVENTS = 160;
+const MAX_ROWS = 240;
 const MAX_LANE = 30;
 /** What is left for a step in the last lane, however many lanes there are. */
 const MIN_TEXT = 32;
 
-const INKS: Partial<Record<EventKind, Ink>> = {
+const INKS: Partial<Record<Shown["kind"], Ink>> = {
   commit: "green",
   rollback: "red",
   undo: "red",
@@ -23,18 +24,24 @@ const INKS: Partial<Record<EventKind, Ink>> = {
   wake: "yellow",
   begin: "dim",
   end: "dim",
+  fold: "dim",
 };
 
-export function renderTimeline(timeline: Timeline, sources: Record<string, string>, style: Style = {}): string {
-  const layout = layOut(timeline, sources, MAX_EVENTS);
+export function renderTimeline(
+  timeline: Timeline,
+  sources: Record<string, string>,
+  style: Style & Partial<LayoutOptions> = {},
+): string {
+  const layout = layOut(timeline, sources, { rows: style.rows ?? MAX_ROWS, unfold: style.unfold });
   const { lanes, steps } = layout;
   const width = style.width ?? DEFAULT_WIDTH;
   const laneWidth = Math.max(4, Math.min(MAX_LANE, Math.floor((width - MIN_TEXT) / Math.max(1, lanes.length - 1))));
-  const bar = (running: boolean): string => (running ? "┃" : " ");
+  const bar = (running: Step["running"][number]): string => (running === "zombie" ? "┇" : running ? "┃" : " ");
+  const room = (lane: number): number => Math.max(MIN_TEXT, width - lane * laneWidth) - 2;
 
   // A row holds one event, so its text may run on over the lanes to its right.
   const row = ({ lane, running }: Step, mark: string, text: string, ink?: Ink): string => {
-    const shown = clip(text, Math.max(MIN_TEXT, width - lane * laneWidth) - 2);
+    const shown = clip(text, room(lane));
     let line = running
       .slice(0, lane)
       .map((it) => pad(bar(it), laneWidth))
@@ -43,7 +50,7 @@ export function renderTimeline(timeline: Timeline, sources: Record<string, strin
     let used = lane * laneWidth + 2 + widthOf(shown);
     running.forEach((isRunning, other) => {
       if (!isRunning || other * laneWidth <= used) return;
-      line += `${" ".repeat(other * laneWidth - used)}┃`;
+      line += `${" ".repeat(other * laneWidth - used)}${bar(isRunning)}`;
       used = other * laneWidth + 1;
     });
     return line;
@@ -63,17 +70,25 @@ export function renderTimeline(timeline: Timeline, sources: Record<string, strin
         .trimEnd(),
     ),
   ];
-  steps.forEach((step, index) => {
+  for (const step of steps) {
     const { event, lane, source, running } = step;
-    if (index === layout.gapAt) lines.push(paint(style, "dim", `… ${count(layout.omitted, "step")} not shown …`));
+    if (lane < 0) {
+      lines.push(paint(style, "dim", step.text));
+      continue;
+    }
     const closes = !running[lane] && (event.kind === "commit" || event.kind === "rollback");
     if (source && step.startsLine) {
-      const mark = bar(closes || (running[lane] && event.kind !== "begin"));
+      const mark = bar(closes || (event.kind !== "begin" && running[lane]));
       lines.push(row(step, mark, `${lineLabel(source, layout)}: ${source.text}`, "cyan"));
     }
     const mark = event.kind === "begin" ? "┏" : closes ? "┗" : event.unprotected ? "·" : bar(running[lane]);
-    lines.push(row(step, mark, step.text, INKS[event.kind]));
-  });
-  if (steps.some(({ event }) => event.unprotected)) lines.push(paint(style, "dim", "(┃ in a fragment, · unprotected)"));
+    // The reason for a rollback is worth a second row.
+    const texts = event.kind === "rollback" ? fill(step.text.split(" "), " ", room(lane)) : [step.text];
+    const ink = event.zombie ? "magenta" : INKS[event.kind];
+    lines.push(...texts.map((text, index) => row(step, index === 0 ? mark : " ", text, ink)));
+  }
+  const marks = steps.some(({ event }) => event.unprotected) ? ["┃ in a fragment, · unprotected"] : [];
+  const notes = [...marks, ...layoutNotes(layout)].map((note) => `(${note})`);
+  lines.push(...fill(notes, " ", width).map((line) => paint(style, "dim", line)));
   return `${lines.join("\n")}\n`;
 }

@@ -2,7 +2,7 @@
 import type { Options } from "../../integrations/options.js";
 import type { ModeName } from "../../runtime/base/mode-names.js";
 import type { Access, BlockedTask, Conflict, ExploreResult, Outcome } from "../search/result.js";
-import { count, printable } from "../text/text.js";
+import { atMost, count, printable } from "../text/text.js";
 
 /** What a report needs to know to print commands that can be pasted into a shell. */
 export interface Subject {
@@ -12,22 +12,25 @@ export interface Subject {
   replayFlags?: string[];
   /** The program's own arguments. */
   args?: string[];
+  /** `file` is the name of a function, which no command can replay. */
+  inline?: boolean;
   /** Shows set-up, the steps inside libraries, and every outcome. */
   unfold?: boolean;
 }
 
 export function replayCommand(
-  { file, replayFlags = [], args = [] }: Subject,
+  { file, replayFlags = [], args = [], inline }: Subject,
   mode: ModeName,
   schedule: string,
 ): string {
+  if (inline) return `schedule: ${JSON.stringify(schedule)}`;
   const path = file.startsWith("-") ? `./${file}` : file;
   const words = ["ame", "run", path, "--mode", mode, ...replayFlags, "--schedule", schedule];
   return (args.length > 0 ? [...words, "--", ...args] : words).map(shellQuote).join(" ");
 }
 
 function shellQuote(word: string): string {
-  return /^[\w@%+:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+  return /^[\w@%+:,./-][\w@%+:,./=-]*$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 }
 
 /** An outcome in short parts, such as `blocked`, `x=1` and `prints "hi"`. */
@@ -40,10 +43,10 @@ export function outcomeParts({ end, exports, output }: Pick<Outcome, "end" | "ex
 }
 
 /** Why a run did not end well: its error, or what each blocked task waits for. */
-export function failureLines({ error, errorSite, blocked = [] }: Outcome): string[] {
-  const lines = blocked.map(describeBlocked);
-  if (error !== undefined) lines.unshift(errorSite ? `${errorSite}: ${error}` : error);
-  return lines.map(printable);
+export function failureLines({ error, errorSite, blocked = [] }: Outcome, limit = Infinity): string[] {
+  const message =
+    error === undefined ? [] : (errorSite ? `${errorSite}: ${error}` : error).split(/\s*\n/).filter(Boolean);
+  return [...atMost(message, limit, "line"), ...atMost(blocked.map(describeBlocked), limit, "task")].map(printable);
 }
 
 function describeBlocked({ task, forkSite, site, reads }: BlockedTask): string {
@@ -76,7 +79,11 @@ export function conflictGroups({ violations, races }: ExploreResult): ConflictGr
   ].filter(({ conflicts }) => conflicts.length > 0);
 }
 
-export function describeConvergence({ convergence: { may, should, livelock } }: ExploreResult): string {
+export function describeConvergence(result: ExploreResult): string[] {
+  return [describeEnding(result)];
+}
+
+function describeEnding({ convergence: { may, should, livelock } }: ExploreResult): string {
   if (livelock) return `Livelock: tasks can go round for ever${may === false ? ", and no schedule finishes" : ""}.`;
   if (may === false) return "No schedule finishes.";
   if (may === "unknown") return "No schedule that was tried finishes.";
@@ -110,9 +117,15 @@ export function omissionLines({ omissions }: ExploreResult): string[] {
 }
 
 /** The flags that `ame run --schedule` needs to get the same program. */
-export function replayFlags({ include = [], onAtomicYield, strict }: Options): string[] {
+export function replayFlags({
+  include = [],
+  onAtomicYield,
+  strict,
+  mock = {},
+}: Options & { mock?: Record<string, string> }): string[] {
   return [
     ...include.flatMap((name) => ["--include", name]),
+    ...Object.entries(mock).flatMap(([specifier, file]) => ["--mock", `${specifier}=${file}`]),
     ...(onAtomicYield ? ["--on-atomic-yield", onAtomicYield] : []),
     ...(strict ? ["--strict"] : []),
   ];

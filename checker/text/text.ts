@@ -8,7 +8,7 @@ export interface Style {
 
 export const DEFAULT_WIDTH = 100;
 
-const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
+const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, magenta: 35, cyan: 36 };
 
 export type Ink = keyof typeof CODES;
 
@@ -73,8 +73,19 @@ export function fill(parts: string[], separator: string, width: number): string[
   return lines;
 }
 
+/** `a, b and c`. */
+export function listed(items: string[]): string {
+  return items.length < 2 ? items.join("") : `${items.slice(0, -1).join(", ")} and ${items.at(-1)}`;
+}
+
 export function count(amount: number, noun: string): string {
   return `${amount.toLocaleString("en-US")} ${noun}${amount === 1 ? "" : "s"}`;
+}
+
+/** The first `limit` items, and a line that says how many more there are. */
+export function atMost(lines: string[], limit: number, noun: string): string[] {
+  if (lines.length <= limit + 1) return lines;
+  return [...lines.slice(0, limit), `… and ${count(lines.length - limit, `more ${noun}`)}`];
 }
 
 export function indent(lines: string[], depth = 2): string[] {

@@ -7,14 +7,36 @@ export interface ModeFacts {
   retries: boolean;
   /** One line for the reader of a comparison. */
   summary: string;
+  /** Where `needs` is proved to be enough. */
+  theorem?: [number: string, authors: string];
 }
 
 const FACTS = {
   strong: { needs: "nothing", retries: true, summary: "nothing runs between two steps of a fragment" },
-  weak: { needs: "violation-free", retries: false, summary: "one global lock, which unprotected code ignores" },
-  "weak-rollback": { needs: "violation-free", retries: true, summary: "as weak, and a fragment that blocks is undone" },
-  optimistic: { needs: "separated", retries: true, summary: "fragments overlap, write in place and check at commit" },
-  buffered: { needs: "separated", retries: true, summary: "fragments overlap on copies; a commit locks what it wrote" },
+  weak: {
+    needs: "violation-free",
+    retries: false,
+    summary: "one global lock, which unprotected code ignores; no retry, so only finished runs count",
+    theorem: ["7.1", "Abadi et al."],
+  },
+  "weak-rollback": {
+    needs: "violation-free",
+    retries: true,
+    summary: "as weak, and a fragment that blocks is undone",
+    theorem: ["8.4", "Abadi et al."],
+  },
+  optimistic: {
+    needs: "separated",
+    retries: true,
+    summary: "fragments overlap, write in place and check at commit",
+    theorem: ["9.2", "Abadi et al."],
+  },
+  buffered: {
+    needs: "separated",
+    retries: true,
+    summary: "fragments overlap on copies; a commit locks what it wrote",
+    theorem: ["1", "Effinger-Dean and Grossman"],
+  },
 } satisfies Record<string, ModeFacts>;
 
 export type ModeName = keyof typeof FACTS;

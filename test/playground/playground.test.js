@@ -29,7 +29,8 @@ describe.skipIf(!BROWSER)("the playground", () => {
   it("shows a zombie, steps through it from the keyboard, and loads nothing from other hosts", async () => {
     const { page, text, errors, foreign } = await open();
     await text(".verdict").toBe("1 outcome that strong cannot give, in optimistic.");
-    await text("#timeline").toContain("read x → 42");
+    await text(".promises").toMatch(/Violation-free: yes[^]*Separated: no[^]*Theorem 9.2/);
+    await text("#timeline").toMatch(/write x = 42 \(zombie\)[^]*read x → 42/);
     await page.getByRole("slider").press("ArrowRight");
     await page.getByRole("slider").press("ArrowRight");
     await text("#step-count").toContain("step 2 of");
@@ -70,11 +71,37 @@ describe.skipIf(!BROWSER)("the playground", () => {
     await text("#editor").toContain("sleep(5000)");
   });
 
+  it("shares a program by a link, which runs only when asked and spares the visitor's own", async () => {
+    const { page, text, type, errors } = await open();
+    await type('console.log("<b>héllo</b> ✓");');
+    await page.getByRole("button", { name: "Share" }).click();
+    await text("#status").toContain("The link is");
+    const link = page.url();
+    await type("export const own = 1;");
+    expect(page.url()).not.toContain("#");
+
+    await page.goto("about:blank");
+    await page.goto(link);
+    await text("#status").toContain("came from a link");
+    await text("#editor").toContain("<b>héllo</b> ✓");
+    await text("#comparison").toBe("");
+    await page.getByRole("button", { name: "Compare modes" }).click();
+    await text(".outcomes tbody").toContain("<b>héllo</b> ✓");
+
+    await page.goto(link.slice(0, -8));
+    await text("#status").toContain("damaged");
+    await page.getByLabel("Example").selectOption("your program");
+    await text("#editor").toContain("own = 1");
+    expect(errors).toEqual([]);
+  });
+
   it("fits a narrow screen", async () => {
     const { page, text } = await open({ viewport: { width: 375, height: 700 } });
     await page.getByLabel("Example").selectOption("privatization");
     await text(".verdict").toContain("2 outcomes");
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(375);
+    await page.getByLabel("Example").selectOption("privatization with a region");
+    await text(".verdict").toContain("No anomalies");
   });
 });
 

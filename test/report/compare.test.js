@@ -55,3 +55,42 @@ it.each(["list.length = 3", "list[2] = 9"])("finds no anomaly where `%s` races w
   });
   expect((await folder.ame("compare", "main.ame", "--check", "--modes", "buffered")).status).toBe(0);
 });
+
+it("holds a program against another, and prints a command that replays the difference", async () => {
+  const folder = folderWith({
+    "clever.ame":
+      "let x = 0; function add() { const seen = x; yield; console.log(x = seen + 1); } async add(); async add();",
+    "simple.ame": "let x = 0; async { console.log(++x); } async { console.log(++x); }",
+  });
+  const { status, stdout } = await folder.ame(
+    "compare",
+    "clever.ame",
+    "--against",
+    "simple.ame",
+    "--check",
+    "--html",
+    "p.html",
+  );
+  expect(stdout).toContain("A does not refine B: it has 1 outcome that B has not.");
+  expect(status).toBe(1);
+  expect(folder.read("p.html")).toContain("ONLY");
+  expect((await folder.ame(.../^ +ame (run .*)/m.exec(stdout)[1].split(" "))).stdout).toBe("1\n1\n");
+
+  const reverse = await folder.ame(
+    "compare",
+    "simple.ame",
+    "--against",
+    "clever.ame",
+    "--modes",
+    "buffered",
+    "--check",
+    "--json",
+  );
+  expect(JSON.parse(reverse.stdout)).toMatchObject({
+    refines: true,
+    equivalent: false,
+    differences: [{ file: "clever.ame", mode: "buffered", output: ["1", "1"] }],
+  });
+  expect(reverse.status).toBe(0);
+  expect((await folder.ame("compare", "simple.ame", "--against", "none.ame")).stderr).toContain("none.ame");
+});

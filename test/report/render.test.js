@@ -16,7 +16,8 @@ const marks = (...modes) => tabulate({ modes }).rows.map(({ cells }) => cells.ma
 describe("the comparison", () => {
   it("has outcomes down and modes across, and a command for each anomaly", () => {
     const modes = [result("strong", [clean]), result("optimistic", [dirty, clean])];
-    expect(renderComparison({ modes }, { file })).toMatchInlineSnapshot(`
+    const separation = { separated: false, site: "p.ame:3:27", reason: "Unprotected code reads `x`." };
+    expect(renderComparison({ modes, separation }, { file })).toMatchInlineSnapshot(`
       "p.ame
       In every outcome:  x=0
 
@@ -30,12 +31,38 @@ describe("the comparison", () => {
 
       ✓ possible    ANOMALY possible, though not in strong    · impossible
 
+      The reference:
+        strong      nothing runs between two steps of a fragment
+
+      Separated: no. Unprotected code reads \`x\` (p.ame:3:27). These may give anomalies, since that breaks
+      the premise of Theorem 9.2 of Abadi et al.:
+        optimistic  fragments overlap, write in place and check at commit
+
       Replay outcome 2:
         ame run p.ame --mode optimistic --schedule v1.dirty
 
       1 outcome that strong cannot give, in optimistic.
       "
     `);
+  });
+
+  it.each([
+    [{}, [clean], /Violation-free: yes\..*So these give only the outcomes of strong, by Theorem 7.1/],
+    [CUT_SHORT, [clean], /Violation-free: unknown\..*If it is/],
+    [{ ...CUT_SHORT, violations: [{ location: "x", accesses: [] }] }, [clean], /Violation-free: no\..*`x` at once/],
+    [{}, [dirty], /Yet weak gave an anomaly, against Theorem 7.1/],
+  ])("promises no more than the search of strong has shown, case %#", (strong, outcomes, sentence) => {
+    const modes = [result("strong", [clean], strong), result("weak", outcomes)];
+    expect(renderComparison({ modes }, { file, width: 500 })).toMatch(sentence);
+  });
+
+  it("tells one error from another", () => {
+    const [one, other] = ["TypeError: a", "RangeError: b"].map((error) => outcome({}, { end: "error", error }));
+    const { rows } = tabulate({ modes: [result("strong", [one]), result("weak", [one, other])] });
+    expect(rows.map(({ parts, cells }) => [...parts, cells[1].mark])).toEqual([
+      ["TypeError: a", "found"],
+      ["RangeError: b", "anomaly"],
+    ]);
   });
 
   it("is unsure where a search was incomplete", () => {
@@ -81,7 +108,7 @@ describe("a timeline", () => {
       ┃ write x = 1
       ┃                               3: async { unprotected { r = x; } }
       ┃                             · read x → 1
-      ┗ rollback (blocked)
+      ┗ rollback: it blocked
                                     · write r = 1
       (┃ in a fragment, · unprotected)
       "
@@ -91,7 +118,7 @@ describe("a timeline", () => {
   it("keeps the end of a long run, and says how much it leaves out", () => {
     const events = Array.from({ length: 1000 }, (_, value) => ({ task: 1, kind: "write", location: "x", value }));
     const text = renderTimeline({ ...TIMELINE, events }, {});
-    expect(text).toContain("840 steps not shown");
+    expect(text).toContain("761 steps not shown");
     expect(text).toContain("write x = 999");
   });
 });
@@ -109,10 +136,7 @@ describe("an exploration's report", () => {
     expect(renderExploration(found, { file })).toMatchInlineSnapshot(`
       "p.ame in strong: 2 outcomes (complete search, 10 states, 2 runs)
 
-        1. done  x=0  r=0
-           ame run p.ame --mode strong --schedule v1.s
-
-        2. blocked
+        1. blocked
            task 1 (forked at p.ame:2:1) waits at p.ame:2:16 for a write to x
            ame run p.ame --mode strong --schedule v1.s
 
@@ -122,9 +146,12 @@ describe("an exploration's report", () => {
            ┃ write x = 1
            ┃                               3: async { unprotected { r = x; } }
            ┃                             · read x → 1
-           ┗ rollback (blocked)
+           ┗ rollback: it blocked
                                          · write r = 1
            (┃ in a fragment, · unprotected)
+
+        2. done  x=0  r=0
+           ame run p.ame --mode strong --schedule v1.s
 
       1 violation
         A fragment and unprotected code can use a location at once, so other modes may give other

@@ -13,7 +13,7 @@ export const TIMELINE = {
     { task: 1, kind: "begin" },
     { task: 1, kind: "write", site: "p.ame:2:9", location: "x", value: "1" },
     { task: 2, kind: "read", site: "p.ame:3:27", location: "x", value: "1", unprotected: true },
-    { task: 1, kind: "rollback", detail: "blocked" },
+    { task: 1, kind: "rollback", detail: "it blocked" },
     { task: 2, kind: "write", site: "p.ame:3:23", location: "r", value: "1", unprotected: true },
   ],
 };

@@ -15,21 +15,23 @@ import { html, type Markup } from "./markup.js";
 /** Wraps the label of a cell that has an outcome, to lead to its timeline. */
 export type CellLink = (label: Markup, row: number, column: number) => Markup;
 
-export function tableHtml(modes: ExploreResult[], { shared, rows, legend }: Table, link: CellLink): Markup {
+export function tableHtml({ columns, shared, rows, legend }: Table, link: CellLink): Markup {
   const code = (parts: string[]): Markup[] => parts.map((part) => html`<code>${part}</code> `);
-  const cell = ({ mark, outcome, result }: Cell, row: number, column: number): Markup => {
-    const spoken = `Outcome ${row + 1} in ${result.mode}: ${MARKS[mark].meaning}`;
+  const cell = ({ mark, outcome, title }: Cell, row: number, column: number): Markup => {
+    const spoken = `Outcome ${row + 1} in ${title}: ${MARKS[mark].meaning}`;
     const label = html`<span role="img" aria-label="${spoken}">${MARKS[mark].label}</span>`;
     return html`<td class="${mark}">${outcome ? link(label, row, column) : label}</td>`;
   };
-  const head = modes.map((result) => html`<th scope="col" title="${describeSearch(result)}">${result.mode}</th>`);
+  const head = columns.map(
+    ({ title, result }) => html`<th scope="col" title="${describeSearch(result)}">${title}</th>`,
+  );
   const body = rows.map(({ parts, cells }, row) => {
     const title = html`<th scope="row"><span class="number">${row + 1}</span> ${code(parts)}</th>`;
     return html`<tr>
       ${title}${cells.map((it, column) => cell(it, row, column))}
     </tr>`;
   });
-  const foot = convergenceRows(modes).map(
+  const foot = convergenceRows(columns.map(({ result }) => result)).map(
     ([title, ...cells]) =>
       html`<tr>
         <th scope="row">${title}</th>
@@ -65,13 +67,29 @@ export function verdictHtml({ verdict }: Table): Markup {
   return html`<p class="verdict ${verdict.kind}">${verdict.text}</p>`;
 }
 
+/** The two verdicts, each with its theorems and its modes. */
+export function promisesHtml({ promises }: Table): Markup {
+  const groups = promises.map(({ verdict, modes }) => {
+    const head =
+      verdict && html`<b class="${verdict.answer}">${verdict.title}: ${verdict.answer}.</b> ${withCode(verdict.text)}`;
+    const lines = modes.map(({ name, summary }) => html`<code>${name}</code><span>${summary}</span>`);
+    return html`<p>${head ?? "The reference:"}</p>${lines}`;
+  });
+  return html`${groups.length > 0 && html`<div class="promises">${groups}</div>`}`;
+}
+
+function withCode(text: string): (string | Markup)[] {
+  return text.split(/`([^`]*)`/).map((part, index) => (index % 2 ? html`<code>${part}</code>` : part));
+}
+
 /** Violations, races, and what each search left out. */
-export function findingsHtml(modes: ExploreResult[]): Markup {
-  const omissions = modes
-    .filter(({ complete }) => !complete)
+export function findingsHtml({ columns }: Table): Markup {
+  const modes = columns.map(({ result }) => result);
+  const omissions = columns
+    .filter(({ result }) => !result.complete)
     .map(
-      (result) =>
-        html`<h2>Left out in ${result.mode}</h2>
+      ({ title, result }) =>
+        html`<h2>Left out in ${title}</h2>
           ${listHtml(omissionLines(result))}`,
     );
   return html`${listHtml(assumptionLines(modes))}${omissions}${modes.map(conflictsHtml)}`;

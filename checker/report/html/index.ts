@@ -1,11 +1,12 @@
 // The page that `--html` writes: the comparison and its timelines, with no script and nothing to fetch.
-import type { Comparison, ExploreResult, Witness } from "../../search/result.js";
-import { findingsHtml, listHtml, tableHtml, verdictHtml } from "./comparison.js";
+import type { Witness } from "../../search/result.js";
+import { findingsHtml, listHtml, promisesHtml, tableHtml, verdictHtml } from "./comparison.js";
 import { html, Markup } from "./markup.js";
 import { REPORT_STYLE } from "./style.js";
-import { MAX_EVENTS, timelineHtml } from "./timeline.js";
+import { MAX_ROWS, timelineHtml } from "./timeline.js";
+import { timelineOf } from "../fold.js";
 import { layOut, splitLines } from "../steps.js";
-import { isAnomalous, isFailure, MARKS, tabulate } from "../table.js";
+import { isAnomalous, isFailure, MARKS, tabulate, type Column, type Comparison, type Table } from "../table.js";
 import { count } from "../../text/text.js";
 import { failureLines, outcomeParts, replayCommand, type Subject } from "../wording.js";
 
@@ -16,7 +17,7 @@ const MAX_OPEN = 3;
 interface Run {
   id: string;
   title: Markup;
-  result: ExploreResult;
+  column: Column;
   witness: Witness;
   notes: string[];
   /** An anomaly or a failure. */
@@ -24,23 +25,33 @@ interface Run {
 }
 
 export function renderHtml(comparison: Comparison, subject: Subject): string {
-  const { modes } = comparison;
-  const table = tabulate(comparison);
+  return renderPage(tabulate(comparison), subject);
+}
+
+export function renderPage(table: Table, subject: Subject): string {
+  const modes = table.columns.map(({ result }) => result);
   const runs: Run[] = table.rows.flatMap(({ cells }, row) =>
     cells.flatMap((cell, column) => {
-      const { mark, result, outcome } = cell;
+      const { mark, outcome } = cell;
       if (!outcome) return [];
       const badge = mark !== "found" && html`<b class="${mark}">${MARKS[mark].label}</b>`;
       const parts = outcomeParts(outcome).join(" ");
-      const title = html`Outcome ${row + 1} in <b>${result.mode}</b> ${badge} <code>${parts}</code>`;
+      const title = html`Outcome ${row + 1} in <b>${cell.title}</b> ${badge} <code>${parts}</code>`;
       const notable = isAnomalous(cell) || isFailure(cell);
-      return { id: `run-${row}-${column}`, title, result, witness: outcome, notes: failureLines(outcome), notable };
+      return {
+        id: `run-${row}-${column}`,
+        title,
+        column: cell,
+        witness: outcome,
+        notes: failureLines(outcome),
+        notable,
+      };
     }),
   );
-  for (const result of modes) {
-    const witness = result.convergence.livelock;
-    const title = html`Livelock in <b>${result.mode}</b>`;
-    if (witness) runs.push({ id: `livelock-${result.mode}`, title, result, witness, notes: [], notable: true });
+  for (const [index, column] of table.columns.entries()) {
+    const witness = column.result.convergence.livelock;
+    const title = html`Livelock in <b>${column.title}</b>`;
+    if (witness) runs.push({ id: `livelock-${index}`, title, column, witness, notes: [], notable: true });
   }
   runs.sort((a, b) => Number(b.notable) - Number(a.notable));
 
@@ -59,8 +70,9 @@ export function renderHtml(comparison: Comparison, subject: Subject): string {
       <body>
         <main class="report">
           <h1>${subject.file}</h1>
-          ${(modes.length > 1 || !modes[0].complete) && verdictHtml(table)} ${tableHtml(modes, table, link)}
-          ${findingsHtml(modes)}
+${table.preface.map((line) => html`<p>${line}</p>`)}
+          ${(modes.length > 1 || !modes[0].complete) && verdictHtml(table)} ${tableHtml(table, link)} ${promisesHtml(table)}
+          ${findingsHtml(table)}
           <h2>Source</h2>
           ${sources.map(([file, text]) => sourceHtml(file, text, sources.length))}
           <h2>Timelines</h2>
@@ -72,16 +84,18 @@ export function renderHtml(comparison: Comparison, subject: Subject): string {
   return `<!doctype html>${page.text.trimEnd()}\n`;
 }
 
-function runHtml({ id, title, result, witness, notes, notable }: Run, index: number, subject: Subject): Markup {
-  const timeline = index < MAX_TIMELINES ? witness.timeline : undefined;
+function runHtml({ id, title, column, witness, notes, notable }: Run, index: number, subject: Subject): Markup {
+  const { result, file = subject.file } = column;
+  const { unfold } = subject;
+  const timeline = index < MAX_TIMELINES && timelineOf(witness, unfold);
   // The anchor is inside the details, so that following a link to it opens them.
   return html`
     <details ${notable && index < MAX_OPEN && "open"}>
       <summary>${title}</summary>
       <div id="${id}" style="scroll-margin-top: 3rem">
         ${listHtml(notes)}
-        <pre class="command">${replayCommand(subject, result.mode, witness.schedule)}</pre>
-        ${timeline && timelineHtml(layOut(timeline, result.sources, MAX_EVENTS))}
+        <pre class="command">${replayCommand({ ...subject, file }, result.mode, witness.schedule)}</pre>
+        ${timeline && timelineHtml(layOut(timeline, result.sources, { rows: MAX_ROWS, unfold }))}
       </div>
     </details>
   `;

@@ -15,6 +15,8 @@ export const REPORT_STYLE = `
   --bad-wash: light-dark(#fdeaec, #38191d);
   --warn: light-dark(#855400, #f0c060);
   --warn-wash: light-dark(#fff4dc, #332912);
+  --zombie: light-dark(#7a2fb5, #d2a8ff);
+  --zombie-wash: light-dark(#f5ecfd, #2b1d3a);
   --mono: ui-monospace, "SF Mono", Menlo, Consolas, "DejaVu Sans Mono", monospace;
 }
 * { box-sizing: border-box; }
@@ -58,10 +60,17 @@ table { border-collapse: collapse; }
 .number, .absent { color: var(--muted); }
 .number { margin-right: 0.3rem; }
 .found { color: var(--good); }
-.anomaly { color: var(--bad); font-size: 12px; font-weight: 700; }
-td.anomaly { background: var(--bad-wash); }
-.suspect, .stuck, .unknown { color: var(--warn); }
-td.suspect, td.unknown { background: var(--warn-wash); }
+.anomaly, .only { color: var(--bad); font-size: 12px; font-weight: 700; }
+td.anomaly, td.only { background: var(--bad-wash); }
+.suspect, .maybe-only, .stuck, .unknown { color: var(--warn); }
+td.suspect, td.maybe-only, td.unknown { background: var(--warn-wash); }
+.promises { display: grid; grid-template-columns: auto 1fr; gap: 0.1rem 0.9rem; margin: 1rem 0; font-size: 14px; }
+.promises p { grid-column: 1 / -1; margin: 0.6rem 0 0.1rem; overflow-wrap: anywhere; }
+.promises .yes { color: var(--good); }
+.promises .no { color: var(--bad); }
+.promises > code { padding-left: 0.9rem; }
+.promises p code { margin: 0; }
+.promises span { color: var(--muted); }
 .legend { display: flex; flex-wrap: wrap; gap: 0 1.25rem; padding: 0; list-style: none; }
 .legend { color: var(--muted); font-size: 13px; }
 
@@ -69,8 +78,12 @@ td.suspect, td.unknown { background: var(--warn-wash); }
 .timeline thead th { padding: 0.25rem 0.6rem; text-align: left; font-family: system-ui, sans-serif; }
 .timeline tbody th { color: var(--muted); font-size: 11px; font-weight: 400; text-align: right; vertical-align: bottom; line-height: 20px; }
 .timeline tbody td { min-width: 8.5rem; max-width: 22rem; padding: 0 0.5rem; border-left: 3px solid transparent; }
-.timeline td { overflow-wrap: anywhere; }
+.timeline td { overflow-wrap: break-word; }
 .timeline td.running { border-left-color: var(--accent); background: var(--accent-wash); }
+.timeline td.zombie { border-left: 3px dashed var(--zombie); background: var(--zombie-wash); }
+.timeline td.zombie:not(.undo) { color: var(--zombie); }
+.timeline td.buffered .event { font-style: italic; }
+.timeline td.write-back { border-left: 3px dashed var(--good); background: var(--good-wash); color: var(--good); }
 .timeline td.begin { border-radius: 6px 6px 0 0; }
 .timeline td.commit { border-left-color: var(--good); background: var(--good-wash); color: var(--good); }
 .timeline td.rollback { border-left-color: var(--bad); background: var(--bad-wash); color: var(--bad); }
@@ -78,9 +91,8 @@ td.suspect, td.unknown { background: var(--warn-wash); }
 .timeline td.unprotected { border-left: 3px dotted var(--warn); background: var(--warn-wash); }
 .timeline .undo, .timeline .throw { color: var(--bad); }
 .timeline .block, .timeline .wake, .timeline small { color: var(--warn); }
-.timeline .begin, .timeline .end, .timeline .gap { color: var(--muted); }
+.timeline .begin, .timeline .end, .timeline .fold { color: var(--muted); }
 .timeline .source { padding-top: 0.2rem; color: var(--muted); font-size: 11.5px; font-weight: 400; }
 .timeline .source i { color: var(--accent); }
 .timeline small { white-space: nowrap; }
-.timeline .gap td { padding: 0.5rem; text-align: center; }
 `;
