@@ -37,6 +37,12 @@ const FACTS = {
     summary: "fragments overlap on copies; a commit locks what it wrote",
     theorem: ["1", "Effinger-Dean and Grossman"],
   },
+  cshf: {
+    needs: "separated",
+    retries: true,
+    summary: "as buffered, and a commit also locks what it read",
+    theorem: ["4.4", "Schmidt-Schauss and Sabel"],
+  },
 } satisfies Record<string, ModeFacts>;
 
 export type ModeName = keyof typeof FACTS;

@@ -2,6 +2,7 @@
 import type { ModeName } from "../base/mode-names.js";
 import type { Mode } from "../stepped/mode.js";
 import { buffered } from "./buffered.js";
+import { cshf } from "./cshf.js";
 import { optimistic } from "./optimistic.js";
 import { strong } from "./strong.js";
 import { weakRollback } from "./weak-rollback.js";
@@ -13,4 +14,5 @@ export const MODES: Record<ModeName, Mode> = {
   "weak-rollback": weakRollback,
   optimistic,
   buffered,
+  cshf,
 };

@@ -2,7 +2,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { isAnomalous, tabulate } from "../../checker/report/table.js";
-import { ame } from "../support/cli.js";
+import { MODE_NAMES } from "../../dist/runtime/base/mode-names.js";
+import { exploreSource } from "../support/explore.js";
 
 const section = /^## Anomalies$([^]*?)^## /m.exec(readFileSync("docs/modes.md", "utf8"))[1];
 const [header, , ...rows] = section.match(/^\|.*/gm).map((line) =>
@@ -17,7 +18,9 @@ it("has a row for each example", () => {
 });
 
 it.each(rows)("is right about %s", async (name, _, ...claims) => {
-  const comparison = JSON.parse((await ame("compare", `examples/anomalies/${name}.ame`, "--json")).stdout);
+  const source = readFileSync(`examples/anomalies/${name}.ame`, "utf8");
+  const comparison = { modes: [] };
+  for (const mode of MODE_NAMES) comparison.modes.push(await exploreSource(source, { mode }));
   const anomalies = tabulate(comparison).rows.flatMap(({ cells }) => cells.filter(isAnomalous));
   const found = comparison.modes.map((result) => [
     result.mode,
