@@ -153,6 +153,10 @@ export class HeapDigest extends Digest {
     const { promises } = this.observer;
     const { reason, controller, inner } = task.extras;
     const awaited = promises.awaited.get(task);
+    const { owner, shield } = task.extras;
+    if (owner ?? shield) this.values([owner, shield]);
+    // Its AsyncLocalStorage stores cannot be seen.
+    this.opaque ||= task.extras.context !== undefined;
     if ((reason ?? inner ?? awaited ?? null) !== null) this.values([reason, inner, awaited]);
     // What is to follow from its promise or its signal cannot be seen.
     const heard = controller !== null || (promises.isHeard(task) && !entryTasks.has(task));

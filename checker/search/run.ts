@@ -10,7 +10,7 @@ import { turn } from "../../runtime/stepped/turns.js";
 import { world } from "../../runtime/stepped/world.js";
 import { entryTasks, failures, stuckInAwait } from "../../runtime/tasks/exit.js";
 import { abandonAwait, throwCancellation } from "../../runtime/tasks/lifecycle.js";
-import { leaveTasks, useScheduler, type Scheduler } from "../../runtime/tasks/loop.js";
+import { leaveTasks, runTask, useScheduler, type Scheduler } from "../../runtime/tasks/loop.js";
 import { machine } from "../../runtime/tasks/machine.js";
 import { together, useMonitor } from "../../runtime/tasks/monitor.js";
 import { CANCEL_PENDING, DONE, IN_ATOMIC, OBSERVED, UNPROTECTED, UNREFERENCED } from "../../runtime/tasks/task.js";
@@ -137,6 +137,10 @@ export class Run implements Scheduler {
     actor.idle = false;
   }
 
+  resume(task: Task): boolean {
+    return (this.add(task), true);
+  }
+
   take(): null {
     return null;
   }
@@ -220,7 +224,7 @@ export class Run implements Scheduler {
     else if (!actor.ready || !isEnabled(task)) return false;
     const { flags, frame } = task;
     actor.ready = actor.idle = false;
-    machine.run(task);
+    runTask(task);
     // When fragments run whole, trying a fragment that blocks changes nothing. Counting it as a move would double the states for
     // each such task. An `atomic` block takes a cancellation only once it has blocked, so there it does count.
     actor.idle =

@@ -7,6 +7,7 @@ import { forgetExports } from "../../runtime/memory/variables.js";
 import { unpark } from "../../runtime/memory/waiters.js";
 import { MODES } from "../../runtime/modes/index.js";
 import { overwrites } from "../../runtime/modes/optimistic.js";
+import { INTERNALS } from "../../runtime/std/internals.js";
 import { exposed } from "../../runtime/stepped/exposure.js";
 import { addGlobals, addLasting } from "../../runtime/stepped/intrinsics.js";
 import { useMode } from "../../runtime/stepped/machine.js";
@@ -99,6 +100,7 @@ export class Stage {
       /\basync\s*(?:function|\*|\w*\s*(?:\(|=>))|\b(?:Promise|queueMicrotask|nextTick)[.(]|\.then\(/.test(program.code);
     addGlobals();
     addLasting(std, 3);
+    addLasting(INTERNALS, 4);
   }
 
   omit(kind: Omission["kind"], message: string, site?: Site): void {

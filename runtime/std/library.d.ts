@@ -22,4 +22,6 @@ export class Semaphore {
   /** Blocks until there are `count` permits, and takes them. */
   acquire(count?: number): void;
   release(count?: number): void;
+  /** Calls `fn` with a permit, which comes back however `fn` ends. A promise that `fn` gives is awaited. */
+  use<T>(fn: () => T): Awaited<T>;
 }

@@ -6,6 +6,8 @@ import { r } from "../memory/registers.js";
 import type { Behaviour } from "../tasks/callees.js";
 import { hold } from "../tasks/effects.js";
 import { fork } from "../tasks/forks.js";
+import { hooks } from "../tasks/hooks.js";
+import { asPartOf, currentOwner } from "../tasks/owners.js";
 import { DROPPED, EXPOSED, handleOf } from "../tasks/task.js";
 import { Timer } from "./timer.js";
 
@@ -59,7 +61,9 @@ export function currentTask(): Task | undefined {
 export function afterCommit(fn: () => unknown): void {
   r.ame$ = 0;
   if (typeof fn !== "function") throw new TypeError("The argument of afterCommit is not a function");
-  hold({ state: fn, commit: () => void fn() });
+  const owner = currentOwner();
+  const call = (): void => void asPartOf(owner, fn);
+  hold({ state: [fn, owner], commit: hooks.bind?.(call) ?? call });
 }
 
 const PURE: Behaviour = { call: (fn, self, args) => Reflect.apply(fn, self, args), direct: "always" };

@@ -26,6 +26,7 @@ export function useSeed(seed: number): void {
       ready.pop();
       return task;
     },
+    ready: () => ready,
     preempts: () => random() < 0.5,
     eager: false,
     manual: false,

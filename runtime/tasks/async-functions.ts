@@ -7,18 +7,28 @@
 //   }
 //
 // The shell does the real `await`, so microtasks run in the order that JavaScript gives them.
+import { errorFrom } from "../base/errors.js";
+import { host } from "../base/host.js";
 import type { Site } from "../base/values.js";
 import { pushMark } from "../memory/log.js";
 import { AWAIT, BLOCK, CONFLICT, r, RETURN } from "../memory/registers.js";
-import { OUTSIDE } from "../memory/transaction.js";
-import { hold } from "./effects.js";
+import { OUTSIDE, type Mark } from "../memory/transaction.js";
+import { hold, holdTask } from "./effects.js";
 import { adopt, newTask } from "./forks.js";
 import { resume, type Callable, type Frame } from "./frames.js";
+import { hooks } from "./hooks.js";
 import { continueWith, proceed } from "./lifecycle.js";
 import { schedule } from "./loop.js";
 import { machine } from "./machine.js";
 import { monitor } from "./monitor.js";
 import { DONE, extras, HELD, OBSERVED, THROWS, type Task } from "./task.js";
+
+export const ASYNC_ERRORS = {
+  "async-under-or-else": [
+    "The async function at @ blocked under the atomic block at @. It goes on as a task, so `orElse` was not tried.",
+    "Make it a plain function, or choose between async functions with race() or withTimeout().",
+  ],
+};
 
 export class AsyncCall {
   awaited: unknown = undefined;
@@ -71,6 +81,7 @@ export function startAsync(task: Task): AsyncCall {
   const outermost = r.tx === OUTSIDE;
   if (outermost) machine.open(task.site);
   monitor?.start?.(task);
+  hooks.inherit?.(task);
   const mark = pushMark(task.site, true, null, outermost);
   r.task = task;
   r.pinned++;
@@ -78,6 +89,8 @@ export function startAsync(task: Task): AsyncCall {
   const reason = r.reason;
   r.pinned--;
   r.task = caller;
+  // It may have called `enterWith`.
+  hooks.capture?.(task);
   if (reason === CONFLICT) {
     // A throw would only reject the shell's promise. The caller meets the flag at its next barrier.
     r.aborting = true;
@@ -85,7 +98,8 @@ export function startAsync(task: Task): AsyncCall {
   }
   if (reason === BLOCK) {
     machine.undo(mark, 0);
-    hold(task);
+    holdTask(task);
+    warnUnderOrElse(task, mark.parent);
   } else if (reason === RETURN) proceed(task, reason, result);
   else if (reason === AWAIT) holdAwait(task, result as Frame);
   else
@@ -93,6 +107,23 @@ export function startAsync(task: Task): AsyncCall {
   r.tx.mark = mark.parent;
   if (outermost) machine.close();
   return call;
+}
+
+const warned = new Set<Site>();
+
+function warnUnderOrElse({ site }: Task, mark: Mark | null): void {
+  while (mark !== null && !(mark.catching && mark.onYield !== null)) mark = mark.parent;
+  if (mark === null) return;
+  const sites = [site, mark.site];
+  hold({
+    state: null,
+    commit() {
+      if (warned.has(site)) return;
+      warned.add(site);
+      const { message } = errorFrom("async-under-or-else", ASYNC_ERRORS["async-under-or-else"], sites, []);
+      host.warn(`ame: warning: ${message}`);
+    },
+  });
 }
 
 function holdAwait(task: Task, frame: Frame): void {

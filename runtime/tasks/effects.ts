@@ -1,20 +1,27 @@
 // What a fragment does to the world: effects held until it commits, and those that cannot be held.
-import { ameError } from "../base/errors.js";
 import { host } from "../base/host.js";
 import type { Site } from "../base/values.js";
 import { newEpoch, noteUncompiled, tick, truncate } from "../memory/log.js";
 import { r, SIGNAL } from "../memory/registers.js";
 import { OUTSIDE, rare, type Effect, type Mark, type Rare, type Transaction } from "../memory/transaction.js";
 import { schedule } from "./loop.js";
-import { machine, settings } from "./machine.js";
+import { machine } from "./machine.js";
 import { ownSite, Task } from "./task.js";
+import { warnOfRollback } from "./warnings.js";
 
-/** Holds an effect, or a fork, until the current fragment commits. Unprotected code gets it at once. */
-export function hold(effect: Effect | Task): void {
+/** Holds an effect until the current fragment commits. Unprotected code gets it at once. */
+export function hold(effect: Effect): void {
   const tx = r.tx;
-  if (tx !== OUTSIDE) (tx.effects ??= []).push(effect);
-  else if (effect instanceof Task) schedule(effect);
-  else effect.commit?.();
+  // A fragment that ends the process never commits, and the `exit` listeners run in it.
+  if (tx === OUTSIDE || (effect.output && (globalThis.process as { _exiting?: boolean })?._exiting)) effect.commit?.();
+  else (tx.effects ??= []).push(effect);
+}
+
+/** The same for the start of a task. */
+export function holdTask(task: Task): void {
+  const tx = r.tx;
+  if (tx === OUTSIDE) schedule(task);
+  else (tx.effects ??= []).push(task);
 }
 
 /** Runs `action` as a plain callback would run: unprotected, and in no task. */
@@ -91,8 +98,6 @@ export function irrevocable(site: Site): void {
   rare(tx).irrevocableTime = tick();
 }
 
-const warned = new Set<Site>();
-
 /** Comes before a call into an uncompiled library. */
 export function callingUncompiled(site: Site): void {
   const tx = r.tx;
@@ -103,13 +108,7 @@ export function callingUncompiled(site: Site): void {
 }
 
 function warnOfUncompiled({ uncompiled }: Rare, since: number): void {
-  for (const [site, time] of uncompiled ?? []) {
-    if (time < since || warned.has(site)) continue;
-    warned.add(site);
-    const error = ameError("uncompiled-rollback", [ownSite(site)]);
-    if (settings.strict) host.fail(error);
-    else host.warn(`ame: warning: ${error.message}`);
-  }
+  for (const [site, time] of uncompiled ?? []) if (time >= since) warnOfRollback(ownSite(site));
 }
 
 /** Undoes a nested transaction and leaves it open. */

@@ -85,6 +85,19 @@ export function watchExit(): void {
   });
 }
 
+/** The names of the last locations that a blocked task read. */
+export function readsOf({ waiting }: Task): string[] {
+  const { reads, length } = waiting!;
+  const names = new Set<string | null>();
+  for (let at = length - 2; at >= 0 && names.size < LISTED_READS; at -= 2) {
+    const target = reads[at] as object;
+    if (target instanceof Task) names.add(`the state of the task started at ${target.site}`);
+    else if (target !== Task.prototype) names.add(describeLocation(target, reads[at + 1]));
+  }
+  names.delete(null);
+  return [...names].reverse() as string[];
+}
+
 export function blockedReport(): string | null {
   const blocked = parkedTasks().filter((task) => (handleOf(task).flags & UNREFERENCED) === 0);
   if (blocked.length === 0) {
@@ -93,16 +106,9 @@ export function blockedReport(): string | null {
   }
   const lines = [`ame: ${blocked.length === 1 ? "1 task is" : `${blocked.length} tasks are`} blocked for ever.`];
   for (const task of blocked.slice(0, LISTED_TASKS)) {
-    const { reads, length, site, forkSite } = task.waiting!;
-    const names = new Set<string | null>();
-    for (let at = length - 2; at >= 0 && names.size < LISTED_READS; at -= 2) {
-      const target = reads[at] as object;
-      if (target instanceof Task) names.add(`the state of the task started at ${target.site}`);
-      else if (target !== Task.prototype) names.add(describeLocation(target, reads[at + 1]));
-    }
-    names.delete(null);
+    const { site, forkSite } = task.waiting!;
     lines.push(`The task started at ${handleOf(task).site}`, `  is blocked at ${ownSite(site, task)}`);
-    lines.push(`  after reading ${[...names].reverse().join(", ") || "nothing that can change"}.`);
+    lines.push(`  after reading ${readsOf(task).join(", ") || "nothing that can change"}.`);
     if (forkSite)
       lines.push(`  A yield is missing: the task or timer made at ${forkSite} starts only when this commits.`);
   }

@@ -2,8 +2,9 @@ import { isCompiled } from "../base/contract.js";
 import type { Site } from "../base/values.js";
 import { r, type Via } from "../memory/registers.js";
 import { callees, NO_ARGUMENTS } from "./callees.js";
-import { hold } from "./effects.js";
+import { holdTask } from "./effects.js";
 import { continuation, enterCompiled, resumed, type Callable } from "./frames.js";
+import { hooks } from "./hooks.js";
 import type { Batch } from "./queue.js";
 import { BATCH, DROPPED, EXPOSED, extras, Task } from "./task.js";
 
@@ -20,7 +21,8 @@ export function newTask(fn: unknown, self: unknown, args: unknown[], site: Site)
 /** `async self.fn(...args)` */
 export function fork(fn: unknown, self: unknown, args: unknown[], site: Site): Task {
   const task = newTask(fn, self, args, site);
-  hold(task);
+  if (hooks.inherit !== null) hooks.inherit(task);
+  holdTask(task);
   return task;
 }
 
@@ -29,8 +31,9 @@ export function spawn(fn: unknown, self: unknown, args: unknown[], site: Site): 
   const { effects, mark } = r.tx;
   // A nested transaction must be able to drop its own forks alone.
   const last = effects !== null && effects.length > (mark?.effects ?? 0) ? effects[effects.length - 1] : null;
-  if (r.stepped || !(last instanceof Task) || last.site !== site || last.frame!.b !== fn || last.frame!.c !== self) {
-    fork(fn, self, args, site).flags = DROPPED;
+  const alone = r.stepped || hooks.inherit !== null;
+  if (alone || !(last instanceof Task) || last.site !== site || last.frame!.b !== fn || last.frame!.c !== self) {
+    fork(fn, self, args, site).flags |= DROPPED;
     return;
   }
   if (last.flags !== BATCH) {
@@ -42,10 +45,18 @@ export function spawn(fn: unknown, self: unknown, args: unknown[], site: Site): 
   batch.count++;
 }
 
+/** The function that a task which has not begun will call. An async generator's tasks have none. */
+export function functionOf({ frame }: Task): unknown {
+  return frame?.a === start ? frame.b : undefined;
+}
+
+export function isAsyncFunction(fn: unknown): boolean {
+  return (fn as { [Symbol.toStringTag]?: string })?.[Symbol.toStringTag] === "AsyncFunction" && isCompiled(fn!);
+}
+
 /** Lets `async f()` cancel the body of an async function `f`, which is the task `inner`. */
 export function adopt(outer: Task, inner: Task): void {
-  const fn = outer.frame?.a === start ? (outer.frame.b as { [Symbol.toStringTag]?: string }) : null;
-  if (fn?.[Symbol.toStringTag] !== "AsyncFunction" || !isCompiled(fn)) return;
+  if (!isAsyncFunction(functionOf(outer))) return;
   extras(outer).inner = inner;
   extras(inner).outer = outer;
   inner.flags |= EXPOSED;

@@ -5,14 +5,16 @@ import { PARKED } from "../memory/waiter.js";
 import { unpark } from "../memory/waiters.js";
 import { noteFailure, stuckInAwait } from "./exit.js";
 import type { Frame } from "./frames.js";
+import { hooks } from "./hooks.js";
 import { runSoon, schedule } from "./loop.js";
 import { machine } from "./machine.js";
 import { monitor } from "./monitor.js";
 import { AWAITING, CANCEL_PENDING, CANCELLED, DONE, EXPOSED, extras, HELD, IN_ATOMIC, OBSERVED } from "./task.js";
-import { SYNCHRONOUS, THROWS, UNPROTECTED, UNWINDING, type Task } from "./task.js";
+import { OWED, SYNCHRONOUS, THROWS, UNPROTECTED, UNWINDING, type Task } from "./task.js";
 
 /** Moves a task past the point where it stopped, once that has committed. True if it should run on at once. */
 export function proceed(task: Task, reason: number, result: unknown): boolean {
+  if (hooks.proceeds !== null) hooks.proceeds(task);
   if (reason === RETURN || reason === THROW) {
     end(task, result, reason === THROW);
     return false;
@@ -67,6 +69,7 @@ function hasShell(task: Task): boolean {
 
 function startAwait(task: Task, awaited: unknown): void {
   monitor?.awaits?.(task, awaited);
+  hooks.awaits?.(task);
   if (hasShell(task)) task.extras!.asyncCall!.await(awaited);
   else whenSettled(task, awaited, continueWith);
 }
@@ -86,6 +89,7 @@ function end(task: Task, result: unknown, thrown: boolean): void {
     // The promise of an async function adopts a thenable by itself.
     if (!thrown && isObject(result) && !hasShell(task) && typeof (result as Promise<unknown>).then === "function") {
       monitor?.awaits?.(task, result);
+      hooks.awaits?.(task);
       return whenSettled(task, result, settle);
     }
   } catch (error) {
@@ -103,29 +107,36 @@ function settle(task: Task, result: unknown, thrown: boolean): void {
     state.settle?.();
     state.asyncCall?.openGate?.();
     state.inner = null;
+    state.owner?.ended(task);
   }
   if (thrown && (task.flags & OBSERVED) === 0) noteFailure(task);
   machine.announce(task, "done");
 }
 
 /** I/O that was given the task's signal may fail with an error of its own. */
-function isCancellation(error: unknown, reason: unknown): boolean {
+export function isCancellation(error: unknown, reason: unknown): boolean {
   return error === reason || (error instanceof Error && error.name === "AbortError");
 }
 
 export function cancelNow(task: Task, reason: unknown): void {
   if (task.flags & (DONE | CANCELLED)) return;
-  task.flags |= CANCELLED | CANCEL_PENDING;
+  task.flags |= CANCELLED;
   const state = extras(task);
   state.reason = reason;
+  if (state.shield) state.shield.interrupt(reason);
+  else deliverCancellation(task);
+  machine.announce(task, "signal");
+  state.controller?.abort(reason);
+}
+
+export function deliverCancellation(task: Task): void {
+  task.flags |= CANCEL_PENDING;
   if (task.flags & PARKED) {
     unpark(task);
     // Unprotected code that waits may never reach a fragment, so it is thrown out of its wait.
     throwCancellation(task);
     schedule(task);
   } else if (task.flags & AWAITING) interrupt(task);
-  machine.announce(task, "signal");
-  state.controller?.abort(reason);
 }
 
 /** Unprotected code gets to finish its I/O, unless that turns out never to end. */
@@ -145,10 +156,16 @@ export function abandonAwait(task: Task): void {
   else schedule(task);
 }
 
-/** Makes the task's next run start by throwing. A retry throws again, since the first throw left no trace. */
-export function throwCancellation(task: Task): void {
-  task.input = task.extras!.reason;
-  task.flags = (task.flags & ~CANCEL_PENDING) | THROWS;
+/**
+ * Makes the task's next run start by throwing. A retry throws again, since the first throw left no trace. A task that is
+ * already failing gets that error, unless it has `handled` it.
+ */
+export function throwCancellation(task: Task, handled = false): void {
+  const { reason } = task.extras!;
+  const failure = task.flags & THROWS ? { error: task.input } : hooks.failure?.(task);
+  const fails = !handled && failure && !isCancellation(failure.error, reason);
+  task.input = fails ? failure.error : reason;
+  task.flags = (task.flags & ~(CANCEL_PENDING | OWED)) | THROWS | (fails ? OWED : 0);
   // The throw comes before the block is entered.
   if (task.flags & IN_ATOMIC) task.flags = (task.flags & ~IN_ATOMIC) | UNPROTECTED;
 }

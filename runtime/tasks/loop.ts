@@ -1,21 +1,26 @@
 // Runs ready tasks, and lets the event loop have its turns.
-import { host, withoutContext } from "../base/host.js";
+import { host } from "../base/host.js";
 import { r } from "../memory/registers.js";
 import { callees } from "./callees.js";
 import { reportFailures } from "./exit.js";
+import { hooks } from "./hooks.js";
 import { machine } from "./machine.js";
-import { dequeue, enqueue, shrinkQueue } from "./queue.js";
+import { dequeue, enqueue, shrinkQueue, stallQueue } from "./queue.js";
 import type { Task } from "./task.js";
 
 /** Makes every choice of who runs next. */
 export interface Scheduler {
   add(task: Task): void;
   take(): Task | null;
+  /** Those that it has been given and has not given back, if they are not in the queue. */
+  ready?(): Task[];
   /** Whether to switch before the current task's next step. `sliced` is whether it may be for time alone. */
   preempts(sliced: boolean): boolean;
-  /** A task goes on from an `await` at once, which keeps JavaScript's order of microtasks. */
+  /** Told of a task that is to go on at once, as from an `await`. True if the scheduler sees to that itself. */
+  resume?(task: Task): boolean;
+  /** It switches tasks only for time, so most steps need not ask it. */
   readonly eager: boolean;
-  /** It calls `machine.run` itself, and wants no help with progress, since it tries every order. */
+  /** It calls `runTask` itself, and wants no help with progress, since it tries every order. */
   readonly manual: boolean;
 }
 
@@ -55,13 +60,28 @@ export function useScheduler(next: Scheduler): void {
 }
 
 const resolved = Promise.resolve();
-const startDrain = withoutContext(drain);
 
 export function schedule(task: Task): void {
   scheduler.add(task);
-  if (state.active || scheduler.manual) return;
+  if (!state.active) startLoop();
+}
+
+function startLoop(): void {
+  if (scheduler.manual) return;
   state.active = true;
-  void resolved.then(startDrain);
+  void resolved.then(drain);
+}
+
+/** From now on each task goes through `runTask` and `proceed`, even those of the batch that the machine is running. */
+export function leaveQuickPath(): void {
+  if (hooks.runSome !== null) return;
+  const release = stallQueue();
+  hooks.runSome = (count) => (release(), runSome(count));
+  void resolved.then(() => (release(), state.active || startLoop()));
+}
+
+export function runTask(task: Task): void {
+  (hooks.run ?? machine.run)(task);
 }
 
 /** How long the event loop has gone without a turn. */
@@ -77,17 +97,17 @@ function afterTurn(): void {
   state.turnStart = -1;
   if (state.resting) {
     state.resting = false;
-    startDrain();
+    void resolved.then(drain);
   } else if (!state.active) idle();
 }
 
 /** Runs a task now, from outside any other, if the scheduler allows. */
 export function runSoon(task: Task): void {
-  if (!scheduler.eager) return schedule(task);
+  if (scheduler.resume?.(task)) return;
   const now = host.now();
   if (busyFor(now) > AWAIT_TURN) return schedule(task);
   state.sliceEnd = now + TURN;
-  machine.run(task);
+  runTask(task);
   leaveTasks();
 }
 
@@ -100,7 +120,7 @@ export function runSome(count: number): boolean {
   for (state.sliced = false; count > 0 && !state.sliced; count--) {
     const task = scheduler.take();
     if (task === null) return false;
-    machine.run(task);
+    runTask(task);
   }
   return true;
 }
@@ -118,7 +138,7 @@ function drain(): void {
     stride = now - checked < TURN / 32 ? Math.min(stride * 2, MAX_STRIDE) : 1;
     checked = now;
     state.sliceEnd = now + TURN;
-    if (!(state.active = machine.runSome(stride))) break;
+    if (!(state.active = (hooks.runSome ?? machine.runSome)(stride))) break;
   }
   leaveTasks();
 }

@@ -7,8 +7,10 @@ import { outside } from "./effects.js";
 import { entryTasks, watchExit } from "./exit.js";
 import { newTask } from "./forks.js";
 import type { Callable } from "./frames.js";
+import { hooks } from "./hooks.js";
 import { expectIdle, leaveTasks, runSoon } from "./loop.js";
 import { claimMode, machine, settings } from "./machine.js";
+import { loadInFragment } from "./required.js";
 import { DONE, OBSERVED, promiseOf, SYNCHRONOUS, THROWS } from "./task.js";
 
 export interface ModuleOptions {
@@ -28,11 +30,12 @@ export function main(body: Callable, site: Site, options: ModuleOptions): Promis
   settings.checked ||= options.checked === true;
   const waits = options.waits || options.entry;
   const nested = r.tx !== OUTSIDE || r.task !== null || r.pinned > 0;
-  // A module that a fragment loads with `require` stays loaded, so its writes must not be undone with that fragment.
-  if (!options.mode || (nested && !waits)) return void outside(body);
+  if (!options.mode) return void outside(body);
+  if (nested && !waits) return loadInFragment(body, site);
 
   const task = newTask(body, undefined, [], site);
   task.flags |= OBSERVED;
+  hooks.inherit?.(task);
   if (waits) runSoon(task);
   else {
     task.flags |= SYNCHRONOUS;

@@ -56,6 +56,25 @@ function nextOfBatch(task: Task): Task | null {
   return dequeue();
 }
 
+/** Makes the queue seem empty, until the result is called. */
+export function stallQueue(): () => void {
+  if ((queue.head = (queue.head - 1) & queue.mask) === queue.tail) grow();
+  let stalled = true;
+  return () => {
+    if (stalled) queue.head = (queue.head + 1) & queue.mask;
+    stalled = false;
+  };
+}
+
+/** The ready tasks. One that stands for a batch comes once for each fork. */
+export function queued(): Task[] {
+  const { ring, head } = queue;
+  return [...ring.slice(head), ...ring.slice(0, head)].flatMap((task) => {
+    const batch = task !== null && task.flags & BATCH ? (task.input as Batch) : null;
+    return task === null ? [] : filled(batch ? batch.count - batch.taken : 1, task);
+  });
+}
+
 /** Gives back the memory of a queue that was once long. It has to be empty. */
 export function shrinkQueue(): void {
   queue.ring.length = SMALL;

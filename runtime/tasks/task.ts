@@ -45,6 +45,20 @@ export const EXPOSED = 8192;
 export const DROPPED = 16384;
 /** Its I/O has failed with its cancellation, and unprotected code is cleaning up. */
 export const UNWINDING = 32768;
+/** It was already failing when it was cancelled, so the cancellation waits until a `catch` has that error. */
+export const OWED = 65536;
+/** A `catch` does not get its cancellation. */
+export const RELENTLESS = 131072;
+/** What it waits for does not keep the process alive. */
+export const WATCHER = 262144;
+/** It is on the list of tasks that have awaited. */
+export const LISTED = 524288;
+
+export interface Owner {
+  ended(task: Task): void;
+  unreferenced(task: Task): void;
+}
+
 /** What few tasks need, kept apart so that the others stay small. */
 export class Extras {
   promise: Promise<unknown> | null = null;
@@ -57,6 +71,11 @@ export class Extras {
   inner: Task | null = null;
   /** Counts awaits, so that one that a cancellation cut short is ignored when it settles. */
   awaits = 0;
+  declare owner?: Owner;
+  /** Takes its cancellation, and decides when it is thrown. */
+  declare shield?: { interrupt(reason: unknown): void };
+  /** Holds its `AsyncLocalStorage` stores. */
+  declare context?: object;
 }
 
 export class Task implements Waiter {
@@ -110,7 +129,7 @@ export class Task implements Waiter {
 
   unref(): this {
     r.ame$ = 0;
-    hold({ state: this, commit: () => void (this.flags |= UNREFERENCED) });
+    hold({ state: this, commit: () => ((this.flags |= UNREFERENCED), this.extras?.owner?.unreferenced(this)) });
     return this;
   }
 

@@ -60,6 +60,6 @@ prints(
   const storage = new AsyncLocalStorage();
   async function handle() { await 0; const kept = storage.getStore(); yield; console.log(kept, storage.getStore()); }
   unprotected { setTimeout(() => { storage.run("A", handle); storage.run("B", handle); }); }`,
-  ["A undefined", "B undefined"],
+  ["A A", "B B"],
   { under: [{ mode: "strong" }] },
 );

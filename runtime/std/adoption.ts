@@ -1,0 +1,32 @@
+// Makes an async function that the library calls and awaits a part of the calling task, so that they are cancelled as one.
+import { callable } from "../builtins/calls.js";
+import { r } from "../memory/registers.js";
+import { hold } from "../tasks/effects.js";
+import { isAsyncFunction } from "../tasks/forks.js";
+import { addHeritage } from "../tasks/hooks.js";
+import { EXPOSED, extras, handleOf, type Task } from "../tasks/task.js";
+
+/** Undefined until the first adoption. */
+let adopter: Task | null | undefined;
+
+function adopt(inner: Task): void {
+  const outer = adopter;
+  adopter = null;
+  if (!outer || outer !== r.task) return;
+  extras(inner).outer = handleOf(outer);
+  inner.flags |= EXPOSED;
+  hold({ state: inner, commit: () => void (extras(outer).inner = inner) });
+}
+
+/** Comes right before the call of `fn`. */
+export function adoptCall(fn: unknown): void {
+  r.ame$ = 0;
+  if (!isAsyncFunction(callable(fn, "The argument of use"))) return;
+  if (adopter === undefined) addHeritage(adopt);
+  adopter = r.task;
+}
+
+export function endAdoption(): void {
+  r.ame$ = 0;
+  if (r.task?.extras) r.task.extras.inner = null;
+}
