@@ -4,6 +4,7 @@ import { constructOf } from "../../base/ast.js";
 import type { Module } from "../graph/modules.js";
 import { forEachChild } from "../../parse/tree.js";
 import { describe, isMember, type Keyed, keyOf } from "../graph/syntax.js";
+import { type Place, placeOf } from "./places.js";
 
 export interface Event {
   /** `value` is a read of `.value`. `implicit` is a call with no callee in the text: iteration or disposal. */
@@ -21,6 +22,13 @@ export interface Event {
   until: number;
 }
 
+export interface Write {
+  node: t.AssignmentExpression | t.UpdateExpression | t.UnaryExpression;
+  target: t.Node;
+  place: Place | undefined;
+  until: number;
+}
+
 /** A function, a module's top level, or the field initialisers of a class. */
 export interface Body {
   name: string;
@@ -33,6 +41,11 @@ export interface Body {
   /** The property it is defined as. `*` is for code that runs with no call in the text, such as a getter. */
   method: string | undefined;
   returns: t.Node[];
+  writes: Write[];
+  loops: t.Node[];
+  conditionals: t.Node[];
+  /** Those that have a `finally`. */
+  tries: t.TryStatement[];
 }
 
 interface Bodies {
@@ -80,7 +93,8 @@ function collect(module: Module): Bodies {
 
   function create(node: Body["node"], name: string, method?: string): Body {
     const deferred = t.isFunction(node) && Boolean(node.async || node.generator);
-    const body = { name, node, module, events: [], deferred, method, returns: [] };
+    const lists = { events: [], returns: [], writes: [], loops: [], conditionals: [], tries: [] };
+    const body = { name, node, module, deferred, method, ...lists };
     found.all.set(node, body);
     return body;
   }
@@ -189,8 +203,35 @@ function collect(module: Module): Bodies {
     }
   }
 
+  function write(node: Write["node"], target: t.Node): void {
+    at.body.writes.push({ node, target, place: placeOf(target, module), until: at.until });
+  }
+
+  /** Notes what only the warnings need. */
+  function outline(node: t.Node): void {
+    switch (node.type) {
+      case "AssignmentExpression":
+        return write(node, node.left);
+      case "UpdateExpression":
+      case "UnaryExpression":
+        return /\+\+|--|delete/.test(node.operator) ? write(node, node.argument) : undefined;
+      case "TryStatement":
+        return void (node.finalizer && at.body.tries.push(node));
+      case "IfStatement":
+      case "SwitchStatement":
+        return void at.body.conditionals.push(node);
+      case "ForStatement":
+      case "ForOfStatement":
+      case "ForInStatement":
+      case "WhileStatement":
+      case "DoWhileStatement":
+        return void at.body.loops.push(node);
+    }
+  }
+
   function visit(node: t.Node): void {
     if (constructOf(node)) return construct(node);
+    outline(node);
     switch (node.type) {
       case "Identifier":
         return;

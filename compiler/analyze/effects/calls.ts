@@ -5,7 +5,7 @@ import type { Module } from "../graph/modules.js";
 import type { Variable } from "../graph/scopes.js";
 import { append, isMember, keyOf } from "../graph/syntax.js";
 import { bodiesOf, type Body, type Event } from "./bodies.js";
-import { CALLS_BACK } from "./outside.js";
+import { calledBack } from "./outside.js";
 import type { Value, Values } from "./values.js";
 
 export interface Call {
@@ -35,7 +35,7 @@ export class CallGraph {
   private readonly work: (() => void)[] = [];
 
   constructor(
-    private readonly values: Values,
+    readonly values: Values,
     modules: Module[],
   ) {
     for (const module of modules) for (const body of bodiesOf(module).all.values()) this.reach(body);
@@ -62,9 +62,9 @@ export class CallGraph {
         target = receiver.kind === "function" ? { ...receiver, pinned: false } : receiver;
         args = key === "call" ? args.slice(1) : [];
       }
-      const builtIn = target?.kind === "outside" && /^(Array|Map|Set)\(\)/.test(target.path) && CALLS_BACK.has(key);
-      if (args[0] && (builtIn || (!target && key === "forEach")))
-        this.connect({ from, event, target: values.of(args[0], from.module), args: [] });
+      const guessed = !target && key === "forEach" ? args.slice(0, 1) : [];
+      for (const callback of target?.kind === "outside" ? calledBack(target, args) : guessed)
+        this.connect({ from, event, target: values.of(callback, from.module), args: [] });
     }
     if (target?.kind === "class" && t.isClass(target.node)) {
       const { all } = bodiesOf(target.module);

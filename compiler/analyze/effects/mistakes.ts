@@ -1,5 +1,5 @@
-// Warns of a wait that follows, in the same fragment, a fork that it depends on or something that cannot be undone.
-// It reads each function from top to bottom, and forgets all at anything that might yield.
+// Gathers the warnings of mistakes. Its own are for an async function under `orElse`, and for a wait that follows, in the
+// same fragment, a fork that it depends on or something that cannot be undone. It reads each function from top to bottom, and forgets all at anything that might yield.
 import * as t from "@babel/types";
 import { type Diagnostic, diagnostic } from "../../diagnostics/diagnostic.js";
 import { type Module, placeIn } from "../graph/modules.js";
@@ -8,14 +8,78 @@ import { isMember, keyOf } from "../graph/syntax.js";
 import { chainOf, spelling } from "./atomicity.js";
 import { bodiesOf, type Body, type Event } from "./bodies.js";
 import type { CallGraph } from "./calls.js";
-import type { Cause, Facts } from "./facts.js";
-import { conductOf } from "./outside.js";
+import { findSkippedCleanUps } from "./clean-up.js";
+import { type Cause, Fact, type Facts } from "./facts.js";
+import { conductOf, mayCallBack } from "./outside.js";
+import { findHopelessWaits, findLegacyMatches, findWaitsForOutside, mayCommit } from "./waiting.js";
 
 export function findMistakes(module: Module, graph: CallGraph, facts: Facts): Diagnostic[] {
-  const found: Diagnostic[] = [];
   const bodies = [...bodiesOf(module).all.values()];
+  const inFragments = bodies.filter((body) => runningInFragments(graph).has(body));
+  const found = findLateWaits(module, inFragments, graph, facts);
+  // An included library was not written with fragments in mind, and its user cannot change it.
+  if (/\.[cm]?[jt]sx?$/.test(module.filename)) return found;
+  const waiting = inFragments.filter((body) => body.events.some((it) => facts.blocks.at(body, it)));
+  return [
+    ...found,
+    ...waiting.flatMap((body) => findHopelessWaits(body, graph, facts)),
+    ...bodies.flatMap((body) => [...findWaitsForOutside(body, graph), ...findSkippedCleanUps(body, facts)]),
+    ...findAsyncAlternatives(bodies, graph, facts),
+    ...findLegacyMatches(module, facts),
+  ];
+}
+
+const protectedBodies = new WeakMap<CallGraph, Set<Body>>();
+
+/** Leaves out the functions that only unprotected code is seen to call, where forks and timers start at once. */
+function runningInFragments(graph: CallGraph): Set<Body> {
+  let found = protectedBodies.get(graph);
+  if (found) return found;
+  const isEntered = (body: Body): boolean => {
+    const callers = graph.callers.get(body) ?? [];
+    return body.deferred || callers.every(({ from }) => from === body) || callers.some(({ event }) => event.atomic);
+  };
+  protectedBodies.set(graph, (found = new Set([...graph.bodies].filter(isEntered))));
+  for (const { events } of found) {
+    for (const event of events.filter((it) => !it.unprotected))
+      for (const { target } of graph.calls.get(event) ?? []) if (target?.kind === "function") found.add(target.body);
+  }
+  return found;
+}
+
+function findAsyncAlternatives(bodies: Body[], graph: CallGraph, facts: Facts): Diagnostic[] {
+  if (!bodies.some(({ events }) => events.some((it) => it.alternative))) return [];
+  const blocksAtOnce = (body: Body): boolean => {
+    const first = body.events.find((it) => facts.yields.at(body, it) || (!it.alternative && facts.blocks.at(body, it)));
+    return first !== undefined && !facts.yields.at(body, first);
+  };
+  const isAsync = (body: Body): boolean => t.isFunction(body.node, { async: true, generator: false });
+  const forks = (body: Body | undefined): boolean => body !== undefined && isAsync(body) && blocksAtOnce(body);
+  const forking = new Fact(
+    graph,
+    () => false,
+    ({ target }) => target?.kind === "function" && forks(target.body),
+  );
+  /** The graph does not take `map` on an unknown object to call its argument, but a warning may. */
+  const passesOne = ({ kind, subject, args }: Event, module: Module): boolean => {
+    const callback = kind === "call" && args[0] ? graph.values.of(args[0], module) : undefined;
+    if (callback?.kind !== "function" || !isMember(subject!) || !mayCallBack(keyOf(subject) ?? "")) return false;
+    return forks(callback.body) || forking.of(callback.body) !== undefined;
+  };
+  return bodies.flatMap((body) =>
+    body.events.flatMap((event) => {
+      const cause = event.alternative && forking.at(body, event);
+      if (!cause && !(event.alternative && passesOne(event, body.module))) return [];
+      const notes = cause ? chainOf(cause, forking, "calls the async function") : [];
+      return [{ ...diagnostic("async-call-under-or-else", placeIn(body.module, event.node), spelling(event)), notes }];
+    }),
+  );
+}
+
+function findLateWaits(module: Module, bodies: Body[], graph: CallGraph, facts: Facts): Diagnostic[] {
+  const found: Diagnostic[] = [];
   // `pure(library.f)` vouches for every later call of that function.
-  const vouched = bodies.some(({ events }) =>
+  const vouched = [...bodiesOf(module).all.values()].some(({ events }) =>
     events.some((it) =>
       graph.calls.get(it)?.some(({ target }) => target?.kind === "outside" && target.path === "pure"),
     ),
@@ -25,7 +89,7 @@ export function findMistakes(module: Module, graph: CallGraph, facts: Facts): Di
     let irrevocable: Cause | undefined;
     for (const event of body.events) {
       if (event.unprotected) continue;
-      if (facts.yields.at(body, event) || mightYield(body, event, facts)) {
+      if (mayCommit(body, event, facts)) {
         forks.clear();
         irrevocable = undefined;
         continue;
@@ -53,10 +117,6 @@ export function findMistakes(module: Module, graph: CallGraph, facts: Facts): Di
     }
   }
   return found;
-}
-
-function mightYield(body: Body, event: Event, facts: Facts): boolean {
-  return !event.atomic && facts.opaque.at(body, event) !== undefined;
 }
 
 function isHostIo(start: Cause, facts: Facts): boolean {

@@ -4,7 +4,7 @@ import * as t from "@babel/types";
 import type { Module } from "../graph/modules.js";
 import { append, isMember, keyOf } from "../graph/syntax.js";
 import { bodiesOf, type Body, type Event } from "./bodies.js";
-import { CALLS_BACK, conductOf, type Outside, TASK } from "./outside.js";
+import { calledBack, conductOf, mayCallBack, type Outside, STD, TASK, waitsInStd } from "./outside.js";
 import type { Value, Values } from "./values.js";
 
 interface World {
@@ -14,6 +14,8 @@ interface World {
   /** Properties that may hold any function. `*` stands for all. */
   open: Set<string>;
   usesStd: boolean;
+  /** `use` is too common a name to suspect without this. */
+  usesSemaphore: boolean;
   usesThreads: boolean;
   hasTasks: boolean;
 }
@@ -80,10 +82,11 @@ export function topLevelWaits(root: Module, values: Values): boolean {
     if (callee.type === "Super") return;
     const target = values.of(callee, module);
     const key = isMember(callee) ? keyOf(callee) : undefined;
-    const callsBack = (): void => args.forEach((argument) => callValue(values.of(argument, module)));
+    const callsBack = (callbacks = args): void => callbacks.forEach((it) => callValue(values.of(it, module)));
     if (target?.kind === "outside") {
       const name = target.path.split(".").at(-1)!;
-      if (target.source === "" && (CALLS_BACK.has(name) || /^(Promise|call|apply|construct)$/.test(name))) callsBack();
+      const isGlobal = target.source === "" && (mayCallBack(name) || name === "call");
+      callsBack(isGlobal ? args : calledBack(target, args));
       callValue(target);
     } else if (key === undefined || /^(call$|apply$|\d)/.test(key) || (target?.kind === "function" && target.pinned))
       callValue(target);
@@ -98,9 +101,9 @@ export function topLevelWaits(root: Module, values: Values): boolean {
       )
         anything();
       if (target) return;
-      if (CALLS_BACK.has(key)) callsBack();
+      if (mayCallBack(key)) callsBack();
       waits ||= !world().complete || (key === "join" && args.length === 0 && world().hasTasks);
-      waits ||= world().usesStd && /^(put|take|acquire)$/.test(key);
+      waits ||= waitsInStd(key) && (key === "use" ? world().usesSemaphore && args.length === 1 : world().usesStd);
       waits ||= world().usesThreads;
     }
   }
@@ -137,6 +140,7 @@ function survey(root: Module, values: Values): World {
     methods: new Map(),
     open: new Set(),
     usesStd: false,
+    usesSemaphore: false,
     usesThreads: false,
     hasTasks: false,
   };
@@ -145,6 +149,9 @@ function survey(root: Module, values: Values): World {
     for (const body of all.values()) if (body.method !== undefined) append(world.methods, body.method, body);
     for (const key of [...assigned, ...initialised, ...(patched.length > 0 ? ["*"] : [])]) world.open.add(key);
     world.usesStd ||= module.sources.some((source) => source.startsWith("ame-lang/"));
+    world.usesSemaphore ||= module.declared.some(
+      ({ imported }) => imported?.source === STD && /^(Semaphore|\*)$/.test(imported.name),
+    );
     world.usesThreads ||= module.sources.includes("ame-lang/threads");
     world.hasTasks ||= forks || world.usesStd;
   }
