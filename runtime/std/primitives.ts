@@ -2,8 +2,8 @@
 import "../lean/machine.js";
 import { isCompiled } from "../base/contract.js";
 import { callable, defineBehaviour } from "../builtins/calls.js";
+import { PURE } from "../builtins/kinds.js";
 import { r } from "../memory/registers.js";
-import type { Behaviour } from "../tasks/callees.js";
 import { hold } from "../tasks/effects.js";
 import { fork } from "../tasks/forks.js";
 import { hooks } from "../tasks/hooks.js";
@@ -65,8 +65,6 @@ export function afterCommit(fn: () => unknown): void {
   const call = (): void => void asPartOf(owner, fn);
   hold({ state: [fn, owner], commit: hooks.bind?.(call) ?? call });
 }
-
-const PURE: Behaviour = { call: (fn, self, args) => Reflect.apply(fn, self, args), direct: "always" };
 
 /** Declares that an uncompiled function changes nothing, so that rolling back past a call of it is no cause to warn. */
 export function pure<F extends (...args: never[]) => unknown>(fn: F): F {
