@@ -1,7 +1,7 @@
 // A Babel preset. Babel cannot parse the dialect, so the preset takes the parser's place and hands on compiled code.
 // Babel takes the map at the end of that code for the input's, and composes it with its own.
 import { basename } from "node:path";
-import type { Options } from "./options.js";
+import { withSettings, type Options } from "./options.js";
 import { printDiagnostics } from "./print.js";
 import { Project, sourceOf, withInlineMap } from "./project.js";
 
@@ -12,7 +12,7 @@ interface ParserOptions {
 }
 
 export default function ame(_babel: unknown, options: Options = {}): { plugins: object[] } {
-  const project = new Project(options);
+  const project = new Project(withSettings(options));
   function parserOverride(
     text: string,
     parserOptions: ParserOptions,

@@ -7,7 +7,7 @@ import { join, resolve } from "node:path";
 const DAY = 24 * 60 * 60 * 1000;
 const KEPT_DAYS = 14;
 const DIGEST_LENGTH = 64;
-const OWN_NAME = /^[\da-f]{64}\.(?:entry|[\da-f-]+\.tmp)$/;
+const OWN_NAME = /^[\da-f]{64}\.(?:entry|map)(?:\.[\da-f-]+\.tmp)?$/;
 
 export function digest(data: string | Uint8Array): string {
   return createHash("sha256").update(data).digest("hex");
@@ -54,23 +54,34 @@ export class Cache {
     }
   }
 
-  /** Readers see the old entry or the new one, whole. Of two writers the later wins. */
   write(key: string, value: unknown): void {
-    if (this.folder === undefined) return;
-    const name = join(this.folder, digest(key));
-    const temporary = `${name}.${randomUUID()}.tmp`;
+    const body = JSON.stringify(value);
+    this.replace(`${digest(key)}.entry`, digest(body) + body);
+  }
+
+  /** Gives the path of the file, for Node to read. */
+  writeMap(key: string, map: object): string | undefined {
+    return this.replace(`${digest(key)}.map`, JSON.stringify(map));
+  }
+
+  /** Readers see the old file or the new one, whole. Of two writers the later wins. */
+  private replace(name: string, content: string): string | undefined {
+    if (this.folder === undefined) return undefined;
+    const file = join(this.folder, name);
+    const temporary = `${file}.${randomUUID()}.tmp`;
     try {
       mkdirSync(this.folder, { recursive: true, mode: 0o700 });
       try {
-        const body = JSON.stringify(value);
-        writeFileSync(temporary, digest(body) + body);
-        renameSync(temporary, `${name}.entry`);
+        writeFileSync(temporary, content);
+        renameSync(temporary, file);
       } finally {
         rmSync(temporary, { force: true });
       }
       prune(this.folder);
+      return file;
     } catch {
       // The folder is read-only or the disk is full.
+      return undefined;
     }
   }
 }

@@ -66,6 +66,10 @@ function dependenciesOf(manifest: Manifest | undefined): string[] {
   ];
 }
 
+function hasModules({ type, module, exports }: Partial<Manifest> = {}): boolean {
+  return type === "module" || module !== undefined || /"import"|\.mjs"/.test(JSON.stringify(exports ?? ""));
+}
+
 /** The package of a file: by its folder in node_modules, or else by its package.json, as when it is linked. */
 function packageOf(file: string): { folder: string; names: (string | undefined)[] } | undefined {
   const declared = manifestsAbove(file).find(({ name }) => name);
@@ -105,11 +109,12 @@ export class Inclusion {
     return name ? "named" : this.packages.has(owner.folder) ? "dependency" : undefined;
   }
 
-  /** The packages that are compiled, as far as is known, for tools that go by name. */
-  packageNames(): string[] {
+  /** The packages that are compiled, as far as is known, for tools that go by name. A dependency may have to be an ES module. */
+  packageNames(onlyModules: boolean): string[] {
+    const found = [...this.packages].filter(([folder]) => !onlyModules || hasModules(readManifest(folder)));
     const holders = [...this.patterns.values()].filter(({ base }) => isInPackage(base));
     const partly = holders.flatMap(({ base }) => packageOf(join(base, basename(base)))?.names[0] ?? []);
-    return [...new Set([...this.names, ...this.packages.values(), ...partly])];
+    return [...new Set([...this.names, ...found.map(([, name]) => name), ...partly])];
   }
 
   /** The items that name nothing, for a program that starts at `entry`. */
@@ -120,7 +125,7 @@ export class Inclusion {
     });
   }
 
-  searchFrom(folder: string): void {
+  private searchFrom(folder: string): void {
     if (this.searched.has(folder)) return;
     this.searched.add(folder);
     for (const name of this.names) this.addPackage(findPackage(name, folder), name);

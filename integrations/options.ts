@@ -15,6 +15,8 @@ export interface Options extends Pick<CompileOptions, "mode" | "onAtomicYield" |
   instrumentation?: CompileOptions["instrumentation"];
   /** @internal */
   root?: string;
+  /** @internal The folder that paths in `include` start from. The default is `root`. */
+  base?: string;
 }
 
 export const ATOMIC_YIELD_RESPONSES = ["error", "warn", "block"] as const;
@@ -35,6 +37,7 @@ const RULES: Record<keyof Options, Rule> = {
   include: ["a list of package names and paths", (value) => Array.isArray(value) && value.every(isText)],
   instrumentation: oneOf(["lean", "stepped", "inspectable"]),
   root: ["a path", isText],
+  base: ["a path", isText],
 };
 
 /** Options come from untyped configuration files, where a misspelt one would otherwise be ignored. */
@@ -91,7 +94,7 @@ function readSettings(start: string, root: string): Options {
 
 /** Fills in the options that are not given from the package.json above `folder`. Throws a `CompileError` if it is wrong. */
 export function withSettings<T extends Options>(options: T, folder: string = process.cwd()): T & Options {
-  const settings = Object.entries(readSettings(folder, options.root ?? process.cwd()));
+  const settings = Object.entries(readSettings(folder, options.base ?? options.root ?? process.cwd()));
   const missing = settings.filter(([name, value]) => value !== undefined && options[name as keyof T] === undefined);
   return { ...options, ...Object.fromEntries(missing) };
 }

@@ -11,6 +11,8 @@ export interface Manifest {
   folder: string;
   name?: string;
   type?: string;
+  module?: string;
+  exports?: unknown;
   dependencies?: Record<string, string>;
   optionalDependencies?: Record<string, string>;
   peerDependencies?: Record<string, string>;

@@ -1,19 +1,34 @@
-// The one plugin behind ame-lang/esbuild, ame-lang/rollup and ame-lang/vite.
-import { existsSync } from "node:fs";
-import { basename, dirname } from "node:path";
-import { fileURLToPath } from "node:url";
-import type { BuildOptions, Plugin, PluginBuild } from "esbuild";
-import { createEsbuildPlugin, type UnpluginMessage, type UnpluginOptions } from "unplugin";
+// What the plugins for all bundlers share: turning a module into compiled code.
+import { realpathSync } from "node:fs";
+import { basename, isAbsolute } from "node:path";
+import type { UnpluginBuildContext, UnpluginContext, UnpluginMessage, UnpluginOptions } from "unplugin";
+import { splitQuery } from "../compiler/base/resolve.js";
 import { CompileError, type Diagnostic } from "../compiler/diagnostics/diagnostic.js";
-import { readSource } from "../compiler/base/host.js";
-import type { Options } from "./options.js";
-import { OWN_SPECIFIER, ownFile, ownSpecifier } from "./packages.js";
-import { Project, sourceOf } from "./project.js";
+import { checkOptions, withSettings, type Options } from "./options.js";
+import { isUnchanged, Project, sourceOf, type Compiled, type FileOptions } from "./project.js";
+import type { Link } from "./sources.js";
 import { embedWorkers, withPrelude, type WorkerSettings } from "./workers.js";
 
-const OWN_FILE = fileURLToPath(import.meta.url);
 /** With these, Vite asks for the file itself and not for the module in it. */
 const ASSET_QUERY = /[?&](?:raw|url|worker|sharedworker|inline)(?:&|$)/;
+
+export type Context = UnpluginBuildContext & UnpluginContext;
+
+/** What differs from one bundler, or one environment of a bundler, to the next. */
+export interface Bundler {
+  /** Tells apart the environments of one build. */
+  name?: string;
+  /** The id of the module that the bundler will load: null if it is external, and undefined if it finds none. */
+  resolve(specifier: string, importer: string): Promise<string | null | undefined>;
+  /** Null in the bundle of a worker, which starts no workers of its own. */
+  workers: Omit<WorkerSettings, "onInput"> | null;
+  /** The output's format has a top-level `await`. */
+  exportsCanWait: boolean;
+  /** The modules will share one `import.meta`. */
+  mergesModules: boolean;
+  /** Statements for the start of a module's output, on one line. A copy that has a query gets none. */
+  header?(file: string): string;
+}
 
 function messageOf(diagnostic: Diagnostic): UnpluginMessage {
   const { message, notes, help, file, line, column } = diagnostic;
@@ -21,115 +36,142 @@ function messageOf(diagnostic: Diagnostic): UnpluginMessage {
   return { message: [message, ...related, help].join("\n"), loc: { file, line, column: column - 1 }, meta: diagnostic };
 }
 
-/** esbuild would leave modules in sloppy mode in the other formats, where a failed write no longer throws. */
-function keepStrict(settings: BuildOptions): void {
-  const js = (settings.banner?.js ?? "").replace(
-    /^(#!.*)?\n?/,
-    (_, hashbang) => `${hashbang ? `${hashbang}\n` : ""}"use strict";\n`,
-  );
-  settings.banner = { ...settings.banner, js: js.trimEnd() };
+/** webpack has no place for a location but the text. */
+function withPlace(message: UnpluginMessage): UnpluginMessage {
+  const { file, line, column } = message.loc!;
+  return { ...message, message: `${file}:${line}:${column + 1}: ${message.message}` };
 }
 
-/** Every module gets this installation's runtime, since a second copy would be a second scheduler. */
-function setUpEsbuild(build: PluginBuild, options: Options, entries: Set<string>): void {
-  const ours = Symbol("already seen by ame-lang");
-  build.onResolve({ filter: OWN_SPECIFIER }, ({ path, kind, pluginData }) => {
-    if (pluginData === ours) return undefined;
-    return build.resolve(ownSpecifier(path, options), { kind, resolveDir: dirname(OWN_FILE), pluginData: ours });
-  });
-  if (!build.initialOptions.bundle) return;
-  build.onResolve({ filter: /\.ame$/ }, async ({ path, kind, resolveDir, pluginData }) => {
-    if (kind !== "entry-point" || pluginData === ours) return undefined;
-    entries.add((await build.resolve(path, { kind, resolveDir, pluginData: ours })).path);
-    return undefined;
-  });
+/** The file behind a module's id, unless the module is virtual or an asset. */
+export function fileOfId(id: string): string | undefined {
+  if (!isAbsolute(id) || id.includes("\0") || ASSET_QUERY.test(id)) return undefined;
+  for (const path of [id, id.replace(/\?.*$/, ""), splitQuery(id)[0]]) {
+    try {
+      return realpathSync.native(path);
+    } catch {
+      // A `?` or a `#` may be a part of the name, or start a query.
+    }
+  }
+  return undefined;
 }
 
-/** The plugin for the bundle of a worker, which starts no workers of its own. */
-function pluginForWorkers(options: Options): Plugin {
-  return createEsbuildPlugin(() => createPlugin(options, true))(undefined) as Plugin;
-}
+export class Transformer {
+  readonly entries = new Set<string>();
+  private readonly answers = new Map<string, Promise<string | null | undefined>>();
+  private configured: Project | undefined;
 
-export function plugin(options: Options = {}): UnpluginOptions {
-  return createPlugin(options, false);
-}
-
-function createPlugin(options: Options, inWorker: boolean): UnpluginOptions {
-  let workerBuild: WorkerSettings["build"] = { platform: "node", sourcemap: true };
-  const project = new Project(options);
-  const { include = [] } = options;
-  const entries = new Set<string>();
-  let exportsCanWait = true;
-  const fileOf = (id: string): string => (project.compiles(id) ? id : id.replace(/\?.*$/, ""));
-
-  // Rollup and Vite have the same hook, with types of their own.
-  async function resolveId(
-    this: { resolve(id: string, importer?: string, options?: object): Promise<{ id: string } | null> },
-    id: string,
-    importer: string | undefined,
-    { isEntry }: { isEntry: boolean },
-  ): Promise<{ id: string } | string | null> {
-    if (isEntry && id.endsWith(".ame")) entries.add((await this.resolve(id, importer, { isEntry }))?.id ?? id);
-    if (!OWN_SPECIFIER.test(id)) return null;
-    const specifier = ownSpecifier(id, options);
-    return (await this.resolve(specifier, importer)) ?? (await this.resolve(specifier, OWN_FILE)) ?? ownFile(specifier);
+  constructor(private readonly given: Options = {}) {
+    checkOptions(given);
   }
 
-  return {
-    name: "ame",
-    enforce: "pre",
-    transformInclude: (id) => !id.startsWith("\0") && !ASSET_QUERY.test(id) && project.compiles(fileOf(id)),
-    async transform(text, id) {
-      const file = fileOf(id);
-      try {
-        const source = sourceOf(file, text);
-        // Whoever imports an entry's exports has to wait for its top level, where the format allows that.
-        const entry = entries.has(file) && !(exportsCanWait && /(?:^|[;}])\s*export\b/m.test(source));
-        const onInput = (input: string): void => this.addWatchFile(input);
-        const settings = (): WorkerSettings => ({
-          plugin: pluginForWorkers(options),
-          build: workerBuild,
-          onInput,
-        });
-        const workers = inWorker ? null : await embedWorkers(file, source, settings);
-        const compiled = project.compile(file, { source: workers?.source ?? source, entry });
-        const { code, map, diagnostics, dependencies } = workers ? withPrelude(compiled, source, workers) : compiled;
-        for (const dependency of dependencies) this.addWatchFile(dependency);
-        if (entries.has(file)) diagnostics.push(...project.check([file]));
-        for (const warning of diagnostics) this.warn(messageOf(warning));
-        return { code, map: { ...map, sources: [basename(file)] } };
-      } catch (error) {
-        if (!(error instanceof CompileError)) throw error;
-        for (const found of error.diagnostics) this[found.severity === "error" ? "error" : "warn"](messageOf(found));
-        // Only esbuild gets here, and it would go on to parse the source as JavaScript.
-        return "";
-      }
-    },
-    esbuild: {
-      onLoadFilter: include.length > 0 ? /\.(?:ame|[cm]?[jt]s)$/ : /\.ame$/,
-      loader: "js",
-      setup(build) {
-        const { format, platform, bundle } = build.initialOptions;
-        exportsCanWait = format ? format === "esm" : platform === "neutral";
-        if (format ? format !== "esm" : bundle && platform !== "neutral") keepStrict(build.initialOptions);
-        const { minify, sourcemap, external, alias, target, define, outfile } = build.initialOptions;
-        const outdir = outfile ? dirname(outfile) : build.initialOptions.outdir;
-        workerBuild = { platform, minify, sourcemap, external, alias, target, define, outdir };
-        setUpEsbuild(build, options, entries);
+  /** `folder` is the bundler's root, which has the package.json, and which paths in `include` start from. */
+  configure(folder: string): void {
+    // Options that have a base come from a command or another plugin, which has read the package.json that counts.
+    const { given } = this;
+    this.configured = new Project(given.base ? given : withSettings({ ...given, base: folder }, folder));
+  }
+
+  get project(): Project {
+    if (!this.configured) this.configure(process.cwd());
+    return this.configured!;
+  }
+
+  /** For an import in a compiled file that the bundler cannot resolve: the compiled module that `ame run` would load. */
+  fallback(specifier: string, importer: string | undefined): string | undefined {
+    const from = importer && fileOfId(importer);
+    const file = from && this.project.compiles(from) && this.project.host.resolve(specifier, from);
+    return file ? file + splitQuery(specifier)[1] : undefined;
+  }
+
+  /** The hooks that are the same everywhere. */
+  hooks(bundlerOf: (context: Context) => Bundler): UnpluginOptions {
+    const transform = (context: Context, text: string, id: string): ReturnType<Transformer["transform"]> =>
+      this.transform(context, bundlerOf(context), text, id);
+    const forget = (): void => {
+      this.answers.clear();
+      this.project.host.forget();
+    };
+    return {
+      name: "ame",
+      enforce: "pre",
+      buildStart: forget,
+      watchChange: forget,
+      transformInclude: (id) => this.fileToCompile(id) !== undefined,
+      transform(text, id) {
+        return transform(this, text, id);
       },
-    },
-    rollup: { resolveId },
-    vite: {
-      resolveId,
-      configResolved({ build, mode }) {
-        if (!build.ssr && mode !== "test") workerBuild = { platform: "browser", minify: Boolean(build.minify) };
-      },
-      // Vite's bundler refuses a file that is not UTF-8 before any transform sees it.
-      load(id) {
-        return this.environment.mode === "build" && id.endsWith(".ame") && existsSync(id) ? readSource(id) : null;
-      },
-      // Pre-bundled and externalised packages never reach a plugin.
-      config: () => ({ optimizeDeps: { exclude: ["ame-lang", ...include] }, ssr: { noExternal: include } }),
-    },
-  };
+    };
+  }
+
+  private fileToCompile(id: string): string | undefined {
+    if (id.startsWith("\0") || ASSET_QUERY.test(id) || !/\.(?:ame|[cm]?[jt]s)(?:$|[?#])/.test(id)) return undefined;
+    // Another plugin may make a module that is not on the disk.
+    const file = fileOfId(id) ?? id.replace(/\?.*$/, "");
+    return this.project.compiles(file) ? file : undefined;
+  }
+
+  private async transform(
+    context: Context,
+    bundler: Bundler,
+    text: string,
+    id: string,
+  ): Promise<{ code: string; map?: Compiled["map"] } | undefined> {
+    const file = this.fileToCompile(id)!;
+    const isWebpack = /pack$/.test(context.getNativeBuildContext?.().framework ?? "");
+    const report = (diagnostic: Diagnostic): void => {
+      const message = isWebpack ? withPlace(messageOf(diagnostic)) : messageOf(diagnostic);
+      context[diagnostic.severity === "error" ? "error" : "warn"](message);
+    };
+    try {
+      const source = sourceOf(file, text);
+      const isEntry = this.entries.has(file);
+      // Whoever imports an entry's exports has to wait for its top level, where the format allows that.
+      const entry = isEntry && !(bundler.exportsCanWait && /(?:^|[;}])\s*export\b/m.test(source));
+      const main = bundler.mergesModules && !isEntry ? false : undefined;
+      const onInput = (input: string): void => context.addWatchFile(input);
+      const workers = bundler.workers && (await embedWorkers(file, source, () => ({ ...bundler.workers!, onInput })));
+      let compiled = await this.compileAsLinked(file, { source: workers?.source ?? source, entry, main }, bundler);
+      [...compiled.diagnostics, ...(isEntry ? this.project.check([file]) : [])].forEach(report);
+      if (isUnchanged(compiled)) return undefined;
+      const header = compiled.sourceType === "module" && !id.includes("?") && bundler.header?.(file);
+      const prelude = (header ? `${header}\n` : "") + (workers?.prelude ?? "");
+      if (prelude) compiled = withPrelude(compiled, source, { prelude });
+      compiled.dependencies.forEach(onInput);
+      return { code: compiled.code, map: { ...compiled.map, sources: [isWebpack ? file : basename(file)] } };
+    } catch (error) {
+      if (!(error instanceof CompileError)) throw error;
+      error.diagnostics.forEach(report);
+      // A bundler that gets here would go on to parse the source as JavaScript.
+      return { code: "" };
+    }
+  }
+
+  /** The compiler cannot wait for the bundler's resolver. So it guesses, and starts again if a guess was wrong. */
+  private async compileAsLinked(file: string, options: FileOptions, bundler: Bundler): Promise<Compiled> {
+    const { project } = this;
+    const known = new Map<string, [Link, id: string | null | undefined]>();
+    const isWrong = (link: Link, id: string | null | undefined): boolean =>
+      id !== undefined && project.host.correct(link, id === null ? undefined : fileOfId(id));
+    for (;;) {
+      // Another environment may have had its say meanwhile.
+      for (const [link, id] of known.values()) isWrong(link, id);
+      const [compiled, links] = project.attempt(file, options);
+      const fresh = links.filter((link) => !known.has(`${link[1]}\0${link[0]}`));
+      const ids = await Promise.all(fresh.map((link) => this.ask(bundler, link)));
+      fresh.forEach((link, at) => known.set(`${link[1]}\0${link[0]}`, [link, ids[at]]));
+      if (fresh.some((link, at) => isWrong(link, ids[at]))) continue;
+      if (compiled instanceof CompileError) throw compiled;
+      return compiled;
+    }
+  }
+
+  private ask(bundler: Bundler, [specifier, importer]: Link): Promise<string | null | undefined> {
+    const key = `${bundler.name}\0${importer}\0${specifier}`;
+    if (!this.answers.has(key))
+      this.answers.set(
+        key,
+        bundler.resolve(specifier, importer).catch(() => undefined),
+      );
+    return this.answers.get(key)!;
+  }
 }

@@ -1,7 +1,10 @@
 // What every integration shares: which files are compiled, and how.
+import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
 import { isTypeScript } from "../compiler/base/file-kinds.js";
-import { readSource } from "../compiler/base/host.js";
+import { displayPath, readSource } from "../compiler/base/host.js";
 import type { CompileOptions } from "../compiler/base/options.js";
+import { Resolver } from "../compiler/base/resolve.js";
 import { CompileError, diagnostic, type Diagnostic } from "../compiler/diagnostics/diagnostic.js";
 import type { CompileResult } from "../compiler/index.js";
 import { factsOf } from "../runtime/base/mode-names.js";
@@ -15,6 +18,9 @@ import { Sources, type Inputs, type Link } from "./sources.js";
 export interface Compiled extends CompileResult {
   /** The imports that the compiler followed. */
   links: Link[];
+  /** Where the map is, if `linkMap` has kept it out of `map`. */
+  mapFile?: string;
+  /** Absent if the file is left as it is. */
   sourceType?: CompileOptions["sourceType"];
 }
 
@@ -23,31 +29,39 @@ export interface FileOptions extends Pick<CompileOptions, "entry" | "main"> {
   source?: string;
   /** The default is what Node would take the file for. */
   sourceType?: "module" | "script";
+  /** Leaves the map in the cache, if there is one, which is much quicker to load for a large package. */
+  linkMap?: boolean;
 }
 
 /** Errors are kept too: a file may have to be tried as a script first, or stay a library. */
 type Outcome<T> = { result: T } | { errors: Diagnostic[] };
 type Entry<T> = Outcome<T> & { version: string; inputs: Inputs };
 
+const NO_MAP = { version: 3, sources: [], names: [], mappings: "" };
 const COMPILED_ALREADY = /^(?:import \* as \$+ from |const \$+ = require\()["']ame-lang\/runtime\//m;
 
 export class Project {
   readonly host = new Sources((file) => this.compiles(file));
   readonly inclusion: Inclusion;
+  private readonly included = new Set<string>();
+  private followed: Link[] = [];
   private readonly cache = new Cache();
 
   constructor(readonly options: Options = {}) {
     checkOptions(options);
-    this.inclusion = new Inclusion(options.include ?? [], options.root ?? process.cwd());
+    this.inclusion = new Inclusion(options.include ?? [], options.base ?? options.root ?? process.cwd());
   }
 
   compiles(file: string): boolean {
-    return this.inclusion.reasonFor(file) !== undefined || file.endsWith(".ame");
+    if (this.included.has(file)) return true;
+    if (this.inclusion.reasonFor(file) !== undefined) this.included.add(file);
+    return this.included.has(file) || file.endsWith(".ame");
   }
 
   compile(filename: string, { source = readSource(filename), ...options }: FileOptions = {}): Compiled {
     const reason = this.inclusion.reasonFor(filename);
     if (reason && COMPILED_ALREADY.test(source)) return unchanged(source, []);
+    if (isTypeScript(filename)) refuseLegacyDecorators(filename, source);
     try {
       return this.compileEitherType(filename, source.replace(/^\uFEFF/, ""), options);
     } catch (error) {
@@ -55,6 +69,13 @@ export class Project {
       const { file, line, column, message } = error.diagnostics.find(({ severity }) => severity === "error")!;
       return unchanged(source, [diagnostic("dependency-not-compiled", { file, line, column }, message)]);
     }
+  }
+
+  /** Like `compile`, but gives a failure as a value, and with it the imports that led to it. */
+  attempt(filename: string, options: FileOptions): [Compiled | CompileError, Link[]] {
+    this.followed = [];
+    const outcome = attempt(() => this.compile(filename, options));
+    return ["errors" in outcome ? new CompileError(outcome.errors) : outcome.result, this.followed];
   }
 
   /** Warnings about the program that starts at these files, which no single file's compilation can give. */
@@ -82,31 +103,43 @@ export class Project {
     }
   }
 
-  private compileAs(source: string, fileOptions: CompileOptions): Compiled {
+  private compileAs(source: string, { linkMap, ...fileOptions }: FileOptions & { filename: string }): Compiled {
     const { include, mode, onAtomicYield, strict, checked, instrumentation, root } = this.options;
     const options = { mode, onAtomicYield, strict, checked, instrumentation, root, ...fileOptions };
-    const [result, { links }] = this.cached({ ...options, include }, source, ({ compile }) => {
-      const { map, ...rest } = compile(source, { ...options, host: this.host });
-      return { ...rest, map: { ...map, sourcesContent: undefined } };
+    const question = { ...options, include, linkMap };
+    const [result, { links }] = this.cached(question, source, ({ compile }, key) => {
+      const compiled = compile(source, { ...options, host: this.host });
+      const map = { ...compiled.map, sourcesContent: undefined };
+      const mapFile = linkMap && this.cache.writeMap(key, { ...map, sources: [pathToFileURL(options.filename).href] });
+      return mapFile ? { ...compiled, map: NO_MAP, mapFile } : { ...compiled, map };
     });
     return { ...result, map: { ...result.map, sourcesContent: [source] }, links, sourceType: options.sourceType };
   }
 
   /** `work` may depend on the question, the source, the working directory, the host's answers, and nothing else. */
-  private cached<T>(question: object, source: string, work: (compiler: Compiler) => T): [T, Inputs] {
+  private cached<T>(question: object, source: string, work: (compiler: Compiler, key: string) => T): [T, Inputs] {
     // An edit or an upgrade replaces an entry, so the cache does not grow with them.
     const key = JSON.stringify([import.meta.url, process.cwd(), question]);
     const version = `${compilerBuild()} ${digest(source)}`;
     let entry = this.cache.read(key) as Entry<T> | undefined;
     if (entry?.version !== version || !this.host.stillGives(entry.inputs)) {
-      const [outcome, inputs] = this.host.record(() => attempt(() => work(loadCompiler().compiler)));
+      const [outcome, inputs] = this.host.record(() => attempt(() => work(loadCompiler().compiler, key)));
       entry = { version, inputs, ...outcome };
       // How deep a source may be depends on the stack that is left.
       if (!("errors" in entry && entry.errors[0].code === "source-too-deep")) this.cache.write(key, entry);
     }
+    this.followed = entry.inputs.links;
     if ("errors" in entry) throw new CompileError(entry.errors);
     return [entry.result, entry.inputs];
   }
+}
+
+/** The compiler knows only standard decorators, which are called with other arguments. */
+function refuseLegacyDecorators(filename: string, source: string): void {
+  const line = source.split("\n").findIndex((text) => /^\s*(?:export\s+(?:default\s+)?)?@[\w$(]/.test(text)) + 1;
+  if (line === 0 || !new Resolver().compilerOptionsOf(resolve(filename))?.experimentalDecorators) return;
+  const place = { file: displayPath(filename), line, column: 1 };
+  throw new CompileError([diagnostic("legacy-decorator", place, "The tsconfig.json sets `experimentalDecorators`")]);
 }
 
 function attempt<T>(action: () => T): Outcome<T> {
@@ -119,11 +152,11 @@ function attempt<T>(action: () => T): Outcome<T> {
 }
 
 function unchanged(code: string, diagnostics: Diagnostic[]): Compiled {
-  return { code, map: { version: 3, sources: [], names: [], mappings: "" }, diagnostics, dependencies: [], links: [] };
+  return { code, map: NO_MAP, diagnostics, dependencies: [], links: [] };
 }
 
-export function isUnchanged({ map }: Compiled): boolean {
-  return map.mappings === "";
+export function isUnchanged({ sourceType }: Compiled): boolean {
+  return sourceType === undefined;
 }
 
 /** The code with its map in a comment, naming the source as `source`. */

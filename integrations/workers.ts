@@ -1,24 +1,23 @@
 // Puts the modules that pools run inside the bundle, each as a bundle of its own.
 //
 //   pool(new URL("./work.ame", import.meta.url))   →   const $ameWorker0 = { name, code }; … pool($ameWorker0)
+import { existsSync } from "node:fs";
 import { isBuiltin } from "node:module";
-import { basename, dirname, resolve } from "node:path";
-import { parse as parseJavaScript } from "@babel/parser";
+import { basename, dirname, isAbsolute, resolve } from "node:path";
 import type { NewExpression, Node } from "@babel/types";
 import type { BuildOptions, Plugin } from "esbuild";
 import { CompileError, diagnostic } from "../compiler/diagnostics/diagnostic.js";
 import { displayPath, readSource } from "../compiler/base/host.js";
-import { parse } from "../compiler/parse/index.js";
-import { forEachChild } from "../compiler/parse/tree.js";
+import { loadCompiler } from "./compiler.js";
+import { OWN_SPECIFIER } from "./packages.js";
 import type { Compiled } from "./project.js";
 
 export interface WorkerSettings {
   /** Compiles the worker's modules as the bundle's own are. */
   plugin: Plugin;
-  build: Pick<
-    BuildOptions,
-    "platform" | "minify" | "sourcemap" | "external" | "define" | "alias" | "target" | "outdir"
-  >;
+  build: BuildOptions;
+  /** The resolver of a bundler other than esbuild, with its aliases and conditions. */
+  resolve?(specifier: string, importer: string): Promise<string | null | undefined>;
   /** The explorer runs the workers' modules in its own thread, and on its own runtime. */
   inSameThread?: boolean;
   onInput(file: string): void;
@@ -45,7 +44,7 @@ function findModules(root: Node): [url: NewExpression, path: string][] {
     const isPool =
       parent.type === "CallExpression" && parent.callee.type === "Identifier" && parent.callee.name === "pool";
     if (path !== undefined && (isPool || path.endsWith(".ame"))) found.push([node as NewExpression, path]);
-    else forEachChild(node, (child) => visit(child, node));
+    else loadCompiler().compiler.forEachChild(node, (child) => visit(child, node));
   };
   visit(root, root);
   return found;
@@ -68,7 +67,23 @@ function requireExternals(external: string[] = []): Plugin {
   };
 }
 
-function buildOptions(file: string, { build, plugin, inSameThread }: WorkerSettings): BuildOptions {
+/** What Vite has pre-bundled for a page, and a module that is not on the disk, are left to esbuild. */
+function resolveAsHost({ resolve }: WorkerSettings): Plugin {
+  return {
+    name: "ame-resolve-as-host",
+    setup(build) {
+      if (!resolve) return;
+      build.onResolve({ filter: /^[^.]/ }, async ({ path, importer, kind }) => {
+        if (kind === "require-call" || OWN_SPECIFIER.test(path) || !isAbsolute(importer)) return undefined;
+        const id = await resolve(path, importer).catch(() => undefined);
+        return id && isAbsolute(id) && existsSync(id) && !id.includes("/.vite/") ? { path: id } : undefined;
+      });
+    },
+  };
+}
+
+function buildOptions(file: string, settings: WorkerSettings): BuildOptions {
+  const { build, plugin, inSameThread } = settings;
   const path = JSON.stringify(`./${basename(file)}`);
   const stdin = (contents: string): BuildOptions["stdin"] => ({ contents, resolveDir: dirname(file) });
   if (inSameThread) {
@@ -81,7 +96,7 @@ function buildOptions(file: string, { build, plugin, inSameThread }: WorkerSetti
     format: "esm",
     sourcemap: build.sourcemap ? "inline" : false,
     sourcesContent: false,
-    plugins: [plugin],
+    plugins: [plugin, resolveAsHost(settings)],
   };
   if (build.platform !== "node") return module;
   // Node applies a source map to evaluated code, but not to a module in a `data:` URL. So the module becomes a function.
@@ -90,7 +105,7 @@ function buildOptions(file: string, { build, plugin, inSameThread }: WorkerSetti
     banner: { js: '(async ($ameRequire, $ameMeta) => { "use strict"; const require = $ameRequire;' },
     footer: { js: "})" },
     define: { ...build.define, "import.meta": "$ameMeta" },
-    plugins: [requireExternals(build.external), plugin],
+    plugins: [requireExternals(build.external), ...module.plugins!],
   };
 }
 
@@ -107,8 +122,9 @@ async function bundleWorker(file: string, settings: WorkerSettings): Promise<str
     if (!/^(<stdin>|required:)/.test(input)) settings.onInput(resolve(input));
   const name = JSON.stringify(basename(file));
   const { text } = outputFiles[0];
-  if (!settings.inSameThread) return `{ name: ${name}, code: ${JSON.stringify(text)} }`;
-  const waits = parseJavaScript(text, { sourceType: "module" }).program.extra?.topLevelAwait;
+  const isFunction = settings.build.platform === "node";
+  if (!settings.inSameThread) return `{ name: ${name}, isFunction: ${isFunction}, code: ${JSON.stringify(text)} }`;
+  const waits = loadCompiler().compiler.parse(text, { filename: "worker.js" }).ast.program.extra?.topLevelAwait;
   const body = `const $ameRequire = require; let $ameExports;\n${text}\nreturn $ameExports;`;
   return `{ name: ${name}, ${waits ? "async " : ""}load() { ${body} } }`;
 }
@@ -123,7 +139,9 @@ export async function embedWorkers(
   const filename = displayPath(file);
   const settings = getSettings();
   let prelude = "";
-  for (const [index, [url, path]] of findModules(parse(source, { filename }).ast).reverse().entries()) {
+  for (const [index, [url, path]] of findModules(loadCompiler().compiler.parse(source, { filename }).ast)
+    .reverse()
+    .entries()) {
     const module = resolve(dirname(file), decodeURIComponent(path));
     const place = { file: filename, line: url.loc!.start.line, column: url.loc!.start.column + 1 };
     settings.onInput(module);
@@ -156,7 +174,7 @@ export async function embedWorkers(
   return prelude === "" ? null : { source, prelude };
 }
 
-export function withPrelude(compiled: Compiled, original: string, { prelude }: Embedded): Compiled {
+export function withPrelude(compiled: Compiled, original: string, { prelude }: Pick<Embedded, "prelude">): Compiled {
   const { code, map } = compiled;
   const mappings = prelude.replace(/[^\n]/g, "").replaceAll("\n", ";") + map.mappings;
   return {

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { Option, type Command } from "commander";
 import type { Format, Platform } from "esbuild";
+import { nodeConditions } from "../../compiler/base/resolve.js";
 import { bundle, type Bundle } from "../../integrations/bundle/build.js";
 import { enclosing } from "../../integrations/bundle/enclose.js";
 import { nodePrelude } from "../../integrations/bundle/node-prelude.js";
@@ -43,11 +44,13 @@ async function bundleAs(
   const prelude = platform === "node" ? nodePrelude(outfile, format, sourceMap === "linked") : {};
   const sourcemap = sourceMap !== "none" && sourceMap;
   const plugins = format === "esm" ? [enclosing] : [];
+  // `module` is how a package offers bundlers a build that they can shake.
+  const conditions = ["module", ...(platform === "node" ? nodeConditions() : [])];
   try {
     return await bundle(
       file,
       compileOptions(flags),
-      { outfile, platform, format, minify, external, sourcemap, plugins, ...prelude },
+      { outfile, platform, format, minify, external, sourcemap, conditions, plugins, ...prelude },
       inputs,
     );
   } catch (error) {

@@ -1,16 +1,15 @@
-import { existsSync } from "node:fs";
+import { existsSync, realpathSync } from "node:fs";
 import { basename, dirname, relative, resolve, sep } from "node:path";
 import { Option, type Command } from "commander";
 import { displayPath } from "../../compiler/base/host.js";
-import { CompileError, diagnostic } from "../../compiler/diagnostics/diagnostic.js";
 import { EXIT } from "../../integrations/exit-codes.js";
 import { CommandError } from "../../integrations/failure.js";
 import { compileOptions, type Options } from "../../integrations/options.js";
 import { writeOutputs } from "../../integrations/output.js";
-import { placeOfImport, printDiagnostics } from "../../integrations/print.js";
+import { printDiagnostics } from "../../integrations/print.js";
 import { mapComment, Project, withInlineMap, type Compiled } from "../../integrations/project.js";
-import { pointAtCompiledFiles } from "../compile/specifiers.js";
-import { addCompileOptions } from "../support/options.js";
+import { asUrl, compiledName, pointAtCompiledFiles } from "../compile/specifiers.js";
+import { addCompileOptions, includeOption } from "../support/options.js";
 import { sourcesIn } from "../support/sources.js";
 import { buildOrWatch } from "../support/watch.js";
 
@@ -30,14 +29,11 @@ function compileAll(project: Project, entries: string[], flags: Flags, watched: 
     const compiled = project.compile(file);
     printDiagnostics(compiled.diagnostics);
     for (const dependency of compiled.dependencies) watched.add(dependency);
-    const { code, specifiers } = flags.outdir ? pointAtCompiledFiles(compiled.code) : { ...compiled, specifiers: [] };
-    for (const specifier of specifiers) {
-      const imported = resolve(dirname(file), decodeURI(specifier));
-      watched.add(imported);
-      if (!existsSync(imported))
-        throw new CompileError([diagnostic("import-not-found", placeOfImport(file, specifier), specifier)]);
-      files.add(imported);
-    }
+    const onMissing = (specifier: string): void => void watched.add(resolve(dirname(file), decodeURI(specifier)));
+    const { code, imported } = flags.outdir
+      ? pointAtCompiledFiles(compiled.code, file, project, onMissing)
+      : { ...compiled, imported: [] };
+    for (const other of imported) for (const set of [watched, files]) set.add(other);
     results.set(file, { ...compiled, code });
   }
   return results;
@@ -49,13 +45,11 @@ function commonFolder(folders: string[]): string {
   return common;
 }
 
-function asUrl(path: string): string {
-  return path.split(sep).map(encodeURIComponent).join("/");
-}
-
 async function compileFiles(paths: string[], flags: Flags, watched: Set<string>): Promise<void> {
   const { outfile, outdir, sourceMap = outfile || outdir ? "linked" : "none" } = flags;
-  const entries = paths.flatMap((path) => sourcesIn(resolve(path), watched));
+  // Imports resolve to real paths, and a file must not count twice.
+  const roots = paths.map((path) => (outdir && existsSync(path) ? realpathSync(path) : resolve(path)));
+  const entries = roots.flatMap((path) => sourcesIn(path, watched));
   if (entries.length === 0) throw new CommandError(`There is no .ame file in ${paths.join(", ")}.`);
   if (entries.length > 1 && !outdir && (outfile || !flags.declaration)) {
     const target = outfile ? "--outfile" : "Standard output";
@@ -65,14 +59,16 @@ async function compileFiles(paths: string[], flags: Flags, watched: Set<string>)
   const results = compileAll(project, entries, flags, watched);
   printDiagnostics(project.check(entries));
 
-  const folders = paths.map((path) => resolve(path)).filter((path) => !results.has(path));
+  const folders = roots.filter((path) => !results.has(path));
   const base = commonFolder([...folders, ...[...results.keys()].map(dirname)]);
   const targetOf = (file: string): string | undefined =>
-    outdir ? resolve(outdir, relative(base, file)).replace(/(?:\.ame)?$/, ".js") : outfile && resolve(outfile);
+    outdir ? compiledName(resolve(outdir, relative(base, file))) : outfile && resolve(outfile);
 
   const outputs = new Map<string, string>();
   for (const [file, compiled] of results) {
     const target = targetOf(file);
+    if (target && outputs.has(target))
+      throw new CommandError(`Two files would be compiled to ${displayPath(target)}. Rename one of them.`);
     const source = asUrl(target ? relative(dirname(target), file) : displayPath(file));
     let code =
       sourceMap === "inline" || (sourceMap === "linked" && !target)
@@ -101,6 +97,7 @@ export function define(command: Command): void {
     .addOption(
       new Option("--source-map <kind>", "the default for a file is linked").choices(["linked", "inline", "none"]),
     )
+    .addOption(includeOption())
     .option("--declaration", "write TypeScript declarations: beside the output, or else beside the source")
     .option("--watch", "compile again when a file changes")
     .action((paths: string[], flags: Flags) =>

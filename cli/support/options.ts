@@ -23,7 +23,7 @@ export function strictOption(): Option {
   return new Option("--strict", "fail when a rollback cannot undo a call into uncompiled code");
 }
 
-/** All but `--include`, which only a command that loads packages can honour. */
+/** All but `--include`. */
 export function addCompileOptions(command: Command): Command {
   return command
     .addOption(modeOption())

@@ -3,7 +3,7 @@ import { existsSync, realpathSync, statSync } from "node:fs";
 import { createRequire, isBuiltin } from "node:module";
 import { dirname, join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import type { NapiResolveOptions, ResolverFactory } from "oxc-resolver";
+import type { NapiResolveOptions, ResolverFactory, TsconfigCompilerOptions } from "oxc-resolver";
 
 export const OWN_SPECIFIER = /^ame-lang(?:\/|$)/;
 const PATH = /^(?:\.\.?(?:\/|$)|\/|file:)/;
@@ -59,6 +59,16 @@ export class Resolver {
     const file = this.ask((this.configured ??= this.create({ tsconfig: "auto" })), specifier, importer);
     if (file === undefined || /\.d\.[cm]?ts$/.test(file)) return undefined;
     return file === this.ask((this.plain ??= this.create()), specifier, importer) ? undefined : file;
+  }
+
+  /** What the tsconfig.json of a file says, with what it extends. */
+  compilerOptionsOf(file: string): TsconfigCompilerOptions | undefined {
+    try {
+      return (this.configured ??= this.create({ tsconfig: "auto" })).findTsconfigSync(file)?.tsconfig.compilerOptions;
+    } catch {
+      // `ame check` reports a broken one.
+      return undefined;
+    }
   }
 
   private create(options?: NapiResolveOptions): ResolverFactory {

@@ -4,6 +4,7 @@ import { dirname, resolve } from "node:path";
 import { build, type BuildFailure, type BuildOptions, type Message, type OutputFile, type Plugin } from "esbuild";
 import { CompileError, diagnostic, type Diagnostic } from "../../compiler/diagnostics/diagnostic.js";
 import { displayPath, readSource } from "../../compiler/base/host.js";
+import { nodeConditions } from "../../compiler/base/resolve.js";
 import ame from "../esbuild.js";
 import type { Options } from "../options.js";
 import { placeOfImport } from "../print.js";
@@ -59,9 +60,10 @@ export async function bundle(
       entryPoints: [resolve(entry)],
       bundle: true,
       logLevel: "silent",
+      conditions: settings.platform === "node" ? nodeConditions() : undefined,
       ...settings,
       write: false,
-      plugins: [listFiles(inputs), ...(settings.plugins ?? []), ame(options)],
+      plugins: [listFiles(inputs), ...(settings.plugins ?? []), ame({ base: process.cwd(), ...options })],
     });
     // esbuild's own warnings are about style, in code that the user did not write.
     return { files: outputFiles, warnings: warnings.flatMap(({ detail }) => detail ?? []) };

@@ -1,12 +1,12 @@
 // Compiles what `require` loads, as it is evaluated.
 import Module from "node:module";
-import { pathToFileURL } from "node:url";
 import { readSource } from "../../compiler/base/host.js";
 import { CompileError, diagnostic } from "../../compiler/diagnostics/diagnostic.js";
 import { UNLOAD } from "../../runtime/base/loading.js";
 import { OWN_SPECIFIER, ownFile, ownSpecifier } from "../packages.js";
-import { placeOfImport, printDiagnostics } from "../print.js";
-import { isUnchanged, Project, withInlineMap, type Compiled } from "../project.js";
+import { placeOfImport } from "../print.js";
+import { isUnchanged, Project, type Compiled } from "../project.js";
+import { compileForNode } from "./code.js";
 import type { LoaderSettings } from "./settings.js";
 
 interface Loading extends Module {
@@ -61,8 +61,7 @@ export function compileRequiredFiles({ options }: LoaderSettings, hooksSeeRequir
   internals.prototype._compile = function (source, file, format) {
     const isModule = format?.startsWith("module");
     if (!project.compiles(file) || (hooksSeeRequire && isModule)) return evaluate.call(this, source, file, format);
-    const compiled = project.compile(file, { source, sourceType: isModule ? "module" : undefined });
-    printDiagnostics(compiled.diagnostics);
+    const compiled = compileForNode(project, file, { source, sourceType: isModule ? "module" : undefined });
     if (isUnchanged(compiled)) return evaluate.call(this, source, file, format);
     const isScript = compiled.sourceType === "script";
     if (!isScript && !hooksSeeRequire) refuseCompiledImports(file, compiled);
@@ -72,8 +71,7 @@ export function compileRequiredFiles({ options }: LoaderSettings, hooksSeeRequir
     const canUnload = isScript && parent && compiledModules.has(parent);
     Reflect.set(process, UNLOAD, canUnload ? () => delete internals._cache[file] : undefined);
     try {
-      const code = withInlineMap(compiled, pathToFileURL(file).href);
-      return evaluate.call(this, code, file, isScript ? "commonjs" : "module");
+      return evaluate.call(this, compiled.code, file, isScript ? "commonjs" : "module");
     } finally {
       Reflect.deleteProperty(process, UNLOAD);
     }

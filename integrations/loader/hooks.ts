@@ -11,7 +11,8 @@ import { isInPackage, splitQuery } from "../../compiler/base/resolve.js";
 import { diagnostic, type Diagnostic } from "../../compiler/diagnostics/diagnostic.js";
 import { OWN_SPECIFIER, ownSpecifier } from "../packages.js";
 import { placeOfImport, printDiagnostics } from "../print.js";
-import { Project, withInlineMap } from "../project.js";
+import { Project } from "../project.js";
+import { compileForNode } from "./code.js";
 import type { LoaderSettings } from "./settings.js";
 
 type Eventual<T> = T | Promise<T>;
@@ -29,6 +30,8 @@ let settings: LoaderSettings;
 let project: Project;
 /** The URL of the module that the thread was started with. */
 let mainUrl: string | undefined;
+/** Every compiled file asks for the runtime. */
+const ownUrls = new Map<string, string>();
 
 export function initialize(data: LoaderSettings): void {
   settings = data;
@@ -75,6 +78,7 @@ export function resolve(
 ): Eventual<ResolveFnOutput> {
   // commonjs.ts sees to `require`.
   if (![...context.conditions].includes("import")) return next(specifier, context);
+  if (ownUrls.has(specifier)) return { url: ownUrls.get(specifier)!, format: "module", shortCircuit: true };
   const importer = fileOf(context.parentURL);
   const isOurs = importer !== undefined && (isAme(importer) || project.compiles(importer));
   const isExtended = isOurs || (importer !== undefined && isTypeScript(importer) && !isInPackage(importer));
@@ -90,6 +94,7 @@ export function resolve(
   }
   function found(resolved: ResolveFnOutput): ResolveFnOutput {
     if (context.parentURL === undefined) mainUrl ??= resolved.url;
+    if (OWN_SPECIFIER.test(specifier) && resolved.format === "module") ownUrls.set(specifier, resolved.url);
     return resolved;
   }
   return after(ask, found, (error) => {
@@ -109,16 +114,15 @@ function moduleFrom(source: string, url: string): LoadFnOutput {
 }
 
 function mentionsMain(source: string): boolean {
-  return /\bimport\.meta\b(?!\.(?!main\b))/.test(source);
+  return source.includes("import.meta") && /\bimport\.meta\b(?!\.(?!main\b))/.test(source);
 }
 
 function compiled(file: string, url: string): LoadFnOutput {
   // Nothing imports the entry, so its top level is free to wait even where the compiler saw no reason to.
   const entry = url === mainUrl && file === settings.entry;
-  const result = project.compile(file, { sourceType: "module", entry });
-  printDiagnostics(result.diagnostics);
+  const { code } = compileForNode(project, file, { sourceType: "module", entry });
   if (file === settings.entry) printDiagnostics(project.check([file]));
-  return moduleFrom(withInlineMap(result, url), url);
+  return moduleFrom(code, url);
 }
 
 /** For a TypeScript module that this version of Node cannot load. */
@@ -144,8 +148,8 @@ export function load(
   noteFile(file);
   if (!file) return next(url, context);
   const isIncluded = project.compiles(file);
-  if (isAme(file) || (isIncluded && /\.m?ts$/.test(file) && !context.format?.startsWith("commonjs")))
-    return compiled(file, url);
+  const isModule = context.format ? context.format.startsWith("module") : /\.m?ts$/.test(file);
+  if (isAme(file) || (isIncluded && isModule)) return compiled(file, url);
   function loaded(output: LoadFnOutput): LoadFnOutput {
     // CommonJS is left to commonjs.ts. Node finds its exports by reading the text as it was written.
     if (!output.format?.startsWith("module")) return output;

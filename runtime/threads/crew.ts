@@ -20,6 +20,7 @@ export class Workers implements Crew {
   ) {
     this.name = module instanceof URL ? decodeURIComponent(module.pathname.replace(/.*\//, "")) : module.name;
     if (thread !== 0) throw threadError("pool-in-worker", [site]);
+    if ("Deno" in globalThis) throw threadError("threads-unsupported", [site]);
     if (module instanceof URL && !canLoadByUrl()) throw threadError("worker-not-bundled", [site], this.name);
     if (threads > freeThreads()) throw threadError("too-many-threads", [], MAX_THREADS - 1);
     openHeap();

@@ -5,6 +5,10 @@ export const THREAD_ERRORS = {
     "Threads need SharedArrayBuffer and Atomics.waitAsync, and this host lacks one of them.",
     "Serve the page with Cross-Origin-Opener-Policy: same-origin and Cross-Origin-Embedder-Policy: require-corp.",
   ],
+  "threads-unsupported": [
+    "The pool at @ cannot run on Deno, whose workers cannot tell when they have nothing left to do.",
+    "Run the program with Node or Bun, or in a browser.",
+  ],
   "heap-full": [
     "The shared heap of % bytes has no room for % more.",
     "Call free() on the shared values that are no longer used, or ask for more with reserveHeap().",

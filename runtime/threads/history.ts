@@ -1,7 +1,7 @@
 // Records what every thread does to the heap, in one buffer and in real-time order, for `ame audit`. Each event takes
 // its place in the buffer between the steps that it reports, and each value is the one that the program really got.
 import type { Transaction } from "../memory/transaction.js";
-import { MAX_THREADS, thread } from "./layout.js";
+import { heap, MAX_THREADS, thread } from "./layout.js";
 import { unprotected } from "./memory.js";
 import { SharedTransaction, transactions } from "./transaction.js";
 
@@ -99,18 +99,35 @@ export function recordSharedHistory(limit: number): () => SharedHistory {
   recordInto(new SharedArrayBuffer(8 + limit * EVENT * 8));
   return () => {
     const history: SharedHistory = { initial: {}, events: [], truncated: count[0] >= limit };
+    const written = new Set<number>();
+    const committing = new Set<number>();
     for (let at = 0; at < events.length && events[at] !== 0; at += EVENT) {
       const [code, id, address, number] = events.subarray(at, at + EVENT);
       const op = OPERATIONS[code - 1];
       const tx = `thread${id % MAX_THREADS}.${Math.floor(id / MAX_THREADS)}`;
       if (op !== "read" && op !== "write") {
+        if (op === "tryCommit") committing.add(id);
+        else committing.delete(id);
         history.events.push({ tx, op });
         continue;
       }
       const location = `heap[${address}]`;
       history.initial[location] = 0;
-      history.events.push({ tx, op, location, value: Number.isFinite(number) ? number : String(number) });
+      if (op === "write") written.add(address);
+      history.events.push({ tx, op, location, value: asJson(number) });
     }
-    return history;
+    const tx = "final.heap";
+    const reads = [...written].map((at) => ({
+      tx,
+      op: "read" as const,
+      location: `heap[${at}]`,
+      value: asJson(heap[at]),
+    }));
+    // The heap has final values only if no thread is at work on it.
+    const isStill = committing.size === 0 && !history.truncated && Atomics.load(count, 0) === history.events.length;
+    if (!isStill || reads.length === 0) return history;
+    return { ...history, events: [...history.events, { tx, op: "begin" }, ...reads, { tx, op: "commit" }] };
   };
 }
+
+const asJson = (number: number): number | string => (Number.isFinite(number) ? number : String(number));

@@ -31,12 +31,14 @@ export function canLoadByUrl(): boolean {
   return nodeThreads !== undefined && /\/threads\/platform\.js$/.test(import.meta.url);
 }
 
-/** Runs a bundled worker, whose text is a function, as if it were a part of the bundle at `url`. */
-const BOOT = `import { createRequire } from "node:module";
-import { workerData } from "node:worker_threads";
-const { code, name, url } = workerData;
-process.setSourceMapsEnabled(true);
-await (0, eval)(code + "\\n//# source" + "URL=" + url + "?" + encodeURIComponent(name))(createRequire(url), { url });`;
+/** Runs a bundled worker as if it were a part of the bundle at `url`. */
+const BOOT = `const builtin = (name) => process.getBuiltinModule("node:" + name);
+const { code, isFunction, name, url } = builtin("worker_threads").workerData;
+const filename = url.startsWith("file:") ? builtin("url").fileURLToPath(url) : undefined;
+const meta = { url, filename, dirname: filename && builtin("path").dirname(filename), main: false };
+process.setSourceMapsEnabled?.(true);
+if (!isFunction) import("data:text/javascript," + encodeURIComponent(code));
+else (0, eval)(code + "\\n//# source" + "URL=" + url + "?" + encodeURIComponent(name))(builtin("module").createRequire(url), meta);`;
 
 function startInNode(module: URL | BundledModule, listener: Listener): Thread {
   const { Worker } = nodeThreads!;
@@ -64,8 +66,12 @@ function startInNode(module: URL | BundledModule, listener: Listener): Thread {
 /** No event says that a Web Worker has stopped, and Chromium lets a busy one run on for two seconds. */
 const TERMINATION = 10_000;
 
-function startInBrowser({ code, name }: BundledModule, listener: Listener): Thread {
-  const url = URL.createObjectURL(new Blob([code!], { type: "text/javascript" }));
+/** For a bundler that does not say where its output will run. An error here reaches `onerror`. */
+const CALL_IN_BROWSER = `
+((name) => { throw new Error('A worker in a browser cannot load "' + name + '".'); }, import.meta).catch(reportError);`;
+
+function startInBrowser({ code, isFunction, name }: BundledModule, listener: Listener): Thread {
+  const url = URL.createObjectURL(new Blob([code!, isFunction ? CALL_IN_BROWSER : ""], { type: "text/javascript" }));
   const worker = new Worker(url, { type: "module", name });
   const terminate = (): void => {
     worker.terminate();

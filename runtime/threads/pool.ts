@@ -31,6 +31,8 @@ export interface BundledModule {
   name: string;
   /** The text of a worker that serves the module. */
   code?: string;
+  /** The text is a function of `require` and `import.meta`, and not a module. */
+  isFunction?: boolean;
   /** For the explorer: makes another instance of the module in this thread. */
   load?(): unknown;
 }

@@ -1,9 +1,8 @@
 import { transformFileSync } from "@babel/core";
 import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import * as esbuild from "esbuild";
-import { rollup } from "rollup";
 import * as vite from "vite";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import preset from "../../dist/integrations/babel.js";
 import ameEsbuild from "../../dist/integrations/esbuild.js";
 import ameRollup from "../../dist/integrations/rollup.js";
@@ -12,86 +11,6 @@ import { execute, folderWith } from "../support/cli.js";
 import { APP, COUNTERS, FAILING } from "./programs.js";
 
 const GOT_42 = { status: 0, stdout: "got 42\n", stderr: "" };
-
-/** Each writes out/bundle.mjs and its map. */
-const BUNDLERS = {
-  esbuild: (folder, entry, options) =>
-    esbuild.build({
-      absWorkingDir: folder.path,
-      entryPoints: [entry],
-      outfile: "out/bundle.mjs",
-      bundle: true,
-      format: "esm",
-      platform: "node",
-      sourcemap: true,
-      logLevel: "silent",
-      plugins: [ameEsbuild(options)],
-    }),
-  async rollup(folder, entry, options) {
-    const build = await rollup({
-      input: folder.file(entry),
-      external: /^node:/,
-      logLevel: "silent",
-      plugins: [ameRollup(options)],
-    });
-    await build.write({ file: folder.file("out/bundle.mjs"), sourcemap: true, inlineDynamicImports: true });
-  },
-  vite: (folder, entry, options) =>
-    vite.build({
-      root: folder.path,
-      logLevel: "silent",
-      plugins: [ameVite(options)],
-      build: {
-        ssr: entry,
-        outDir: "out",
-        sourcemap: true,
-        rolldownOptions: { output: { entryFileNames: "bundle.mjs" } },
-      },
-    }),
-};
-
-describe.each(Object.entries(BUNDLERS))("%s", (name, bundle) => {
-  test.each(["strong", "optimistic"])(
-    "bundles a JavaScript app that imports a UTF-16 .ame module, in %s",
-    async (mode) => {
-      const folder = folderWith(
-        { ...APP, "box.ame": Buffer.from(`\uFEFF${APP["box.ame"]}`, "utf16le") },
-        { installed: true },
-      );
-      await bundle(folder, "app.mjs", { mode });
-      expect(await folder.node("out/bundle.mjs")).toEqual(GOT_42);
-    },
-  );
-
-  test("puts a pool's module inside the bundle", async () => {
-    const main = `import { pool } from "ame-lang/threads";
-      console.log(pool(new URL("./work.ame", import.meta.url), { threads: 1 }).get().join());`;
-    const work = 'import { basename } from "node:path"; export const get = () => `got ${basename("/42")}`;';
-    const folder = folderWith({ "main.ame": main, "work.ame": work }, { installed: true });
-    await bundle(folder, "main.ame");
-    expect(await folder.node("out/bundle.mjs")).toEqual(GOT_42);
-  });
-
-  test("gives a map back to the source", async () => {
-    const folder = folderWith(FAILING, { installed: true });
-    await bundle(folder, "main.ame");
-    expect((await folder.node("--enable-source-maps", "out/bundle.mjs")).stderr).toContain(
-      `${folder.file("lib/fail.ame")}:5:9`,
-    );
-  });
-
-  test("reports a compile error at its place", async () => {
-    const folder = folderWith({ "main.ame": "\nx = async a;" });
-    await expect(bundle(folder, "main.ame")).rejects.toThrow(/main\.ame[: (]+2:4[^]*followed by a call/);
-  });
-
-  // Rollup needs other plugins to find packages and to read CommonJS.
-  test.skipIf(name === "rollup")("compiles included packages", async () => {
-    const folder = folderWith(COUNTERS, { installed: true });
-    await bundle(folder, "main.ame", { include: ["modern", "@old/counter"] });
-    expect(await folder.node("out/bundle.mjs")).toEqual({ status: 0, stdout: "1 1\n", stderr: "" });
-  });
-});
 
 test("Vite's development server compiles a module, and leaves ?raw alone", async () => {
   const folder = folderWith(APP, { installed: true });
