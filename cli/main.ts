@@ -13,6 +13,7 @@ const COMMANDS: Record<string, string> = {
   compare: "explore in every mode, side by side",
   check: "check atomicity, separation and types",
   audit: "check a recorded history for serializability, opacity and TMS",
+  lsp: "serve an editor, over the Language Server Protocol",
 };
 
 const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8"));

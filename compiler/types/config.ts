@@ -4,10 +4,11 @@ import { createRequire } from "node:module";
 import { dirname, join, resolve } from "node:path";
 import { CompileError, diagnostic } from "../diagnostics/diagnostic.js";
 import { displayPath } from "../base/host.js";
-import { ts } from "./typescript.js";
+import { type TypeScript, typescriptFor } from "./typescript.js";
 import type { CompilerOptions, ParsedCommandLine } from "typescript";
 
 export interface Config {
+  ts: TypeScript;
   options: CompilerOptions;
   /** The files that the tsconfig.json includes. It is empty where there is none. */
   files: Set<string>;
@@ -15,11 +16,8 @@ export interface Config {
 
 const DEFAULTS = { strict: true, noImplicitAny: false, useUnknownInCatchVariables: false, resolveJsonModule: true };
 
-/** Annotations are optional and erased, and nothing is written unless declarations are asked for. */
-const FORCED: CompilerOptions = {
-  allowJs: true,
-  checkJs: true,
-  skipLibCheck: true,
+/** Nothing is written unless declarations are asked for. */
+const OUTPUT: CompilerOptions = {
   noEmit: false,
   noEmitOnError: false,
   declaration: true,
@@ -37,7 +35,7 @@ const FORCED: CompilerOptions = {
 /** An empty `include` or `files` is no fault here, since the command line names the files. */
 const NO_INPUTS = [18002, 18003];
 
-function read(path: string): ParsedCommandLine {
+function read(ts: TypeScript, path: string): ParsedCommandLine {
   const json = ts.readJsonConfigFile(path, ts.sys.readFile);
   const extensions = [{ extension: ".ame", isMixedContent: false, scriptKind: ts.ScriptKind.Deferred }];
   const parsed = ts.parseJsonSourceFileConfigFileContent(json, ts.sys, dirname(path), undefined, path, [], extensions);
@@ -52,18 +50,29 @@ function read(path: string): ParsedCommandLine {
   );
 }
 
-function configOf(parsed: ParsedCommandLine | undefined, folder: string): Config {
-  const options: CompilerOptions = { ...(parsed?.options ?? DEFAULTS), ...FORCED };
+/** The options of a tsconfig.json, or with none the defaults, and what .ame files need besides. */
+export function completeOptions(ts: TypeScript, given: CompilerOptions | undefined, folder: string): CompilerOptions {
+  const options: CompilerOptions = { ...(given ?? DEFAULTS), allowJs: true, checkJs: true, skipLibCheck: true };
+  // The compiler leaves modern syntax and modules as they are, whatever an older TypeScript would take for granted.
   options.target ??= ts.ScriptTarget.ESNext;
-  if (options.module === undefined && options.moduleResolution === undefined) options.module = ts.ModuleKind.Preserve;
-  if (options.types === undefined) {
-    // Node's types come with this package, for a project that has none of its own.
-    const roots = ts.getEffectiveTypeRoots(options, { getCurrentDirectory: () => folder }) ?? [];
-    const ours = dirname(dirname(createRequire(import.meta.url).resolve("@types/node/package.json")));
-    options.typeRoots = [...roots, ours];
-    options.types = ["node"];
+  if (options.module === undefined && options.moduleResolution === undefined) {
+    options.module = ts.ModuleKind.Preserve ?? ts.ModuleKind.ESNext;
+    options.moduleResolution = ts.ModuleResolutionKind.Bundler;
   }
-  return { options, files: new Set(parsed?.fileNames.map((file) => resolve(file))) };
+  if (options.types === undefined) {
+    // Up to version 5, that means all the types that are installed. Node's come with this package.
+    const host = { ...ts.sys, getCurrentDirectory: () => folder };
+    const installed = ts.version.startsWith("5.") ? ts.getAutomaticTypeDirectiveNames(options, host) : [];
+    const ours = dirname(dirname(createRequire(import.meta.url).resolve("@types/node/package.json")));
+    options.typeRoots = [...(ts.getEffectiveTypeRoots(options, host) ?? []), ours];
+    options.types = [...new Set([...installed, "node"])];
+  }
+  return options;
+}
+
+function configOf(ts: TypeScript, parsed: ParsedCommandLine | undefined, folder: string): Config {
+  const options = { ...completeOptions(ts, parsed?.options, folder), ...OUTPUT };
+  return { ts, options, files: new Set(parsed?.fileNames.map((file) => resolve(file))) };
 }
 
 function nearestConfig(start: string): string | undefined {
@@ -80,11 +89,13 @@ export function groupByConfig(files: string[]): Map<Config, string[]> {
   for (const file of files) {
     const path = nearestConfig(dirname(file));
     if (!known.has(path)) {
-      const parsed = path === undefined ? undefined : read(path);
+      const folder = dirname(path ?? file);
+      const ts = typescriptFor(folder);
+      const parsed = path === undefined ? undefined : read(ts, path);
       const references = (parsed?.projectReferences ?? []).map(ts.resolveProjectReferencePath).filter(existsSync);
       known.set(
         path,
-        [parsed, ...references.map(read)].map((it) => configOf(it, dirname(path ?? file))),
+        [parsed, ...references.map((it) => read(ts, it))].map((it) => configOf(ts, it, folder)),
       );
     }
     const candidates = known.get(path)!;

@@ -2,48 +2,51 @@
 import * as t from "@babel/types";
 import { resolveNames } from "../analyze/graph/scopes.js";
 import { constructOf } from "../base/ast.js";
-import type { Edit } from "../parse/candidates.js";
+import { nextToken, type Edit } from "../parse/candidates.js";
 import { EditedSource } from "../parse/edits.js";
-import { parse } from "../parse/index.js";
 import { forEachChild, startsFunction } from "../parse/tree.js";
 
-/** What the rewritten text refers to. */
-export const PRELUDE = `
-declare function blockUntil(condition: unknown): asserts condition;
-declare const __ame: {
-  fork<T>(result: PromiseLike<T>): import("ame-lang/std").Task<T>;
-  fork<T>(result: T): import("ame-lang/std").Task<T>;
-  block<T>(body: () => Promise<T>): import("ame-lang/std").Task<T>;
-  yield(): undefined;
-  wait<T>(value: T): Awaited<T>;
-  each<T>(source: AsyncIterable<T> | Iterable<T | PromiseLike<T>>): Iterable<T>;
-  choice: boolean;
-  changed: any;
-};`;
-
 export interface Lowered {
-  text: string;
+  /** It has the lines and the comments of the source, and refers to what is in prelude.ts. */
+  edited: EditedSource;
   /** Has type annotations. */
   annotated: boolean;
-  /** The offset in the source, or nothing for text that only helps the checker. */
-  original(offset: number): number | undefined;
+  /** Has a variable of its own named `blockUntil` at the top level. */
+  hidesBlockUntil: boolean;
 }
 
-export function lower(source: string, filename: string): Lowered {
-  const { program } = parse(source, { filename }).ast;
-  const { variables } = resolveNames(program);
+/** The offset in the source, or nothing for text that only helps the checker. */
+export function originalOffset({ edited }: Lowered, offset: number): number | undefined {
+  const start = edited.original(offset, "start");
+  return edited.original(offset + 1, "end") > start ? start : undefined;
+}
+
+interface Context {
+  unprotected: boolean;
+  /** TypeScript allows no `await` here. */
+  synchronous: boolean;
+}
+
+/** `program` is the tree of `source`, with its types. */
+export function lower(source: string, program: t.Program): Lowered {
+  const { variables, declared } = resolveNames(program);
+  const read = new Set(
+    [...variables].flatMap(([id, it]) => (id === it.id || it.assignments?.includes(id as t.Identifier) ? [] : it)),
+  );
   const edits: Edit[] = [];
   const replace = (start: number, end: number, text: string): void => void edits.push({ start, end, text });
   const insert = (at: number, text: string): void => void edits.push({ start: at, end: at, text });
 
   function isShared(node: t.Node): boolean {
     const variable = variables.get(node);
-    return variable !== undefined && variable.writes > 1 && variable.captured;
+    return variable !== undefined && variable.writes > 1 && variable.captured && read.has(variable);
   }
 
   // TypeScript assumes that only this code changes what it has tested or assigned. Assigning `any` makes it forget.
   function forget(nodes: t.Node[]): string {
-    return nodes.map((node) => `${source.slice(node.start!, node.end!)} = __ame.changed`).join(", ");
+    return nodes
+      .map((node) => `${source.slice(node.start!, node.end!).replace(/\s|\/\/.*/g, "")} = __ame.changed`)
+      .join(", ");
   }
 
   function tested(node: t.Node): t.Node[] {
@@ -54,47 +57,50 @@ export function lower(source: string, filename: string): Lowered {
     return (root === node ? isShared(node) : t.isIdentifier(root) || t.isThisExpression(root)) ? [node] : [];
   }
 
-  function visit(node: t.Node, parent: t.Node, unprotected: boolean): void {
+  /** Replaces the word at `start`, and the spaces after it. */
+  function replaceWord(start: number, text: string): void {
+    replace(start, start + /^\w+[ \t]*/.exec(source.slice(start, start + 80))![0].length, text);
+  }
+
+  function visit(node: t.Node, parent: t.Node, context: Context): void {
     const [start, end] = [node.start!, node.end!];
     const construct = constructOf(node);
+    const inner = construct === "unprotected" ? { ...context, unprotected: true } : context;
+    const inFunction = { unprotected: false, synchronous: !("async" in node && node.async) };
     const children = (): void =>
-      forEachChild(node, (child, key) =>
-        visit(child, node, construct === "unprotected" || (unprotected && !startsFunction(node, key))),
-      );
-    const wrap = (keyword: string, open: string, close: string): void => {
-      replace(start, start + keyword.length, open);
+      forEachChild(node, (child, key) => visit(child, node, startsFunction(node, key) ? inFunction : inner));
+    const wrap = (open: string, close: string): void => {
+      replaceWord(start, open);
       children();
-      insert(end, close);
+      if (close) insert(end, close);
     };
+    const semicolon = parent.type === "ExpressionStatement" && parent.end === end ? ";" : "";
     // async f(x)  →  __ame.fork(f(x))
-    if (construct === "fork") return wrap("async", "__ame.fork(", ")");
-    if (construct === "forkBlock") {
-      const endsStatement = parent.type === "ExpressionStatement" && parent.end === end;
-      return wrap("async", "__ame.block(async () =>", endsStatement ? ");" : ")");
+    if (construct === "fork") return wrap("__ame.fork(", ")");
+    if (construct === "forkBlock") return wrap("__ame.block(async () => ", `)${semicolon}`);
+    if (construct === "yield") {
+      const isBare = end === start + "yield".length;
+      return replace(start, start + "yield".length, isBare ? `__ame.yield()${semicolon}` : "__ame.yield");
     }
-    if (construct === "yield") return replace(start, end, "__ame.yield()");
-    if (construct === "unprotected") return wrap("unprotected", "", "");
+    if (construct === "unprotected") return wrap("", "");
     if (construct === "atomic" && node.type === "BlockStatement") {
-      // atomic { A } orElse { B }  →  {if (__ame.choice) { A } else { B }}
+      // atomic { A } orElse { B }  →  {if (__ame.choice) { A } else if (__ame.choice) { B } else throw 0;}
       node.body.forEach((alternative, index) => {
-        const test = index < node.body.length - 1 ? "if (__ame.choice) " : "";
-        replace(
-          index === 0 ? start : node.body[index - 1].end!,
-          alternative.start!,
-          index === 0 ? `{${test}` : ` else ${test}`,
-        );
-        visit(alternative, node, unprotected);
+        if (index === 0) replaceWord(start, "{if (__ame.choice) ");
+        else replaceWord(nextToken(source, node.body[index - 1].end!), "else if (__ame.choice) ");
+        visit(alternative, node, context);
       });
-      return insert(end, "}");
+      return insert(end, " else throw 0;}");
     }
-    if (unprotected && node.type === "AwaitExpression") return wrap("await", "__ame.wait(", ")");
-    if (unprotected && node.type === "ForOfStatement" && node.await) {
-      replace(start, node.left.start!, "for (");
-      visit(node.left, node, true);
+    const waits = context.unprotected && context.synchronous;
+    if (waits && node.type === "AwaitExpression") return wrap("__ame.wait(", ")");
+    if (waits && node.type === "ForOfStatement" && node.await) {
+      replaceWord(nextToken(source, start + "for".length), "");
+      visit(node.left, node, context);
       insert(node.right.start!, "__ame.each(");
-      visit(node.right, node, true);
+      visit(node.right, node, context);
       insert(node.right.end!, ")");
-      return visit(node.body, node, true);
+      return visit(node.body, node, context);
     }
     if (
       t.isCallExpression(node) &&
@@ -117,14 +123,10 @@ export function lower(source: string, filename: string): Lowered {
     }
   }
 
-  visit(program, program, false);
-  const edited = new EditedSource(source, edits);
+  visit(program, program, { unprotected: false, synchronous: false });
   return {
-    text: edited.text,
+    edited: new EditedSource(source, edits),
     annotated: program.extra?.typescript === true,
-    original(offset) {
-      const start = edited.original(offset, "start");
-      return edited.original(offset + 1, "end") > start ? start : undefined;
-    },
+    hidesBlockUntil: declared.some(({ name, owner }) => name === "blockUntil" && owner === program),
   };
 }
