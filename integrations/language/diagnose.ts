@@ -45,7 +45,12 @@ export class Diagnoser {
   private compile(filename: string, source: string): Diagnostic[] {
     try {
       const { options, host } = this.settingsOf(filename);
-      const { diagnostics } = compile(source, { ...options, filename, host });
+      // As an error, a yield under `atomic` would stop the compiler before it had found the rest.
+      const compiled = compile(source, { ...options, onAtomicYield: "warn", filename, host });
+      const isError = (options.onAtomicYield ?? "error") === "error";
+      const diagnostics = compiled.diagnostics.map((it): Diagnostic =>
+        isError && it.code === "yield-under-atomic" ? { ...it, severity: "error" } : it,
+      );
       const unseparated = factsOf(options.mode).needs === "separated" && separationWarning([filename], host);
       return unseparated ? [...diagnostics, unseparated] : diagnostics;
     } catch (error) {

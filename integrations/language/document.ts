@@ -25,7 +25,9 @@ function mapping(start: number, end: number, at: number, length: number, data: C
 
 /** TypeScript makes the best of a half-written line as it is, except that it would take `async a.` for a function. */
 function halfWritten(source: string, readable: string): string {
-  const kept = source.replace(/\basync(?= +(?!function\b)[\p{ID_Start}$_])/gu, (word, at) => readable.slice(at, at + word.length));
+  const kept = source.replace(/\basync(?= +(?!function\b)[\p{ID_Start}$_])/gu, (word, at) =>
+    readable.slice(at, at + word.length),
+  );
   return kept + readable.slice(source.length);
 }
 

@@ -69,7 +69,9 @@ export function typescriptService(ts: TypeScript, ameOnly: boolean): LanguageSer
           const list = await provideCompletionItems(...args);
           if (!list || !isAme(args[0])) return list;
           const keyword = list.items.find(({ label }) => label === "while");
-          const ours = keyword ? KEYWORDS.map((label) => ({ label, kind: keyword.kind, sortText: keyword.sortText })) : [];
+          const ours = keyword
+            ? KEYWORDS.map((label) => ({ label, kind: keyword.kind, sortText: keyword.sortText }))
+            : [];
           return { ...list, items: [...list.items.filter(({ label }) => label !== "__ame"), ...ours] };
         };
       }
