@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { createVitePlugin } from "unplugin";
 import type { Plugin, ResolvedConfig } from "vite";
-import { readSource } from "../compiler/base/host.js";
+import { displayPath, readSource } from "../compiler/base/host.js";
 import type { Options } from "./options.js";
 import { Transformer } from "./plugin.js";
 import { describe, resolveId, type Resolving } from "./rollup-hooks.js";
@@ -12,6 +12,12 @@ export type { Options };
 
 /** Vite 5 has no environments, and says in each call whether a module is for the server. */
 type Context = Resolving & { environment?: { name: string; config: { consumer: string } }; ssr?: boolean };
+
+/** A module that is evaluated again, or no longer imported, has its earlier tasks cancelled. */
+function hotHeader(file: string): string {
+  const name = JSON.stringify(displayPath(file));
+  return `import * as $ameHot from "ame-lang/runtime/hot"; $ameHot.replace(${name}); import.meta.hot?.prune(() => $ameHot.remove(${name}));`;
+}
 
 export default function ame(options?: Options): Plugin {
   const transformer = new Transformer(options);
@@ -29,6 +35,7 @@ export default function ame(options?: Options): Plugin {
       ...describe(context, transformer, build),
       name: context.environment?.name ?? String(isServer),
       mergesModules: config.command === "build",
+      header: config.command === "serve" && !isTest ? hotHeader : undefined,
     };
   });
   const plugin = createVitePlugin(() => hooks)(undefined) as Plugin;

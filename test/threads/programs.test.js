@@ -1,5 +1,7 @@
 // Whole programs with pools: how they end, and the tools around them.
+import { rollup } from "rollup";
 import { describe, expect, test } from "vitest";
+import ameRollup from "../../dist/integrations/rollup.js";
 import { BROWSER, openPage } from "../support/browser.js";
 import { ame, folderWith } from "../support/cli.js";
 
@@ -52,6 +54,8 @@ test("a bundle ends when its threads have nothing to do, and says why", async ()
   const quiet = { status: 0, stdout: "", stderr: "" };
   expect(await run("idle")).toEqual(quiet);
   expect(await run("unref")).toEqual(quiet);
+  const onDeno = await folder.node("--import", "data:text/javascript,globalThis.Deno={}", "out/main.cjs");
+  expect(onDeno).toMatchObject({ status: 1, stderr: expect.stringContaining("threads-unsupported") });
   // The lines come from two threads, in the order of their commits.
   expect(await run("count")).toEqual({ ...quiet, stdout: Array.from({ length: 200 }, (_, n) => `${n}\n`).join("") });
   expect(await run("fail")).toMatchObject({
@@ -137,10 +141,21 @@ test("the threaded bank keeps its total", async () => {
 });
 
 describe.skipIf(!BROWSER)("in a cross-origin-isolated page", () => {
-  test("Web Workers share memory with the page, and wake it", async () => {
-    const folder = program(
-      2,
-      `for (const _ of [0, 1]) async workers.add(cells, 20_000);
+  const BUNDLERS = {
+    ame: (folder) => folder.ame("bundle", "main.ame", "-o", "main.js", "--platform", "browser", "--format", "iife"),
+    // It does not say what the platform is.
+    async rollup(folder) {
+      const build = await rollup({ input: folder.file("main.ame"), logLevel: "silent", plugins: [ameRollup()] });
+      await build.write({ file: folder.file("main.js"), format: "iife" });
+    },
+  };
+
+  test.each(Object.entries(BUNDLERS))(
+    "Web Workers from %s share memory with the page, and wake it",
+    async (_, bundle) => {
+      const folder = program(
+        2,
+        `for (const _ of [0, 1]) async workers.add(cells, 20_000);
       const failing = async workers.fail();
       const failure = await failing.then(null, (error) => error.message);
       blockUntil(cells[0] === 40_000);
@@ -148,11 +163,12 @@ describe.skipIf(!BROWSER)("in a cross-origin-isolated page", () => {
       unprotected {
         document.title = \`\${total} \${failure}\`;
       }`,
-    );
-    folder.write("index.html", '<!doctype html><script src="main.js"></script>');
-    await folder.ame("bundle", "main.ame", "--outfile", "main.js", "--platform", "browser", "--format", "iife");
-    const { page, errors } = await openPage(folder.path);
-    await expect.poll(() => page.title(), { timeout: 60_000 }).toBe("40000 on a worker");
-    expect(errors).toEqual([]);
-  });
+      );
+      folder.write("index.html", '<!doctype html><script src="main.js"></script>');
+      await bundle(folder);
+      const { page, errors } = await openPage(folder.path);
+      await expect.poll(() => page.title(), { timeout: 60_000 }).toBe("40000 on a worker");
+      expect(errors).toEqual([]);
+    },
+  );
 });

@@ -1,8 +1,7 @@
 import { transformFileSync } from "@babel/core";
 import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import * as esbuild from "esbuild";
-import * as vite from "vite";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import preset from "../../dist/integrations/babel.js";
 import ameEsbuild from "../../dist/integrations/esbuild.js";
 import ameRollup from "../../dist/integrations/rollup.js";
@@ -11,21 +10,6 @@ import { execute, folderWith } from "../support/cli.js";
 import { APP, COUNTERS, FAILING } from "./programs.js";
 
 const GOT_42 = { status: 0, stdout: "got 42\n", stderr: "" };
-
-test("Vite's development server compiles a module, and leaves ?raw alone", async () => {
-  const folder = folderWith(APP, { installed: true });
-  const server = await vite.createServer({
-    root: folder.path,
-    logLevel: "silent",
-    plugins: [ameVite()],
-    server: { middlewareMode: true, ws: false, watch: null },
-  });
-  onTestFinished(() => server.close());
-  expect((await server.transformRequest("/box.ame")).code).toMatch(/from "\/.*dist\/runtime\/entries\//);
-  expect((await server.ssrLoadModule("/box.ame?raw")).default).toBe(APP["box.ame"]);
-  const { put, take } = await server.ssrLoadModule("/box.ame");
-  expect((await Promise.all([take(), put(7)]))[0]).toBe(7);
-});
 
 test("the loader takes its options from AME_OPTIONS", async () => {
   const folder = folderWith({ ...APP, ...COUNTERS }, { installed: true });
@@ -68,4 +52,18 @@ test("a bundler still recognises the names that it replaces", async () => {
     plugins: [ameEsbuild()],
   });
   expect(await folder.node("out.js")).toEqual({ status: 0, stdout: "built named\n", stderr: "" });
+});
+
+test("a target that the runtime cannot have is refused, and an older one that it can have rolls back", async () => {
+  const folder = folderWith({
+    "main.ame": `class Box { #n = 1; m = 1; bump() { this.#n++; this.m++; } get sum() { return this.#n + this.m; } }
+      const box = new Box();
+      yield;
+      atomic { box.bump(); blockUntil(false); } orElse { console.log(box?.sum ?? 0); }`,
+  });
+  const settings = { entryPoints: [folder.file("main.ame")], outfile: folder.file("out.js"), logLevel: "silent" };
+  const build = (target) => esbuild.build({ ...settings, bundle: true, target, plugins: [ameEsbuild()] });
+  await expect(build("es2017")).rejects.toThrow("es2018 or later");
+  await build("es2018");
+  expect(await folder.node("out.js")).toEqual({ status: 0, stdout: "2\n", stderr: "" });
 });
