@@ -1,6 +1,6 @@
 // How each entry of the table is called: by the routine that it names, or else by its fields alone.
-import { isObject } from "../base/values.js";
 import { born } from "../memory/births.js";
+import { readAll } from "../memory/reads.js";
 import { r } from "../memory/registers.js";
 import { memberOf, ownerOf, type Entry } from "../table/index.js";
 import type { Behaviour } from "../tasks/callees.js";
@@ -15,6 +15,7 @@ import { aborter, listener } from "./events.js";
 import { FORWARDERS } from "./functions.js";
 import { decoder, hiddenMutator, transferring } from "./hidden.js";
 import { iteratorMaker, iteratorMethod, REQUEST } from "./iterators.js";
+import { stringifier } from "./json.js";
 import { builtin, followed, guarded, PURE } from "./kinds.js";
 import { ASSIGN, BARRIERS, CREATE, unrestorable, withBarrier } from "./objects.js";
 import { io } from "./opaque.js";
@@ -25,20 +26,6 @@ import { reach, readConverted } from "./reach.js";
 import { abortsAfter, abortsWith, watchSignal } from "./signals.js";
 import { CLEAR_TIMER, timerStarter } from "./timers.js";
 import { linkUrl, wholes } from "./urls.js";
-import { readAll } from "../memory/reads.js";
-
-/** A `toJSON`, a getter or a replacer may give an object that nothing else leads to. */
-function stringifier(entry: Entry): Behaviour {
-  const native = builtin(entry);
-  return {
-    step: true,
-    call(fn, self, args, via, site) {
-      if (r.tracking && isObject(args[0]) && !isObject(args[1])) args = [args[0], KEEP, args[2]];
-      return native.call(fn, self, args, via, site);
-    },
-  };
-}
-const KEEP = (_: string, value: unknown): unknown => ((r.ame$ = 0), value);
 
 /** Adds the reads of the arguments to a routine that logs its change itself. */
 function withReads(entry: Entry, routine: Behaviour): Behaviour {
@@ -76,6 +63,7 @@ const knowFormat = (made: Intl.NumberFormat): void => defineBehaviour(made.forma
 
 /** What `promisify` and its kin make of I/O is I/O. */
 function knowWrapper(wrapper: Callable, [wrapped]: Callable[]): void {
+  if (typeof wrapped !== "function") return;
   const { beyond, entry } = behaviourOf(wrapped, undefined);
   if ((beyond === "io" || entry?.async) && behaviourOf(wrapper, undefined) !== COMPILED) {
     defineBehaviour(wrapper, io(wrapper));

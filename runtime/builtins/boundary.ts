@@ -21,6 +21,7 @@ import { adviceOn } from "./origins.js";
 import { isForeignProxy, isNative, process } from "./platform.js";
 import { deadlines, isSignal, readDeadlines, watchSignal } from "./signals.js";
 import { changeUrl, isUrl, isUrlSetter, linkUrl } from "./urls.js";
+import { watchView } from "./views.js";
 
 export const BOUNDARY_ERRORS = {
   "uncompiled-read": [
@@ -102,14 +103,22 @@ function warnOfUnseen({ reads, length, wokenInVain }: Waiting, blockedAt: Site):
   }
 }
 
+const HOST_KEYS: unknown[] = ["aborted", "reason", "href", "search", ALL];
+
 /** Makes the host objects among the reads wake their readers. Adds those that may have changed meanwhile to `late`. */
-function follow({ reads, length }: Waiting, late: object[]): void {
-  for (let at = 0; at < length; at += 2) {
-    const [target, key] = [reads[at] as object, reads[at + 1]];
-    if (key !== "aborted" && key !== "reason" && key !== "href" && key !== "search" && key !== ALL) continue;
-    if (isForeignProxy(target)) continue;
-    if (isSignal(target) ? watchSignal(target) && target.aborted : isUrl(target) && linkUrl(target)) late.push(target);
+function follow(waiting: Waiting, late: Set<object>): void {
+  let views: Set<object> | undefined;
+  for (let at = 0; at < waiting.length; at += 2) {
+    const [target, key] = [waiting.reads[at] as object, waiting.reads[at + 1]];
+    // The explorer's runs must not depend on which Buffers happen to share a pool.
+    if (ArrayBuffer.isView(target)) {
+      if (!scheduler.manual || target.byteLength === target.buffer.byteLength) (views ??= new Set()).add(target);
+    } else if (HOST_KEYS.includes(key) && !isForeignProxy(target)) {
+      if (isSignal(target) ? watchSignal(target) && target.aborted : isUrl(target) && linkUrl(target)) late.add(target);
+    }
   }
+  const reads = views && new Set(waiting.reads.slice(0, waiting.length));
+  for (const view of views ?? []) if (watchView(view as ArrayBufferView, reads!)) late.add(view);
 }
 
 /** How often the reads of the tasks that block at one site are searched for getters and proxies. */
@@ -120,7 +129,7 @@ const listed: Task[] = [];
 let examined = 0;
 
 function examine(): void {
-  const late: object[] = [];
+  const late = new Set<object>();
   for (const task of listed.splice(0)) {
     const { waiting } = task;
     examined = Math.max(examined, waiting?.ticket ?? 0);
@@ -152,7 +161,7 @@ const BOUNDARY: Boundary = {
   parks(task) {
     const waiting = task.waiting!;
     if (deadlines !== null) readDeadlines(waiting);
-    if (scheduler.manual) follow(waiting, []);
+    if (scheduler.manual) follow(waiting, new Set());
     else if (waiting.ticket <= examined && listed.push(task as Task) === 1) host.later(examine);
   },
   adviceFor: (site) => (culprits.has(site) ? adviceOn(culprits.get(site)!) : undefined),

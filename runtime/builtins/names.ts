@@ -111,12 +111,12 @@ function scanHost(fn: object, self: unknown): void {
   if (!names.has(fn)) scan(globals.Deno, "Deno", 2);
 }
 
-/** A method that one of the host's classes has from a class that is not exported. */
+/** A method that one of the host's classes has from a class that is not exported, or that was wrapped during the scan. */
 function inheritedName(fn: object, self: unknown): string | undefined {
   let start: string | undefined;
   for (let owner = self; isObject(owner); owner = getPrototypeOf(owner)) {
     const name = scanned.get(owner);
-    if (name?.endsWith("#") && isIO(name)) start = name;
+    if (name?.endsWith("#") && (isIO(name) || name.startsWith("node:async_hooks"))) start = name;
     const key = start && Reflect.ownKeys(owner).find((it) => Reflect.getOwnPropertyDescriptor(owner, it)!.value === fn);
     if (key && key !== "constructor") return start + spell(key);
   }

@@ -94,9 +94,14 @@ function defineAll(target: unknown, descriptors: unknown, site: Site): void {
   }
 }
 
+/** The barrier before native code stores a value. A typed array converts it. */
+function store(target: unknown, key: PropertyKey, value: unknown): void {
+  write(target, key, ArrayBuffer.isView(target) ? readConverted(value) : value);
+}
+
 const LOGGING: ProxyHandler<Record<PropertyKey, unknown>> = {
   get: (target, key) => target[key],
-  set: (target, key, value) => (write(target, key, value), (target[key] = value), true),
+  set: (target, key, value) => (store(target, key, value), (target[key] = value), true),
   deleteProperty: (target, key) => (remove(target, key), delete target[key]),
 };
 
@@ -151,7 +156,7 @@ export const BARRIERS: Record<string, Barrier> = {
   setPrototypeOf: ([target]) => logPrototype(target),
   _extend([target, source]) {
     for (const key of isObject(source) ? Object.keys(readAll(source)) : [])
-      write(target, key, peek(source as object, key));
+      store(target, key, peek(source as object, key));
   },
   inherits([child, parent], site) {
     if (!isObject(child) || !isObject(parent)) return;
@@ -196,7 +201,7 @@ export const ASSIGN: Behaviour = {
       for (const key of ownKeys(Object(source) as object)) {
         if (!propertyIsEnumerable.call(source, key)) continue;
         const value = source[key];
-        write(target, key, value);
+        store(target, key, value);
         target[key] = value;
       }
     }

@@ -10,16 +10,18 @@ import { behaviourOf, call, COMPILED } from "./calls.js";
 import { reach, readConverted, readDeep } from "./reach.js";
 import { relay } from "./syntax.js";
 import { isBuffer, shareBuffer } from "./views.js";
+import { walks } from "./walks.js";
 
 /** The index of the first argument in the set, or -1 for the receiver. */
 export const firstOf = (set: Operands): number => 30 - Math.clz32(set & -set);
 
 export const operandAt = (index: number, self: unknown, args: unknown[]): unknown => (index < 0 ? self : args[index]);
 
-/** A buffer is written through its views. */
+/** A buffer is written through its views, and an iterator is moved through its walk. */
 function readWhole(object: object): void {
   if (isBuffer(object)) shareBuffer(object);
-  readAll(object);
+  const walk = walks.get(readAll(object));
+  if (walk) read(walk.position, "v");
 }
 
 function readOperand(entry: Entry, role: Operands, value: object): void {

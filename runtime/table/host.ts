@@ -87,7 +87,8 @@ export const HOST: Section = {
   "node:process.memoryUsage.": { rss: "varies" },
   "node:process.stdout. node:process.stderr.": { write: "reads:0 later:12 output" },
   "node:path. node:path.win32.": {
-    "basename dirname extname format isAbsolute join matchesGlob normalize relative resolve toNamespacedPath": "",
+    "basename dirname extname format isAbsolute join matchesGlob normalize relative resolve": "",
+    toNamespacedPath: "returns:first",
     parse: "returns:fresh",
   },
   "node:os.": {
@@ -114,7 +115,7 @@ export const HOST: Section = {
     AssertionError: "reads:0 deep:0 returns:copy",
   },
   "node:util.": {
-    [`format formatWithOptions inspect isDeepStrictEqual stripVTControlCharacters styleText toUSVString getSystemErrorName
+    [`format formatWithOptions inspect isDeepStrictEqual stripVTControlCharacters styleText getSystemErrorName
     getSystemErrorMessage`]: "",
     [cross(
       "is",
@@ -122,6 +123,7 @@ export const HOST: Section = {
       Undefined`,
     )]: "ignores:* step",
     "parseArgs parseEnv diff getSystemErrorMap getCallSites": "returns:unknown",
+    toUSVString: "returns:first",
     MIMEType: "converts:0 returns:fresh by:mime",
     "promisify callbackify deprecate": "stores:0 returns:unknown reflects by:wrap",
     debuglog: "converts:0 later:1 returns:unknown",
@@ -156,7 +158,7 @@ export const HOST: Section = {
   "node:crypto.Hash# node:crypto.Hmac#": {
     update: "changes:t final returns:receiver",
     digest: "changes:t final returns:fresh",
-    copy: "returns:fresh",
+    copy: "deep:0 stores:0 returns:copy",
   },
   "node:zlib.": {
     [`crc32 ${cross(
@@ -166,6 +168,16 @@ export const HOST: Section = {
   },
   "node:fs.Stats# node:fs.Dirent#": {
     [cross("is", "BlockDevice CharacterDevice Directory FIFO File Socket SymbolicLink")]: "",
+  },
+  "node:async_hooks.": { "AsyncLocalStorage AsyncResource": "returns:fresh" },
+  "node:async_hooks.AsyncLocalStorage. node:async_hooks.AsyncResource. node:async_hooks.AsyncResource#": {
+    "bind snapshot": "stores:* step returns:unknown reflects by:wrap",
+    runInAsyncScope: "calls:0 ignores:1+ returns:unknown reflects",
+  },
+  "node:async_hooks.AsyncLocalStorage#": {
+    getStore: "ignores:t* step returns:unknown reflects",
+    run: "ignores:t2+ stores:0 calls:1 step returns:unknown reflects",
+    exit: "ignores:t1+ calls:0 step returns:unknown reflects",
   },
   "node:events.": { EventEmitter: "reads:0 returns:fresh by:emitter" },
   "node:events.EventEmitter#": {
