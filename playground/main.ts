@@ -66,7 +66,7 @@ async function share(): Promise<void> {
 function onEdit(): void {
   menu.noteText(editor.text);
   // A reload must not bring back the linked text over what was typed since.
-  if (!menu.isLinked) history.replaceState(null, "", location.pathname + location.search);
+  if (location.hash && !menu.isLinked) history.replaceState(null, "", location.pathname + location.search);
   outcomes.setStale(true);
   if (stopButton.disabled) setStatus("The program has changed since these results.");
   clearTimeout(typingPause);

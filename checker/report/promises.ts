@@ -82,5 +82,7 @@ function theoremsOf(modes: ModeName[]): string {
   for (const { theorem } of modes.map((mode) => factsOf(mode))) {
     if (theorem) papers.set(theorem[1], [...(papers.get(theorem[1]) ?? []), theorem[0]]);
   }
-  return listed([...papers].map(([authors, numbers]) => `Theorem${numbers.length > 1 ? "s" : ""} ${listed(numbers)} of ${authors}`));
+  return [...papers]
+    .map(([authors, numbers]) => `Theorem${numbers.length > 1 ? "s" : ""} ${listed(numbers)} of ${authors}`)
+    .join("; ");
 }

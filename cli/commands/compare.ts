@@ -90,6 +90,15 @@ async function separationOf(file: string, modes: ModeName[], flags: Flags): Prom
   return separationFrom(warning);
 }
 
+export function checkedExitCode({ columns, verdict }: Table): number {
+  if (verdict.kind === "anomalous") return EXIT.failed;
+  const codes = columns.map(({ result }) => {
+    const outcomes = result.outcomes.filter(({ end }) => end !== "blocked" || factsOf(result.mode).retries);
+    return exitCodeOf({ ...result, outcomes });
+  });
+  return [EXIT.failed, EXIT.blocked, EXIT.incomplete].find((code) => codes.includes(code)) ?? EXIT.fine;
+}
+
 async function compareModes(file: string, args: string[], flags: Flags): Promise<Report> {
   // The others are held against `strong`, so it is always among them.
   const names = [...new Set<ModeName>(["strong", ...(flags.modes ?? MODE_NAMES)])];
@@ -100,13 +109,7 @@ async function compareModes(file: string, args: string[], flags: Flags): Promise
   );
   const comparison = { modes, separation: await separationOf(file, names, flags) };
   const table = tabulate(comparison);
-  const codes = modes.map((result) => {
-    const outcomes = result.outcomes.filter(({ end }) => end !== "blocked" || factsOf(result.mode).retries);
-    return exitCodeOf({ ...result, outcomes });
-  });
-  if (table.verdict.kind === "anomalous") codes.push(EXIT.failed);
-  const exitCode = [EXIT.failed, EXIT.blocked, EXIT.incomplete].find((code) => codes.includes(code)) ?? EXIT.fine;
-  return { json: comparison, table, exitCode };
+  return { json: comparison, table, exitCode: checkedExitCode(table) };
 }
 
 async function comparePrograms(file: string, other: string, args: string[], flags: Flags): Promise<Report> {

@@ -16,7 +16,7 @@ const FACTS = {
   weak: {
     needs: "violation-free",
     retries: false,
-    summary: "one global lock, which unprotected code ignores; no retry, so only finished runs count",
+    summary: "one global lock, and no retry, so only runs that finish count",
     theorem: ["7.1", "Abadi et al."],
   },
   "weak-rollback": {

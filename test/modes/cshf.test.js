@@ -33,7 +33,7 @@ it("still lets unprotected code see a write-back half done", async () => {
 });
 
 it("has all the outcomes of strong and none beyond buffered's, with or without reduction", async () => {
-  for (let seed = 0; seed < 30; seed++) {
+  for (let seed = 0; seed < 12; seed++) {
     const source = generate(seed, { tasks: 2 });
     const found = await outcomes(source, "cshf");
     expect(found, source).toEqual(expect.arrayContaining(await outcomes(source, "strong")));

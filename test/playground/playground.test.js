@@ -78,7 +78,7 @@ describe.skipIf(!BROWSER)("the playground", () => {
     await text("#status").toContain("The link is");
     const link = page.url();
     await type("export const own = 1;");
-    expect(page.url()).not.toContain("#");
+    await expect.poll(() => page.url(), PATIENCE).not.toContain("#");
 
     await page.goto("about:blank");
     await page.goto(link);

@@ -1,5 +1,13 @@
 import { expect, it } from "vitest";
+import { tabulate } from "../../dist/checker/report/table.js";
+import { checkedExitCode } from "../../dist/cli/commands/compare.js";
 import { ame, AME, execute, folderWith } from "../support/cli.js";
+import { exploreSource } from "../support/explore.js";
+
+async function exitCode(source, mode, options) {
+  const modes = [await exploreSource(source, options), await exploreSource(source, { ...options, mode })];
+  return checkedExitCode(tabulate({ modes }));
+}
 
 const DIRTY_READ = `
   let x = 0;
@@ -28,13 +36,12 @@ it.skipIf(process.platform === "win32")("prints a command that replays the anoma
 });
 
 it.each([
-  ["an anomaly", DIRTY_READ, [], 1],
-  ["tasks that block in strong too", "blockUntil(false);", [], 3],
-  ["a search cut short", "export let x = 0; async { x = 1; } async { x = 2; }", ["--max-runs", "1"], 4],
-  ["a wait that only weak cannot end", "let x = 0; async { blockUntil(x); } async { x = 1; }", [], 0],
-])("with --check, gives the exit code for %s", async (_, source, flags, code) => {
-  const folder = folderWith({ "main.ame": source });
-  expect((await folder.ame("compare", "main.ame", "--check", "--modes", "weak", ...flags)).status).toBe(code);
+  ["an anomaly", DIRTY_READ, {}, 1],
+  ["tasks that block in strong too", "blockUntil(false);", {}, 3],
+  ["a search cut short", "export let x = 0; async { x = 1; } async { x = 2; }", { maxSteps: 1 }, 4],
+  ["a wait that only weak cannot end", "let x = 0; async { blockUntil(x); } async { x = 1; }", {}, 0],
+])("with --check, gives the exit code for %s", async (_, source, options, code) => {
+  expect(await exitCode(source, "weak", options)).toBe(code);
 });
 
 it("refuses an unknown mode", async () => {
@@ -50,10 +57,9 @@ it("reports a compile error once", async () => {
 });
 
 it.each(["list.length = 3", "list[2] = 9"])("finds no anomaly where `%s` races with a push", async (write) => {
-  const folder = folderWith({
-    "main.ame": `export const list = [1]; async { ${write}; } async { list.push(2, 3, 4); }`,
-  });
-  expect((await folder.ame("compare", "main.ame", "--check", "--modes", "buffered")).status).toBe(0);
+  expect(await exitCode(`export const list = [1]; async { ${write}; } async { list.push(2, 3, 4); }`, "buffered")).toBe(
+    0,
+  );
 });
 
 it("holds a program against another, and prints a command that replays the difference", async () => {

@@ -88,6 +88,7 @@ td.suspect, td.maybe-only, td.unknown { background: var(--warn-wash); }
 .timeline td.commit { border-left-color: var(--good); background: var(--good-wash); color: var(--good); }
 .timeline td.rollback { border-left-color: var(--bad); background: var(--bad-wash); color: var(--bad); }
 .timeline td.commit, .timeline td.rollback { border-radius: 0 0 6px 6px; font-weight: 600; }
+.timeline tbody td.rollback { max-width: 14rem; }
 .timeline td.unprotected { border-left: 3px dotted var(--warn); background: var(--warn-wash); }
 .timeline .undo, .timeline .throw { color: var(--bad); }
 .timeline .block, .timeline .wake, .timeline small { color: var(--warn); }
