@@ -118,9 +118,8 @@ function mentionsMain(source: string): boolean {
 }
 
 function compiled(file: string, url: string): LoadFnOutput {
-  // Nothing imports the entry, so its top level is free to wait even where the compiler saw no reason to.
-  const entry = url === mainUrl && file === settings.entry;
-  const { code } = compileForNode(project, file, { sourceType: "module", entry });
+  // Nothing imports the main module, so its top level is free to wait even where the compiler saw no reason to.
+  const { code } = compileForNode(project, file, { sourceType: "module", entry: url === mainUrl });
   if (file === settings.entry) printDiagnostics(project.check([file]));
   return moduleFrom(code, url);
 }
