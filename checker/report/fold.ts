@@ -20,7 +20,10 @@ const ACCESSES = new Set<Shown["kind"]>(["read", "write", "call"]);
 
 const sizeOf = (event: Shown): number => (event.kind === "fold" ? event.steps : 1 + (event.skipped ?? 0));
 const total = (events: Shown[]): number => events.reduce((sum, event) => sum + sizeOf(event), 0);
-const isRoutine = ({ kind }: Shown): boolean => kind === "fold" || ROUTINE.has(kind);
+/** What `choose` gave is half the story of a run. */
+const isChoice = ({ kind, location, detail }: Shown): boolean =>
+  kind === "call" && location === "model" && detail === "choose";
+const isRoutine = (event: TimelineEvent): boolean => ROUTINE.has(event.kind) && !isChoice(event);
 
 /** The timeline of an outcome. If that is an error, it ends with the throw, at the line that threw. */
 export function timelineOf({ timeline, error, errorSite }: Partial<Outcome>, unfold = false): Timeline | undefined {
@@ -105,7 +108,7 @@ function librariesOf(events: TimelineEvent[], tasks: Timeline["tasks"]): (string
     const { task, kind, site } = event;
     if (site !== undefined) latest.set(task, libraryOf(site));
     const fragment = open.get(task);
-    let library = ROUTINE.has(kind) && !event.zombie ? latest.get(task) : undefined;
+    let library = isRoutine(event) && !event.zombie ? latest.get(task) : undefined;
     if (kind === "begin") {
       open.set(task, { begin: at, isOwn: false });
       library = undefined;
@@ -131,7 +134,9 @@ export function withoutPrivate(events: Shown[]): Shown[] {
   }
   if (new Set(events.map(({ task }) => task)).size < 2) return events;
   const isShared = (key: string): boolean => users.get(key)!.size > 1 && changed.has(key);
-  return withoutEmptyFragments(events.filter((event) => !ACCESSES.has(event.kind) || isShared(keyOf(event))));
+  return withoutEmptyFragments(
+    events.filter((event) => !ACCESSES.has(event.kind) || isChoice(event) || isShared(keyOf(event))),
+  );
 }
 
 function withoutEmptyFragments<Event extends Shown>(all: Event[]): Event[] {

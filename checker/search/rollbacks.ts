@@ -20,6 +20,8 @@ interface Followed {
   doom?: string;
 }
 
+const CHANGED = "a task, timer, signal or region that it looked at has changed";
+
 export const keepsCopies = (): boolean => world.mode.writeBack !== undefined;
 
 export class Rollbacks {
@@ -69,7 +71,7 @@ export class Rollbacks {
 
   private gaveUp({ attempt, doom }: Followed): string {
     if (doom !== undefined) return doom;
-    if (attempt.doomed) return "a task or timer that it looked at has changed";
+    if (attempt.doomed) return CHANGED;
     const clash = this.clash(attempt);
     if (clash) return `${clash.writer} has an uncommitted write to ${clash.location}`;
     if (attempt.reason !== BLOCK) return "a conflict";
@@ -86,9 +88,9 @@ export class Rollbacks {
     }
     const clash = this.clash(attempt);
     if (clash) return `it used ${clash.writer}'s write to ${clash.location}, which is undone`;
-    if (attempt.doomed) return "a task or timer that it looked at has changed";
-    if (mover !== null && mover.flags & UNPROTECTED) return `${who} changes the state of a region that it used`;
-    return `${who} has to run alone`;
+    if (attempt.doomed) return CHANGED;
+    if (mover !== null && mover.flags & UNPROTECTED) return `${who} changes a region or scope that it used`;
+    return `${who} has to run alone, or ends a scope that it used`;
   }
 
   /** Another attempt's write in place to something that this one used. */
