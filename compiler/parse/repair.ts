@@ -78,3 +78,15 @@ export function repair(source: string, filename: string): Repaired {
   }
   return { text: best.program ? best.text : source, program: best.program, error };
 }
+
+/** Leads an offset in `before` to the same place in `after`, unless it is in the part that differs. */
+export function movement(before: string, after: string): (offset: number) => number | undefined {
+  const shorter = Math.min(before.length, after.length);
+  let [head, tail] = [0, 0];
+  while (head < shorter && before[head] === after[head]) head++;
+  while (head + tail < shorter && before.at(-1 - tail) === after.at(-1 - tail)) tail++;
+  return (offset) => {
+    if (offset <= head) return offset;
+    return offset >= before.length - tail ? offset + after.length - before.length : undefined;
+  };
+}

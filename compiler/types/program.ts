@@ -95,11 +95,15 @@ export function createProgram(
     mode: SourceFile["impliedNodeFormat"],
   ): ResolvedModuleFull | undefined {
     const from = ameFiles.get(importer.fileName)?.filename ?? resolve(importer.fileName);
-    const path = specifier.endsWith(".ame") ? diskHost.resolve(specifier, from) : undefined;
-    if (path !== undefined) return resolvedTo(aliasOf(path));
+    const asAme = (): ResolvedModuleFull | undefined => {
+      const path = diskHost.resolve(specifier, from);
+      return path === undefined ? undefined : resolvedTo(aliasOf(path));
+    };
+    // An alias, such as `#jobs`, may name an .ame file too.
     return (
-      ownTypes(specifier) ??
-      ts.resolveModuleName(specifier, importer.fileName, options, disk, cache, undefined, mode).resolvedModule
+      (specifier.endsWith(".ame") ? asAme() : ownTypes(specifier)) ??
+      ts.resolveModuleName(specifier, importer.fileName, options, disk, cache, undefined, mode).resolvedModule ??
+      asAme()
     );
   }
 

@@ -2,8 +2,8 @@
 import type { Node, Program, SourceFile } from "typescript";
 import type { TypeScript } from "./typescript.js";
 
-/** An .ame file is an ES module whatever the settings say, and the parser has checked where it may `await`. */
-const MODULE_FORMAT = new Set([1309, 1323, 1343, 1378, 1432, 2852, 2854]);
+/** An .ame file is an ES module whatever the settings say, is no .mts file, and has had its `await`s checked. */
+const MODULE_FORMAT = new Set([1309, 1323, 1343, 1378, 1432, 2852, 2854, 7059, 7060]);
 /** Unknown names and exports, and assignments to constants: wrong in plain JavaScript too. */
 const CERTAIN = new Set([1192, 2304, 2305, 2552, 2588, 2614, 2632, 2724]);
 const MISSING_MODULE = 2307;

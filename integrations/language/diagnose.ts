@@ -7,10 +7,11 @@ import { compile } from "../../compiler/index.js";
 import { factsOf } from "../../runtime/base/mode-names.js";
 import { type Options, withSettings } from "../options.js";
 import { Project } from "../project.js";
+import type { Sources } from "../sources.js";
 
 export class Diagnoser {
   /** The compiler keeps the modules that it has parsed for as long as their host lives. */
-  private readonly hosts = new Map<string, Host>();
+  private readonly hosts = new Map<string, { sources: Sources; host: Host }>();
 
   constructor(private readonly unsaved: (filename: string) => string | undefined) {}
 
@@ -19,11 +20,14 @@ export class Diagnoser {
     const options = withSettings({}, dirname(filename));
     const key = JSON.stringify(options.include ?? []);
     if (!this.hosts.has(key)) {
-      const { host } = new Project(options);
-      const read = (file: string): string => this.unsaved(file) ?? host.read(file);
-      this.hosts.set(key, { resolve: (specifier, importer) => host.resolve(specifier, importer), read });
+      const { host: sources } = new Project(options);
+      const read = (file: string): string => this.unsaved(file) ?? sources.read(file);
+      this.hosts.set(key, { sources, host: { resolve: sources.resolve, isLibrary: sources.isLibrary, read } });
     }
-    return { options, host: this.hosts.get(key)! };
+    const { sources, host } = this.hosts.get(key)!;
+    // Files come and go while an editor is open.
+    sources.forget();
+    return { options, host };
   }
 
   /** One whose place is in another file is given at the start of this one. Files are named by absolute paths. */

@@ -3,8 +3,9 @@ import type * as t from "@babel/types";
 import type { CodeInformation, CodeMapping, IScriptSnapshot, LanguagePlugin, VirtualCode } from "@volar/language-core";
 import type {} from "@volar/typescript";
 import type { Diagnostic } from "../../compiler/diagnostics/diagnostic.js";
+import type { Edit } from "../../compiler/parse/candidates.js";
 import { EditedSource } from "../../compiler/parse/edits.js";
-import { repair } from "../../compiler/parse/repair.js";
+import { movement, repair } from "../../compiler/parse/repair.js";
 import { lower } from "../../compiler/types/lower.js";
 import { trailer } from "../../compiler/types/prelude.js";
 import type { TypeScript } from "../../compiler/types/typescript.js";
@@ -31,6 +32,16 @@ function halfWritten(source: string, readable: string): string {
   return kept + readable.slice(source.length);
 }
 
+/** For a text that nothing makes parse: the constructs that the last change did not touch are where they were. */
+function editsFrom(previous: AmeDocument, source: string): Edit[] {
+  const moved = movement(previous.source, source);
+  return previous.edited.pieces.flatMap(({ kept, start, end, at, length }) => {
+    const [from, to] = [moved(start), moved(end)];
+    if (kept || from === undefined || to !== from + end - start) return [];
+    return { start: from, end: to, text: previous.edited.text.slice(at, at + length) };
+  });
+}
+
 export class AmeDocument implements VirtualCode {
   readonly id = "root";
   readonly languageId = "ame";
@@ -49,12 +60,13 @@ export class AmeDocument implements VirtualCode {
     readonly filename: string,
     readonly snapshot: IScriptSnapshot,
     isIncluded: boolean,
+    previous?: AmeDocument,
   ) {
     const source = (this.source = snapshot.getText(0, snapshot.getLength()));
     ({ text: this.readable, program: this.tree, error: this.syntaxError } = repair(source, filename));
     const lowered = this.tree && lower(halfWritten(source, this.readable), this.tree);
-    this.edited = lowered?.edited ?? new EditedSource(source, []);
-    this.isTypeScript = isIncluded || (lowered?.annotated ?? true);
+    this.edited = lowered?.edited ?? new EditedSource(source, previous ? editsFrom(previous, source) : []);
+    this.isTypeScript = isIncluded || (lowered?.annotated ?? previous?.isTypeScript ?? true);
 
     const text = this.edited.text + trailer(this.isTypeScript, !lowered?.hidesBlockUntil);
     const mappings = this.edited.pieces.flatMap(({ kept, start, end, at, length }) => {
@@ -88,6 +100,8 @@ export function languagePlugin<Id>(
       if (languageId !== "ame" && !filename.endsWith(".ame")) return undefined;
       return new AmeDocument(ts, filename, snapshot, isIncluded(filename));
     },
+    updateVirtualCode: (_, previous, snapshot) =>
+      new AmeDocument(ts, previous.filename, snapshot, isIncluded(previous.filename), previous),
     typescript: {
       extraFileExtensions: [{ extension: "ame", isMixedContent: false, scriptKind: ts.ScriptKind.Deferred }],
       getServiceScript(root) {

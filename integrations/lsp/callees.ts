@@ -4,6 +4,7 @@ import type { Event } from "../../compiler/analyze/effects/bodies.js";
 import { nodesAt } from "../../compiler/types/relevance.js";
 import type { TypeScript } from "../../compiler/types/typescript.js";
 import type { AmeDocument } from "../language/document.js";
+import { unaffected } from "./changes.js";
 
 export type Callee =
   /** A function of an .ame file, by the offset at which it ends. */
@@ -18,14 +19,26 @@ export type Callee =
   | { kind: "unknown" };
 
 export class Callees {
+  /** By file. To ask TypeScript again would check the whole project after each edit. */
+  private readonly known: Map<string, WeakMap<Event, Callee>>;
+
   constructor(
     private readonly ts: TypeScript,
     private readonly program: Program,
     private readonly documents: Map<string, AmeDocument>,
-  ) {}
+    previous?: Callees,
+  ) {
+    const isUnaffected = previous && unaffected(ts, previous.program, program);
+    this.known = new Map([...(previous?.known ?? [])].filter(([filename]) => isUnaffected!(filename)));
+  }
 
   /** For a call, or for a read of `.value`. */
-  of(filename: string, { kind, node }: Event): Callee {
+  of(filename: string, event: Event): Callee {
+    const known = this.known.get(filename) ?? this.known.set(filename, new WeakMap()).get(filename)!;
+    return known.get(event) ?? known.set(event, this.ask(filename, event)).get(event)!;
+  }
+
+  private ask(filename: string, { kind, node }: Event): Callee {
     const { ts } = this;
     const last = this.nodeEndingAt(filename, node.end!, kind === "value");
     const checker = this.program.getTypeChecker();

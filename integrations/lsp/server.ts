@@ -4,7 +4,10 @@ import {
   DidChangeTextDocumentNotification,
   DidCloseTextDocumentNotification,
   DidOpenTextDocumentNotification,
+  type Diagnostic,
+  Event,
   FileChangeType,
+  type LanguageServer,
   TextDocumentSyncKind,
 } from "@volar/language-server/node.js";
 import { URI } from "vscode-uri";
@@ -14,6 +17,30 @@ import { ameService } from "./service.js";
 import { typescriptService } from "./typescript-service.js";
 
 const SCRIPTS = "ts,mts,cts,tsx,js,mjs,cjs,jsx";
+
+/** Milliseconds without a key. */
+const PAUSE = 60;
+
+/** Volar waits a quarter of a second before it checks the open files. The one that is being typed in goes first. */
+function reportEarly(server: LanguageServer): void {
+  let timer: NodeJS.Timeout | undefined;
+  server.documents.onDidChangeContent(({ document }) => {
+    const { uri, version } = document;
+    const token = {
+      onCancellationRequested: Event.None,
+      get isCancellationRequested() {
+        return server.documents.get(URI.parse(uri))?.version !== version;
+      },
+    };
+    const report = async (): Promise<void> => {
+      const service = await server.project.getLanguageService(URI.parse(uri));
+      const diagnostics = (await service.getDiagnostics(URI.parse(uri), undefined, token)) as Diagnostic[];
+      if (!token.isCancellationRequested) await server.connection.sendDiagnostics({ uri, version, diagnostics });
+    };
+    clearTimeout(timer);
+    timer = setTimeout(() => report().catch((error) => server.connection.console.error(String(error))), PAUSE);
+  });
+}
 
 /** Serves the editor that started this process, on the channel that the command line names. */
 export function serve(): void {
@@ -40,6 +67,7 @@ export function serve(): void {
 
   connection.onInitialized(() => {
     server.initialized();
+    reportEarly(server);
     void server.fileWatcher.watchFiles([`**/*.{ame,json,${SCRIPTS}}`]);
     if (!ameOnly || !server.initializeParams.capabilities.textDocument?.synchronization?.dynamicRegistration) return;
     // A rename must not edit a .ts file by the offsets of its saved text.

@@ -10,13 +10,13 @@ import type { Program } from "typescript";
 import { URI } from "vscode-uri";
 import { type Module, parseModule } from "../../compiler/analyze/graph/modules.js";
 import { CompileError, type Diagnostic, type Place } from "../../compiler/diagnostics/diagnostic.js";
-import { offsetOf } from "../../compiler/parse/repair.js";
+import { movement, offsetOf } from "../../compiler/parse/repair.js";
 import { legacyDecorators } from "../../compiler/types/decorators.js";
 import type { TypeScript } from "../../compiler/types/typescript.js";
 import { Diagnoser, lengthAt } from "../language/diagnose.js";
 import { AmeDocument } from "../language/document.js";
 import { Callees } from "./callees.js";
-import { BLOCKS, COMMITS, UNSURE, Waits } from "./waits.js";
+import { BLOCKS, COMMITS, type Mark, UNSURE, Waits } from "./waits.js";
 
 const HINTS: Record<number, [label: string, tooltip: string]> = {
   [COMMITS]: ["may commit", "The fragment may end in here, and other tasks run before the next one starts."],
@@ -82,19 +82,22 @@ export function ameService(ts: TypeScript): LanguageServicePlugin {
       inlayHintProvider: {},
     },
     create(context) {
-      const { uriConverter } = context.project.typescript!;
+      const { uriConverter, languageServiceHost } = context.project.typescript!;
       const named = (filename: string): AmeDocument | undefined =>
         filename.endsWith(".ame") ? documentAt(context, uriConverter.asUri(filename)) : undefined;
       const diagnoser = new Diagnoser((filename) => named(filename)?.readable);
       const own = ({ uri, languageId }: { uri: string; languageId: string }): AmeDocument | undefined =>
         languageId === "ame" ? documentAt(context, URI.parse(uri)) : undefined;
       const analyses = new WeakMap<Program, Waits>();
+      const reports = new WeakMap<AmeDocument, { version: unknown; found: Diagnostic[] }>();
+      const lastMarks = new Map<string, { source: string; marks: Mark[] }>();
+      let callees: Callees | undefined;
 
       function waitsFor({ filename }: AmeDocument): Waits {
         const program = programOf(context);
         if (!analyses.has(program)) {
           const documents = program.getSourceFiles().flatMap(({ fileName }) => named(fileName) ?? []);
-          const callees = new Callees(ts, program, new Map(documents.map((it) => [it.filename, it])));
+          callees = new Callees(ts, program, new Map(documents.map((it) => [it.filename, it])), callees);
           const { host } = diagnoser.settingsOf(filename);
           analyses.set(
             program,
@@ -108,27 +111,41 @@ export function ameService(ts: TypeScript): LanguageServicePlugin {
         return analyses.get(program)!;
       }
 
+      /** While nothing makes a file parse, its hints stay with the calls that they were at. */
+      function marksOf(document: AmeDocument): Mark[] {
+        const { filename, source } = document;
+        const module = moduleOf(document);
+        const marks = module && orNothing(() => waitsFor(document).in(module));
+        if (marks) lastMarks.set(filename, { source, marks });
+        const last = lastMarks.get(filename);
+        if (marks || !last) return marks ?? [];
+        const moved = movement(last.source, source);
+        return last.marks.flatMap((it) => (moved(it.offset) === undefined ? [] : { ...it, offset: moved(it.offset)! }));
+      }
+
       return {
         provideDiagnostics(text) {
           const document = own(text);
           if (!document) return undefined;
           const { filename, source, tree, syntaxError } = document;
           if (syntaxError) return [toProtocol(syntaxError, source)];
-          const legacy = legacyDecorators(tree!, filename, programOf(context).getCompilerOptions());
-          return [...legacy, ...diagnoser.diagnose(filename, source)].map((it) => toProtocol(it, source));
+          const version = languageServiceHost.getProjectVersion!();
+          if (reports.get(document)?.version !== version) {
+            const legacy = legacyDecorators(tree!, filename, languageServiceHost.getCompilationSettings());
+            reports.set(document, { version, found: [...legacy, ...diagnoser.diagnose(filename, source)] });
+          }
+          return reports.get(document)!.found.map((it) => toProtocol(it, source));
         },
 
         provideInlayHints(text, range) {
           const document = own(text);
-          const module = document && moduleOf(document);
           const [from, to] = [text.offsetAt(range.start), text.offsetAt(range.end)];
-          const found = (module && orNothing(() => waitsFor(document).in(module))) ?? [];
-          return found
-            .filter(({ node }) => node.end! >= from && node.end! <= to)
-            .sort((a, b) => a.node.end! - b.node.end!)
-            .map(({ node, effects }): InlayHint => {
+          return (document ? marksOf(document) : [])
+            .filter(({ offset }) => offset >= from && offset <= to)
+            .sort((a, b) => a.offset - b.offset)
+            .map(({ offset, effects }): InlayHint => {
               const [label, tooltip] = HINTS[effects & ~UNSURE || UNSURE];
-              return { position: text.positionAt(node.end!), label, tooltip, paddingLeft: true };
+              return { position: text.positionAt(offset), label, tooltip, paddingLeft: true };
             });
         },
       };

@@ -14,6 +14,12 @@ export const BLOCKS = 2;
 /** Only the run can tell the callee, and it might be one that waits. */
 export const UNSURE = 4;
 
+/** The end of a call, and its effects. */
+export interface Mark {
+  offset: number;
+  effects: number;
+}
+
 /** What an event does itself, the functions that it calls, and those that it might call. */
 interface Step {
   effects: number;
@@ -54,7 +60,7 @@ export class Waits {
   }
 
   /** The calls of a module, and its reads of a task's value, that have any effect. */
-  in(module: Module): { node: t.Node; effects: number }[] {
+  in(module: Module): Mark[] {
     const bodies = [...bodiesOf(module).all.values()];
     this.settle(bodies);
     return bodies.flatMap((body) =>
@@ -62,7 +68,7 @@ export class Waits {
         if (!/^(call|new|value)$/.test(event.kind) || isGenerated(event.node)) return [];
         const callsParameter = this.analysis.calls.calls.get(event)?.[0]?.target?.kind === "parameter";
         const effects = this.ofEvent(body, event) | (callsParameter ? UNSURE : 0);
-        return effects ? { node: event.node, effects } : [];
+        return effects ? { offset: event.node.end!, effects } : [];
       }),
     );
   }
@@ -71,7 +77,8 @@ export class Waits {
     const reached = new Set(roots);
     for (const body of reached) {
       for (const event of body.events) {
-        const { calls, mightCall } = this.stepOf(body, event);
+        const { effects, calls, mightCall } = this.stepOf(body, event);
+        if (effects === (COMMITS | BLOCKS)) continue;
         for (const callee of [...calls, ...mightCall]) reached.add(callee);
       }
     }

@@ -66,7 +66,8 @@ test("each construct has its type under the project's tsconfig.json", () => {
     "tsconfig.json": JSON.stringify({ compilerOptions: STRICT }),
     "main.ame": CONSTRUCTS,
     "plain.ame": "export function f(x) { return x; } // TS7006",
-    "user.mts": 'import { a } from "./main.ame";\nexport const text: string = a.value; // TS2322',
+    "package.json": '{ "imports": { "#main": "./main.ame" } }',
+    "user.mts": 'import { a } from "#main";\nexport const text: string = a.value; // TS2322',
   };
   expectErrorsAsMarked(files, ["user.mts", "plain.ame"]);
 });
@@ -122,4 +123,20 @@ test("a strict TypeScript project imports compiled and uncompiled modules with t
   expect(results.map(({ stderr }) => stderr)).toEqual(["", ""]);
   expect(folder.read("out/lib.d.ts")).toContain('import("ame-lang/std").Task<number>');
   expect(await folder.node(join(ROOT, "node_modules/typescript/bin/tsc"))).toMatchObject({ status: 0, stdout: "" });
+});
+
+test("enums, decorators and `using` are checked, and legacy decorators are refused", () => {
+  const compilerOptions = { ...STRICT, lib: ["es2023", "esnext.disposable"] };
+  const source = `enum State { Open } export const state: State = "open"; // TS2322
+    const logged = <F>(method: F, _: ClassMethodDecoratorContext) => method;
+    export class Door { constructor(private id: number) {} @logged name(): string { return this.id; } } // TS2322
+    export function use(resource: AsyncDisposable) { unprotected { await using _ = resource; } using _ = 1; } // TS2850`;
+  expectErrorsAsMarked({ "tsconfig.json": JSON.stringify({ compilerOptions }), "main.ame": source }, ["main.ame"]);
+
+  const legacy = JSON.stringify({ compilerOptions: { ...compilerOptions, experimentalDecorators: true } });
+  const folder = folderWith({
+    "tsconfig.json": legacy,
+    "main.ame": "const d = (_: object) => {};\n@d export class A {}",
+  });
+  expect(checkTypes([folder.file("main.ame")]).diagnostics).toMatchObject([{ code: "legacy-decorator", line: 2 }]);
 });

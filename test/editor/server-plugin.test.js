@@ -5,7 +5,7 @@ import { openInTsServer, typedProject } from "./tsserver.js";
 
 test("with the plugin in tsconfig.json, a .ts file sees into .ame files, with no declarations", async () => {
   const folder = folderWith(typedProject([{ name: "ame-lang/typescript-plugin" }]), { installed: true });
-  const ask = openInTsServer(folder.file("app.ts"), "--pluginProbeLocations", folder.path);
+  const ask = openInTsServer(folder.file("app.ts"), { flags: ["--pluginProbeLocations", folder.path] });
   expect(await ask("semanticDiagnosticsSync")).toMatchObject([
     { code: 2322, text: "Type 'number' is not assignable to type 'string'.", start: { line: 3 } },
   ]);

@@ -223,3 +223,39 @@ task.jion(); undeclared++; await task;
   await expectProblems("loose/user.ame", ["5 2304 undeclared", "5 2339 jion"]);
   expect(await completions("loose/user.ame", "async counter.")).toEqual(expect.arrayContaining(["count", "step"]));
 });
+
+test("hints follow an edit of the types in a file that is imported", async () => {
+  const main = 'import { use } from "./bank.ame";\nuse(null!)';
+  await editor.type(
+    "typed/bank.ame",
+    'import type { Job } from "./limits.ts";\nexport function use(job: Job) { job.take(); }',
+  );
+  await editor.type("typed/limits.ts", "export class Job { take() {} }");
+  await expectHints("typed/main.ame", main);
+  await editor.type("typed/limits.ts", 'export type Job = import("ame-lang/std").Channel;');
+  await expectHints("typed/main.ame", `${main}«may block»`);
+});
+
+test("while the structure is broken, what was known of the rest of the file stays", async () => {
+  const marked = `import { pause } from "./bank.ame";
+class Queue {
+  #size = 0;
+  wait() { pause()«may commit»; return this.#size; }
+}
+const task = async new Queue().wait();
+task.join()«may commit or block»;`;
+  await editor.type("typed/bank.ame", BANK);
+  await expectHints("typed/main.ame", marked);
+  await expectHints("typed/main.ame", marked.replace("Queue {", "Queue extends"));
+  expect(await completions("typed/main.ame", "\ntask.")).toContain("cancel");
+});
+
+test("beside TypeScript's own server, it asks for the unsaved text of .ts files, and leaves them their diagnostics", async () => {
+  const second = await startEditor(folder, { initializationOptions: { ameOnly: true } });
+  await second.type("typed/limits.ts", "export const limit: string = 10;\n");
+  expect(await second.diagnostics("typed/limits.ts", () => true)).toEqual([]);
+  await second.type("typed/main.ame");
+  await second.diagnostics("typed/main.ame", (found) => found.some(({ code }) => code === 2345));
+  expect(second.registered.map(({ method }) => method)).toContain("textDocument/didChange");
+  expect(await second.close()).toBe(0);
+});

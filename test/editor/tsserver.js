@@ -4,8 +4,8 @@ import { createRequire } from "node:module";
 import { onTestFinished } from "vitest";
 
 /** Opens a file, and gives a function that sends a request about it. */
-export function openInTsServer(file, ...flags) {
-  const script = createRequire(import.meta.url).resolve("typescript/lib/tsserver.js");
+export function openInTsServer(file, { typescript = "typescript", flags = [] }) {
+  const script = createRequire(import.meta.url).resolve(`${typescript}/lib/tsserver.js`);
   const child = fork(script, ["--useNodeIpc", "--disableAutomaticTypingAcquisition", ...flags], { execArgv: [] });
   onTestFinished(() => void child.kill());
   const pending = [];
