@@ -16,8 +16,6 @@ import { nearestManifest } from "./packages.js";
 import { Sources, type Inputs, type Link } from "./sources.js";
 
 export interface Compiled extends CompileResult {
-  /** The imports that the compiler followed. */
-  links: Link[];
   /** Where the map is, if `linkMap` has kept it out of `map`. */
   mapFile?: string;
   /** Absent if the file is left as it is. */
@@ -71,7 +69,7 @@ export class Project {
     }
   }
 
-  /** Like `compile`, but gives a failure as a value, and with it the imports that led to it. */
+  /** Like `compile`, but gives a failure as a value, and the imports that the compiler followed. */
   attempt(filename: string, options: FileOptions): [Compiled | CompileError, Link[]] {
     this.followed = [];
     const outcome = attempt(() => this.compile(filename, options));
@@ -83,7 +81,7 @@ export class Project {
     if (factsOf(this.options.mode).needs !== "separated") return [];
     const work = ({ separationWarning }: Compiler): Diagnostic[] =>
       [separationWarning(entries, this.host) ?? []].flat();
-    return this.cached({ entries, include: this.options.include }, "", work)[0];
+    return this.cached({ entries, include: this.options.include }, "", work);
   }
 
   private compileEitherType(filename: string, source: string, options: FileOptions): Compiled {
@@ -107,17 +105,17 @@ export class Project {
     const { include, mode, onAtomicYield, strict, checked, instrumentation, root } = this.options;
     const options = { mode, onAtomicYield, strict, checked, instrumentation, root, ...fileOptions };
     const question = { ...options, include, linkMap };
-    const [result, { links }] = this.cached(question, source, ({ compile }, key) => {
+    const result = this.cached(question, source, ({ compile }, key) => {
       const compiled = compile(source, { ...options, host: this.host });
       const map = { ...compiled.map, sourcesContent: undefined };
       const mapFile = linkMap && this.cache.writeMap(key, { ...map, sources: [pathToFileURL(options.filename).href] });
       return mapFile ? { ...compiled, map: NO_MAP, mapFile } : { ...compiled, map };
     });
-    return { ...result, map: { ...result.map, sourcesContent: [source] }, links, sourceType: options.sourceType };
+    return { ...result, map: { ...result.map, sourcesContent: [source] }, sourceType: options.sourceType };
   }
 
   /** `work` may depend on the question, the source, the working directory, the host's answers, and nothing else. */
-  private cached<T>(question: object, source: string, work: (compiler: Compiler, key: string) => T): [T, Inputs] {
+  private cached<T>(question: object, source: string, work: (compiler: Compiler, key: string) => T): T {
     // An edit or an upgrade replaces an entry, so the cache does not grow with them.
     const key = JSON.stringify([import.meta.url, process.cwd(), question]);
     const version = `${compilerBuild()} ${digest(source)}`;
@@ -130,7 +128,7 @@ export class Project {
     }
     this.followed = entry.inputs.links;
     if ("errors" in entry) throw new CompileError(entry.errors);
-    return [entry.result, entry.inputs];
+    return entry.result;
   }
 }
 
@@ -152,7 +150,7 @@ function attempt<T>(action: () => T): Outcome<T> {
 }
 
 function unchanged(code: string, diagnostics: Diagnostic[]): Compiled {
-  return { code, map: NO_MAP, diagnostics, dependencies: [], links: [] };
+  return { code, map: NO_MAP, diagnostics, dependencies: [] };
 }
 
 export function isUnchanged({ sourceType }: Compiled): boolean {

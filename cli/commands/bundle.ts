@@ -1,3 +1,4 @@
+import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { Option, type Command } from "commander";
 import type { Format, Platform } from "esbuild";
@@ -5,11 +6,13 @@ import { nodeConditions } from "../../compiler/base/resolve.js";
 import { bundle, type Bundle } from "../../integrations/bundle/build.js";
 import { enclosing } from "../../integrations/bundle/enclose.js";
 import { nodePrelude } from "../../integrations/bundle/node-prelude.js";
+import { onlyEntryIsMain } from "../../integrations/bundle/only-entry-is-main.js";
 import { diagnosticsOf } from "../../integrations/failure.js";
 import { compileOptions, type Options } from "../../integrations/options.js";
 import { writeOutputs } from "../../integrations/output.js";
 import { nearestManifest } from "../../integrations/packages.js";
 import { printDiagnostics } from "../../integrations/print.js";
+import { Project } from "../../integrations/project.js";
 import { warnAboutIncludes } from "../support/includes.js";
 import { addCompileOptions, includeOption } from "../support/options.js";
 import { buildOrWatch } from "../support/watch.js";
@@ -43,7 +46,11 @@ async function bundleAs(
   const { outfile, platform, minify, external, sourceMap } = flags;
   const prelude = platform === "node" ? nodePrelude(outfile, format, sourceMap === "linked") : {};
   const sourcemap = sourceMap !== "none" && sourceMap;
-  const plugins = format === "esm" ? [enclosing] : [];
+  const entry = existsSync(file) ? realpathSync(file) : file;
+  const plugins = [
+    onlyEntryIsMain(entry, new Project(compileOptions(flags))),
+    ...(format === "esm" ? [enclosing] : []),
+  ];
   // `module` is how a package offers bundlers a build that they can shake.
   const conditions = ["module", ...(platform === "node" ? nodeConditions() : [])];
   try {

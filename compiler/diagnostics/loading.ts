@@ -19,7 +19,8 @@ export const LOADING = {
   },
   "require-of-module": {
     severity: "error",
-    message: (specifier: string) => `This version of Node cannot \`require\` a module that imports "${specifier}".`,
+    message: (specifier: string) =>
+      `Under \`require\`, this version of Node cannot compile "${specifier}", which leads to a circle of imports or a query.`,
     help: "Load it with `import()`, or use a current release of Node 22 or later.",
   },
 } satisfies Record<string, Entry>;

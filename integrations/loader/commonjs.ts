@@ -1,12 +1,11 @@
 // Compiles what `require` loads, as it is evaluated.
 import Module from "node:module";
 import { readSource } from "../../compiler/base/host.js";
-import { CompileError, diagnostic } from "../../compiler/diagnostics/diagnostic.js";
 import { UNLOAD } from "../../runtime/base/loading.js";
 import { OWN_SPECIFIER, ownFile, ownSpecifier } from "../packages.js";
-import { placeOfImport } from "../print.js";
-import { isUnchanged, Project, type Compiled } from "../project.js";
+import { isUnchanged, Project } from "../project.js";
 import { compileForNode } from "./code.js";
+import { RequiredModules } from "./required-modules.js";
 import type { LoaderSettings } from "./settings.js";
 
 interface Loading extends Module {
@@ -36,17 +35,12 @@ function extendResolution(project: Project): void {
   };
 }
 
-/** What a required ES module imports goes past hooks that are in another thread, and would stay uncompiled. */
-function refuseCompiledImports(file: string, { links }: Compiled): void {
-  const [specifier] = links.find(([, importer, target]) => importer === file && target !== null) ?? [];
-  if (specifier) throw new CompileError([diagnostic("require-of-module", placeOfImport(file, specifier), specifier)]);
-}
-
 /** `hooksSeeRequire` says that hooks.ts has already compiled the ES modules that come here. */
 export function compileRequiredFiles({ options }: LoaderSettings, hooksSeeRequire: boolean): void {
   const project = new Project(options);
   const { _compile: evaluate } = internals.prototype;
   const compiledModules = new WeakSet<Module>();
+  const requiredModules = new RequiredModules(project);
   extendResolution(project);
 
   if (!hooksSeeRequire) {
@@ -64,14 +58,14 @@ export function compileRequiredFiles({ options }: LoaderSettings, hooksSeeRequir
     const compiled = compileForNode(project, file, { source, sourceType: isModule ? "module" : undefined });
     if (isUnchanged(compiled)) return evaluate.call(this, source, file, format);
     const isScript = compiled.sourceType === "script";
-    if (!isScript && !hooksSeeRequire) refuseCompiledImports(file, compiled);
+    const code = isScript || hooksSeeRequire ? compiled.code : requiredModules.link(this, file, compiled.code);
     compiledModules.add(this);
     const { parent } = this;
     // An uncompiled file would keep the exports after a rollback had emptied them.
     const canUnload = isScript && parent && compiledModules.has(parent);
     Reflect.set(process, UNLOAD, canUnload ? () => delete internals._cache[file] : undefined);
     try {
-      return evaluate.call(this, compiled.code, file, isScript ? "commonjs" : "module");
+      return evaluate.call(this, code, file, isScript ? "commonjs" : "module");
     } finally {
       Reflect.deleteProperty(process, UNLOAD);
     }

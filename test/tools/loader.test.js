@@ -72,15 +72,18 @@ test("require gives the compiled module that import gives, or says that it canno
       "undo.ame":
         'import { bump, n } from "./counter.ame";\natomic { bump(); blockUntil(false); } orElse { console.log(n); }',
       "outer.ame": 'export { inner } from "./inner.ame";',
-      "inner.ame": "export const inner: string = 'inner';",
+      "inner.ame": "import './first.cjs';\nimport { n } from './counter.ame';\nexport const inner: number = n;",
+      "first.cjs": "console.log('first');",
+      "circle.ame": 'import "./circle.ame";\nexport const word = "circle";',
       "main.cjs": `require("./counter.ame").bump();
-        try { console.log(require("./outer.ame").inner); } catch (error) { console.log(error.diagnostics[0].code); }
+        console.log(require("./outer.ame").inner);
+        try { console.log(require("./circle.ame").word); } catch (error) { console.log(error.diagnostics[0].code); }
         import("./undo.ame");`,
     },
     { installed: true },
   );
   const result = await execute(process.execPath, ["--import", "ame-lang/register", "main.cjs"], { cwd: folder.path });
-  expect([ok("inner\n1\n"), ok("require-of-module\n1\n")]).toContainEqual(result);
+  expect(["circle", "require-of-module"].map((word) => ok(`first\n1\n${word}\n1\n`))).toContainEqual(result);
 });
 
 const LAZY = {
@@ -108,7 +111,8 @@ test("a file first required in a fragment is unloaded by a rollback, or else the
 
 test.each(["out.cjs", "out.mjs"])("import.meta in %s describes the bundle", async (name) => {
   const folder = folderWith({
-    "main.ame": "console.log(import.meta.main, import.meta.dirname, import.meta.filename);",
+    "library.mjs": 'if (import.meta.main) console.log("wrongly");',
+    "main.ame": "import './library.mjs';\nconsole.log(import.meta.main, import.meta.dirname, import.meta.filename);",
     "other.mjs": `import "./${name}";`,
   });
   await folder.ame("bundle", "main.ame", "-o", name);
