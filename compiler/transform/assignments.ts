@@ -110,7 +110,7 @@ function bindArray(e: Emitter, pattern: t.ArrayPattern, source: b.Expr, declarin
   const { file } = e;
   const { elements } = pattern;
   const site = file.site(pattern);
-  e.step((source = e.pin(source)), pattern);
+  e.barriers.step(e, (source = e.pin(source)), pattern);
   const isName = (node: t.Node | null): boolean =>
     node === null || (node.type === "RestElement" ? node.argument : node).type === "Identifier";
   if (!elements.every(isName)) return bindStepwise(e, pattern, source, declaring);
@@ -119,7 +119,7 @@ function bindArray(e: Emitter, pattern: t.ArrayPattern, source: b.Expr, declarin
   const values = elements.map((node, index) => {
     const isRest = node?.type === "RestElement";
     const value = isRest ? file.call("restOf", taken, b.number(index)) : b.member(taken, b.number(index));
-    return file.stepped && node ? e.pin(value) : value;
+    return node ? e.barriers.settled(e, value) : value;
   });
   elements.forEach(
     (node, index) => node && bind(e, node.type === "RestElement" ? node.argument : node, values[index], declaring),

@@ -184,3 +184,9 @@ export function at<Node extends t.Node>(node: Node, source: { loc?: t.SourceLoca
   node.loc = source.loc;
   return node;
 }
+
+/** Tells a bundler that it may leave the call out if nothing uses its result. */
+export function pure(call: Expr): Expr {
+  call.leadingComments = [{ type: "CommentBlock", value: " @__PURE__ " }];
+  return call;
+}

@@ -1,25 +1,18 @@
 // Calls, `new`, forks and optional chains.
+import { isFunction } from "@babel/types";
 import type * as t from "@babel/types";
-import { CALL_SLOTS, nameHash } from "../../runtime/memory/seen.js";
+import { CALL_SLOTS } from "../../runtime/base/contract.js";
 import { diagnostic } from "../diagnostics/diagnostic.js";
-import * as b from "./build.js";
+import type { DynamicCall } from "./barriers.js";
 import { blockUntil } from "./constructs.js";
 import { converted } from "./conversions.js";
-import { chooseCall, isCompiledFunction, noteClosure } from "./direct-calls.js";
 import type { Emitter } from "./emitter.js";
 import { elements, expression, nullish } from "./expressions.js";
 import { breakable, jump, type Target } from "./jumps.js";
-import {
-  isMember,
-  propertyOf,
-  readProperty,
-  receiverOf,
-  staticMember,
-  textOf,
-  type Member,
-  type Property,
-} from "./properties.js";
-import { globalName, referenceOf } from "./variables.js";
+import { isMember, propertyOf, readProperty, receiverOf, staticMember, textOf, type Member } from "./properties.js";
+import { type Property } from "./properties.js";
+import { globalName, isStandard, referenceOf } from "./variables.js";
+import * as b from "./build.js";
 
 export type Call = t.CallExpression | t.OptionalCallExpression;
 
@@ -57,10 +50,7 @@ export function linkedProperty(e: Emitter, node: Member, end: Target | null): Pr
   return propertyOf(e, node, object);
 }
 
-interface Callee {
-  fn: b.Expr;
-  self: b.Expr;
-}
+type Callee = Omit<DynamicCall, "node" | "callee" | "args">;
 
 function calleeOf(e: Emitter, node: t.Node, end: Target | null): Callee {
   if (!isMember(node)) return { fn: e.pin(link(e, node, end)), self: b.UNDEFINED };
@@ -84,8 +74,9 @@ function calleeOf(e: Emitter, node: t.Node, end: Target | null): Callee {
   return { fn: e.pin(readProperty(e, property)), self: receiverOf(property) };
 }
 
-function calleeAndArguments(e: Emitter, node: Call, end: Target | null): [Callee, b.Argument[]] {
-  const callee = calleeOf(e, node.callee, end);
+function calleeAndArguments(e: Emitter, node: Call, end: Target | null, called = true): [Callee, b.Argument[]] {
+  const isPlain = called && end === null && node.callee.type === "MemberExpression";
+  const callee = (isPlain ? e.barriers.method(e, node.callee as Member) : undefined) ?? calleeOf(e, node.callee, end);
   if (node.type === "OptionalCallExpression" && node.optional) skipIfNullish(e, callee.fn, end!);
   return [callee, pinnedArguments(e, node.arguments)];
 }
@@ -97,24 +88,17 @@ function pinnedArguments(e: Emitter, nodes: t.Node[]): b.Argument[] {
 }
 
 /** Arguments that the callee converts. */
-function numbers(e: Emitter, nodes: t.Node[]): b.Argument[] {
+export function numbers(e: Emitter, nodes: t.Node[]): b.Argument[] {
   if (nodes.some((it) => it.type === "SpreadElement")) return elements(e, nodes) as b.Argument[];
   return e.operands(nodes, (it) => converted(e, it, expression(e, it as b.Expr)));
 }
 
-function listOf(args: b.Argument[]): b.Expr {
+export function listOf(args: b.Argument[]): b.Expr {
   return args[0]?.type === "SpreadElement" ? args[0].argument : b.array(args);
 }
 
-function slotOf(e: Emitter, text: string): b.Expr {
-  const { callSlots, name } = e.file;
-  // Neighbouring slots keep a file's callees from evicting each other.
-  if (!callSlots.has(text)) callSlots.set(text, (nameHash(name, CALL_SLOTS) + callSlots.size) % CALL_SLOTS);
-  return b.number(callSlots.get(text)!);
-}
-
 /** V8 reports a method call at the method's name. */
-function nameOf(callee: t.Node): t.Node {
+export function placeOfCallee(callee: t.Node): t.Node {
   if (!isMember(callee)) return callee;
   // A name in the source map is taken for the callee's in stack traces, and a computed key alone would mislead.
   const { property } = callee;
@@ -126,34 +110,35 @@ function nameOf(callee: t.Node): t.Node {
 function mayWaitInLibrary(e: Emitter, callee: t.Node, text: string): boolean {
   if (!e.file.dialect || e.file.options.runtime) return false;
   if (callee.type === "Identifier") return referenceOf(e, callee).variable.imported?.source === "ame-lang/std";
-  return /\.(put|take|acquire|sleep)$/.test(text);
+  return /\.(put|take|acquire|use|sleep|scope|race|withTimeout|changed|watch)$/.test(text);
 }
 
-/** `o.m(a)` → `‹may it be called directly?› ? $f.call(o, a) : $.call($f, o, [a], $via, site, slot, "o.m")` */
-function dynamicCall(e: Emitter, { fn, self }: Callee, args: b.Argument[], callee: t.Node, node: t.Node): b.Expr {
+export function isCompiledFunction(e: Emitter, node: t.Node): boolean {
+  const fn =
+    node.type === "Identifier" && !referenceOf(e, node).variable.mutable
+      ? referenceOf(e, node).variable.initializer
+      : node;
+  return fn !== null && /^(Arrow)?Function(Expression|Declaration)$/.test(fn.type);
+}
+
+/** In `f.call(o, a)`, the function that matters is f. Gives it, and the test of the callee that is needed first. */
+export function forwarded(
+  e: Emitter,
+  { callee, fn, self, args }: DynamicCall,
+): { target: b.Expr; entered: b.Expr; direct: b.Expr } | undefined {
+  if (!textOf(callee).endsWith(".call") || self === b.UNDEFINED || args[0]?.type === "SpreadElement") return undefined;
+  const entered = b.logical("&&", b.binary("===", fn, e.file.runtime("nativeCall")), self);
+  return { target: self, entered, direct: b.call(b.member(self, "call"), args) };
+}
+
+export function directCall({ fn, self, args }: DynamicCall): b.Expr {
+  return self === b.UNDEFINED ? b.call(fn, args) : b.call(b.member(fn, "call"), [self, ...args]);
+}
+
+function dynamicCall(e: Emitter, operands: Callee, args: b.Argument[], callee: t.Node, node: t.Node): b.Expr {
   const { file } = e;
-  const text = textOf(callee);
-  const slot = slotOf(e, text);
-  // In `f.call(o, a)`, the function that matters is f.
-  const forwards = text.endsWith(".call") && self !== b.UNDEFINED && args[0]?.type !== "SpreadElement";
-  const [target, receiver] = forwards ? [self, (args[0] as b.Expr) ?? b.UNDEFINED] : [fn, self];
-  const entered = forwards ? b.logical("&&", b.binary("===", fn, file.runtime("nativeCall")), self) : fn;
-  const direct =
-    self === b.UNDEFINED
-      ? b.call(fn, args)
-      : forwards
-        ? b.call(b.member(self, "call"), args)
-        : b.call(b.member(fn, "call"), [self, ...args]);
-  const indirect = file.call("call", fn, self, listOf(args), e.via, file.site(node), slot, b.string(text));
-  const where = nameOf(callee);
-  if (mayWaitInLibrary(e, callee, text)) e.discard(file.call("calling", file.site(node)));
-  const chosen = chooseCall(
-    e,
-    { node, callee, fn: entered, self, args, slot },
-    b.at(direct, where),
-    b.at(indirect, where),
-  );
-  return e.point(chosen, target, receiver);
+  if (mayWaitInLibrary(e, callee, textOf(callee))) e.discard(file.call("calling", file.site(node)));
+  return e.barriers.call(e, { ...operands, args, callee, node });
 }
 
 export function call(e: Emitter, node: Call, end: Target | null): b.Expr {
@@ -167,37 +152,19 @@ export function call(e: Emitter, node: Call, end: Target | null): b.Expr {
     file.diagnostics.push(diagnostic("direct-eval", file.place(node)));
     return plain(b.id("eval"));
   }
-  // The explorer controls Math.random.
-  if (
-    end === null &&
-    callee.type === "MemberExpression" &&
-    globalName(e, callee.object) === "Math" &&
-    !callee.computed
-  ) {
-    if (!file.stepped || textOf(callee) !== "Math.random")
-      return b.at(b.call(staticMember(e, callee)!, numbers(e, node.arguments)), node);
+  if (node.type === "CallExpression" && end === null && callee.type === "MemberExpression" && !callee.computed) {
+    const standard = isStandard(e, callee.object) && e.barriers.standardCall(e, node, textOf(callee));
+    if (standard) return b.at(standard, node);
   }
-  if (
-    !file.stepped &&
-    end === null &&
-    callee.type === "MemberExpression" &&
-    globalName(e, callee.object) === "console"
-  ) {
-    const [, method] = /^console\.(log|info|warn|error|debug)$/.exec(textOf(callee)) ?? [];
-    if (method)
-      return b.at(
-        file.call("print", e.pin(staticMember(e, callee)!), b.string(method), b.array(elements(e, node.arguments))),
-        node,
-      );
-  }
-  const cannotSuspend = !file.effects.callMaySuspend(node);
-  if (end !== null || isMember(callee) || !(cannotSuspend || isCompiledFunction(e, callee))) {
+  if (end !== null || !(file.waiting.functionOf(node) || isCompiledFunction(e, callee))) {
     return dynamicCall(e, ...calleeAndArguments(e, node, end), callee, node);
   }
-  if (!e.suspendable || (cannotSuspend && !file.stepped)) return plain(e.pin(expression(e, callee as b.Expr)));
+  const isPlain = !e.mayWaitAt(node);
+  if (isPlain && !node.arguments.some((it) => isFunction(it))) return plain(e.pin(expression(e, callee as b.Expr)));
   const [{ fn }, args] = calleeAndArguments(e, node, end);
-  noteClosure(e, node.arguments, args);
-  return e.point(b.sequence(b.assign(file.register("ame$"), e.via), b.at(b.call(fn, args), node)), fn);
+  e.barriers.passing(e, node.arguments, args);
+  const made = b.at(b.call(fn, args), node);
+  return isPlain ? made : e.point(b.sequence(b.assign(file.register("ame$"), e.via), made), fn);
 }
 
 export function taggedTemplate(e: Emitter, node: t.TaggedTemplateExpression): b.Expr {
@@ -211,10 +178,12 @@ export function taggedTemplate(e: Emitter, node: t.TaggedTemplateExpression): b.
 
 export function construct(e: Emitter, node: t.NewExpression): b.Expr {
   const { file } = e;
+  const standard = isStandard(e, node.callee) && e.barriers.standardNew(e, node, textOf(node.callee));
+  if (standard) return standard;
   const fn = e.pin(expression(e, node.callee as b.Expr));
   const args = pinnedArguments(e, node.arguments);
   const text = textOf(node.callee);
-  const slot = slotOf(e, text);
+  const slot = file.slot(text, CALL_SLOTS);
   const direct = file.call("constructed", b.at(b.construct(fn, args), node));
   const indirect = b.at(file.call("construct", fn, listOf(args), file.site(node), b.string(text)), node);
   const isCached = b.binary("===", b.member(file.runtime("constructors"), slot), fn);
@@ -237,7 +206,7 @@ export function fork(e: Emitter, node: t.UnaryExpression): b.Expr {
     return file.call("fork", b.arrow(names, load), b.UNDEFINED, b.array(elements(e, operands)), file.site(node));
   }
   return chain(e, called, (end) => {
-    const [{ fn, self }, args] = calleeAndArguments(e, called, end);
+    const [{ fn, self }, args] = calleeAndArguments(e, called, end, false);
     const operation = e.unused === node ? "spawn" : "fork";
     const checked = isCompiledFunction(e, called.callee)
       ? fn

@@ -1,21 +1,25 @@
-import { isPrivate, traverseFast } from "@babel/types";
+import { isPrivate, isProperty, traverseFast } from "@babel/types";
 import type * as t from "@babel/types";
 import type { Unit } from "../analyze/variables/model.js";
-import * as b from "./build.js";
 import { Emitter } from "./emitter.js";
 import { expression } from "./expressions.js";
 import type { File } from "./file.js";
-import { capturedBy, capturedValues, finishBody, lowerFunction, takeHandshake } from "./functions.js";
-import { capturing } from "./liveness.js";
-import { keyOf, keyText } from "./objects.js";
+import { capturedBy, finishBody, lowerFunction, takeHandshake } from "./functions.js";
+import { capturing, localOf } from "./liveness.js";
+import { isGeneratorMethod, keyOf, keyText, methodKey } from "./objects.js";
 import { statements } from "./statements.js";
 import { unsupported } from "./unsupported.js";
 import { closing } from "./variables.js";
+import * as b from "./build.js";
 
 type Member = t.ClassBody["body"][number];
 
-function staticBlock(body: b.Stmt[]): Member {
-  return capturing({ type: "StaticBlock", body }, []);
+/** It runs as the class is made, and may use the keys that were computed for it. */
+function staticBlock(body: b.Stmt[], keys: (b.Expr | undefined)[]): Member {
+  return capturing(
+    { type: "StaticBlock", body },
+    keys.flatMap((key) => (key && localOf(key)) ?? []),
+  );
 }
 
 /** An initializer that needs statements becomes an arrow function that is called at once. */
@@ -55,15 +59,6 @@ function fieldSlot(file: File, key: t.PrivateName): b.Expr {
   return b.construct(file.runtime("Field"), args);
 }
 
-function exposeClass(file: File, node: t.Class, closures: Unit[], fields: t.PrivateName[]): b.Expr {
-  const object = file.id("object");
-  const values = fields.map((key) =>
-    b.spread(b.conditional(b.binary("in", key, object), b.array([b.member(object, key)]), b.array([]))),
-  );
-  const captured = b.arrow([], capturedValues(closures));
-  return file.call("exposeClass", b.THIS, file.site(node), captured, b.arrow([object], b.array(values)));
-}
-
 /** What a class extends, and its computed keys, are evaluated before it, where its own names do not exist. */
 function checkHead(e: Emitter, node: t.Class): void {
   const members = node.body.body;
@@ -81,6 +76,37 @@ function checkHead(e: Emitter, node: t.Class): void {
   }
 }
 
+/**
+ * A base class may give its subclass an older object to put fields on, so the runtime is told before the first of them.
+ * Gives the variable that has to hold the class, if there is any field.
+ */
+function guardFields(file: File, node: t.Class, members: Member[]): t.Identifier | undefined {
+  const own = members.filter(
+    (it) => "static" in it && !it.static && (isProperty(it) || isPrivate(it)),
+  ) as t.ClassProperty[];
+  if (own.length === 0) return undefined;
+  const itself = file.fresh("class");
+  const keys = own.flatMap((it) => (isPrivate(it as t.Node) || it.computed ? [] : b.string(keyText(it.key))));
+  const told = file.call(
+    "definingFields",
+    b.THIS,
+    itself,
+    b.array(keys),
+    b.boolean(keys.length < own.length),
+    file.site(node),
+  );
+  const barrier = b.logical("&&", file.register("watch"), told);
+  const [first] = own;
+  if (own.some((it) => isPrivate(it as t.Node))) {
+    const key: t.PrivateName = { type: "PrivateName", id: file.id("fields") };
+    members.unshift(capturing({ type: "ClassPrivateProperty", key, value: barrier, static: false } as Member, []));
+  } else {
+    const name = first.computed ? undefined : keyText(first.key);
+    first.value = b.sequence(barrier, first.value ? b.named(first.value, name) : b.UNDEFINED);
+  }
+  return itself;
+}
+
 export function lowerClass(e: Emitter, node: t.Class, name?: string | b.Expr): b.Expr {
   const { file } = e;
   const nodes = node.body.body;
@@ -95,19 +121,21 @@ export function lowerClass(e: Emitter, node: t.Class, name?: string | b.Expr): b
   const privateNames = new Map<string, t.Identifier | null>();
   for (const it of nodes) if (it.type === "ClassPrivateMethod") privateNames.set(it.key.id.name, null);
   for (const { id } of fields) privateNames.set(id.name, file.fresh(id.name));
+  file.classes.push(node);
   file.privateNames.push(privateNames);
   const members = nodes.map((it, index) => member(e, it, keys[index]));
   file.privateNames.pop();
+  file.classes.pop();
 
   const closures = nodes.map((it) => file.variables.units.get(it)!);
   const slots = fields.map((key) => privateNames.get(key.id.name)!);
   const setUp = fields.map((key, index) => b.statement(b.assign(slots[index], fieldSlot(file, key))));
   const ownName = node.id?.name ?? name;
   if (typeof ownName === "string") setUp.push(b.statement(file.call("keepName", b.THIS, b.string(ownName))));
-  if (file.inspectable) setUp.push(b.statement(exposeClass(file, node, closures, fields)));
+  setUp.push(...file.barriers.exposeClass(file, node, closures, fields));
   if (!nodes.some((it) => it.type === "ClassMethod" && it.kind === "constructor")) {
     // The handshake also marks the class's text as compiled.
-    const body = b.block([takeHandshake(file), b.statement(file.call("born", b.THIS))]);
+    const body = b.block([takeHandshake(file), b.statement(file.call("created", b.THIS))]);
     if (superClass) setUp.push(takeHandshake(file));
     else
       members.push(
@@ -117,7 +145,21 @@ export function lowerClass(e: Emitter, node: t.Class, name?: string | b.Expr): b
         ),
       );
   }
-  if (setUp.length > 0) members.unshift(staticBlock(setUp));
+  const itself = superClass ? guardFields(file, node, members) : undefined;
+  if (itself) {
+    slots.push(itself);
+    setUp.push(b.statement(b.assign(itself, b.THIS)));
+  }
+  nodes.forEach((it, index) => {
+    const key = isGeneratorMethod(it) && methodKey(it, keys[index]!);
+    if (key)
+      setUp.push(
+        b.statement(
+          file.call("markGeneratorMethod", (it as t.ClassMethod).static ? b.THIS : b.member(b.THIS, "prototype"), key),
+        ),
+      );
+  });
+  if (setUp.length > 0) members.unshift(staticBlock(setUp, keys));
   const id = node.id && b.at(b.id(node.id.name), node.id);
   const result: b.Expr = b.at(
     { type: "ClassExpression", id, superClass, body: { type: "ClassBody", body: members } },

@@ -11,7 +11,7 @@ import { localFor } from "./variables.js";
 
 export function pause(e: Emitter, node: t.Node): b.Expr {
   // A generator's frame is its state, which the log may hold.
-  const keepsFrames = e.file.stepped || (e.unit.node as t.Function).generator;
+  const keepsFrames = e.barriers.switchesAnywhere || (e.unit.node as t.Function).generator;
   e.pointStatement(b.at(e.file.call("pause", e.via, e.file.site(node)), node), keepsFrames ? undefined : "yield");
   return b.UNDEFINED;
 }
@@ -28,7 +28,7 @@ export function blockUntil(e: Emitter, node: Call): b.Expr {
     file.diagnostics.push(diagnostic("block-until-function", file.place(first)));
   }
   const [before, condition] = e.apart(() => {
-    if (file.stepped) e.discard(file.call("condition"));
+    e.barriers.beforeCondition(e);
     const isPlain = node.arguments.length === 1 && first.type !== "SpreadElement";
     return isPlain ? expression(e, first as b.Expr) : b.member(b.array(elements(e, node.arguments)), b.number(0));
   });
@@ -47,7 +47,7 @@ export function blockUntil(e: Emitter, node: Call): b.Expr {
         ]),
       ),
     );
-  if (file.stepped) e.discard(file.call("satisfied"));
+  e.barriers.afterCondition(e);
   return b.UNDEFINED;
 }
 
@@ -95,7 +95,7 @@ export function atomic(e: Emitter, node: t.BlockStatement): void {
   const restoreLocals = copyLocals(e, node);
   const undo = (...thrown: b.Expr[]): void => {
     const call = file.call("undo", mark, b.boolean(thrown.length > 0), e.via, ...thrown);
-    e.discard(file.stepped ? e.point(call) : call);
+    e.discard(e.barriers.switchesAnywhere ? e.point(call) : call);
     restoreLocals();
   };
   const tryFrom = (index: number): void => {
@@ -125,5 +125,6 @@ export function atomic(e: Emitter, node: t.BlockStatement): void {
       );
       e.pointStatement(file.call("leave", mark, thrown, e.via));
     },
+    mark,
   );
 }

@@ -1,9 +1,9 @@
 // An operator that converts a Date or an array reads it, though no call shows in the text.
 import type * as t from "@babel/types";
 import type { Reference, Variable } from "../analyze/variables/model.js";
-import * as b from "./build.js";
 import type { Emitter } from "./emitter.js";
-import { globalName, readVariable, referenceOf, tracked } from "./variables.js";
+import { globalName, readVariable, referenceOf } from "./variables.js";
+import * as b from "./build.js";
 
 /** Following at most this many variables from one keeps compiling linear. */
 const MAX_SOURCES = 32;
@@ -58,21 +58,10 @@ function isPrimitive(e: Emitter, node: t.Node, holds?: (name: t.Identifier) => b
   }
 }
 
-/** Gives `value`, after a barrier that takes it. */
-function reporting(e: Emitter, value: b.Expr, barrier: (value: b.Expr) => b.Expr): b.Expr {
-  if (e.file.stepped) return barrier(value);
-  if (value.type === "Identifier" || value.type === "ThisExpression") return tracked(e, barrier(value), value);
-  const held = e.temp();
-  return b.sequence(b.assign(held, value), b.logical("&&", e.track, barrier(held)), held);
-}
-
 /** The barrier for `value`, which `node` gave, as it is converted to a primitive. */
 export function converted(e: Emitter, node: t.Node, value: b.Expr): b.Expr {
   if (isPrimitive(e, node)) return value;
-  const result = reporting(e, value, (it) => e.file.call("converted", it));
-  if (node.type === "Identifier" && value.type === "Identifier" && !e.file.stepped)
-    e.conversions.push({ node, value, result });
-  return result;
+  return e.barriers.reporting(e, node, value, (it) => e.file.call("converted", it));
 }
 
 /**
@@ -112,7 +101,9 @@ export function operand(e: Emitter, parent: t.BinaryExpression, node: t.Node, va
   const { operator, left, right } = parent;
   if (operator === "===" || operator === "!==") return value;
   if (operator === "instanceof")
-    return node === left ? reporting(e, value, (it) => e.file.call("read", it, b.string("__proto__"))) : value;
+    return node === left
+      ? e.barriers.reporting(e, parent, value, (it) => e.file.call("read", it, b.string("__proto__")))
+      : value;
   // Two objects are compared by identity.
   if ((operator === "==" || operator === "!=") && !isPrimitive(e, node === left ? right : left)) return value;
   return converted(e, node, value);

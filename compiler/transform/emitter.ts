@@ -1,9 +1,10 @@
 import type * as t from "@babel/types";
 import type { Unit } from "../analyze/variables/model.js";
-import * as b from "./build.js";
+import type { Barriers } from "./barriers.js";
 import type { File } from "./file.js";
 import type { Enclosure } from "./jumps.js";
 import { Local, localOf, type Point } from "./liveness.js";
+import * as b from "./build.js";
 
 /**
  * Builds the body of one unit. Lowering an expression may emit statements, and gives an expression that has to be
@@ -22,6 +23,8 @@ export class Emitter {
   /** How many `atomic` blocks enclose the source being lowered. */
   atomicDepth = 0;
   points = 0;
+  /** The writes to `this` that come before anything else can have seen it. */
+  unseenUntil = 0;
   tracks = false;
   /** The variables that operators convert, and what they became, for as long as a loop may take their barriers out. */
   readonly conversions: { node: t.Identifier; value: t.Identifier; result: b.Expr }[] = [];
@@ -142,11 +145,11 @@ export class Emitter {
 
   /**
    * Emits a call during which the task may be suspended, and gives its result. For a call of compiled code, `callee`
-   * and `self` are what resumes it.
+   * is what resumes it.
    */
-  point(call: b.Expr, callee?: b.Expr, self?: b.Expr): b.Expr {
+  point(call: b.Expr, callee?: b.Expr): b.Expr {
     if (!this.suspendable) return call;
-    return this.addPoint({ operation: call, callee, self });
+    return this.addPoint({ operation: call, callee });
   }
 
   /** The same, for a call whose result is not needed. */
@@ -161,8 +164,16 @@ export class Emitter {
     return result;
   }
 
-  /** In stepped code, lets other tasks run before an access of `target`. */
-  step(target: b.Expr, node: t.Node): void {
-    if (this.file.stepped) this.pointStatement(this.file.call("step", target, this.via, this.file.site(node)));
+  /** Gives a call that the analysis has found able to wait as a point, and any other as it is. */
+  pointAt(node: t.Node, call: (via: b.Expr) => b.Expr, callee?: b.Expr): b.Expr {
+    return this.mayWaitAt(node) ? this.point(call(this.via), callee) : call(b.number(0));
+  }
+
+  mayWaitAt(node: t.Node): boolean {
+    return this.suspendable && (this.barriers.switchesAnywhere || this.file.waiting.mayWaitAt(node));
+  }
+
+  get barriers(): Barriers {
+    return this.file.barriers;
   }
 }

@@ -1,7 +1,6 @@
 import type * as t from "@babel/types";
 import { constructOf } from "../base/ast.js";
 import { assignment, update } from "./assignments.js";
-import * as b from "./build.js";
 import { bundlerForm } from "./bundler-forms.js";
 import { call, chain, construct, fork, link, linkedProperty, taggedTemplate } from "./calls.js";
 import { lowerClass } from "./classes.js";
@@ -12,9 +11,10 @@ import { closure, forkBlock } from "./functions.js";
 import { generatorYield } from "./generators.js";
 import { importSource } from "./module.js";
 import { objectLiteral } from "./objects.js";
-import { deleteProperty, propertyOf, readProperty, readWhole, staticMember } from "./properties.js";
-import { globalName, readVariable } from "./variables.js";
+import { deleteProperty, isEvident, staticMember, textOf } from "./properties.js";
 import { unsupported } from "./unsupported.js";
+import { globalName, readVariable } from "./variables.js";
+import * as b from "./build.js";
 
 export function nullish(value: b.Expr): b.Expr {
   return b.binary("==", value, b.NULL);
@@ -41,7 +41,7 @@ export function expression(e: Emitter, node: b.Expr, name?: string | b.Expr): b.
 function lower(e: Emitter, node: b.Expr, name?: string | b.Expr): b.Expr {
   const { file } = e;
   const kept = bundlerForm(e, node, (part) => expression(e, part));
-  if (kept) return kept;
+  if (kept) return textOf(node) === "process.env.NODE_ENV" ? readEnvironment(e, kept) : kept;
   switch (node.type) {
     case "StringLiteral":
     case "NumericLiteral":
@@ -57,7 +57,7 @@ function lower(e: Emitter, node: b.Expr, name?: string | b.Expr): b.Expr {
     case "Identifier":
       return readVariable(e, node);
     case "MemberExpression":
-      return staticMember(e, node) ?? readProperty(e, propertyOf(e, node));
+      return staticMember(e, node) ?? e.barriers.readMember(e, node);
     case "OptionalMemberExpression":
     case "OptionalCallExpression":
       return chain(e, node, (end) => link(e, node, end));
@@ -111,6 +111,11 @@ function lower(e: Emitter, node: b.Expr, name?: string | b.Expr): b.Expr {
   }
 }
 
+/** A bundler may put a constant in its place. If none does, a task can wait on it. */
+function readEnvironment(e: Emitter, value: b.Expr): b.Expr {
+  return e.barriers.tracked(e, e.file.call("readEnvironment", b.string("NODE_ENV")), value);
+}
+
 /** Keeps a function that was an operand from taking the name of whatever it now ends up in. */
 function unnamed(value: b.Expr): b.Expr {
   return b.isAnonymous(value) ? b.sequence(b.number(0), value) : value;
@@ -120,8 +125,7 @@ function unnamed(value: b.Expr): b.Expr {
 export function elements(e: Emitter, nodes: (t.Node | null)[]): (b.Argument | null)[] {
   const lowerOne = (node: t.Node | null): b.Expr => {
     if (node?.type !== "SpreadElement") return node ? expression(e, node as b.Expr) : b.NULL;
-    let source = expression(e, node.argument);
-    if (e.file.stepped) e.step((source = e.pin(source)), node);
+    const source = e.barriers.using(e, expression(e, node.argument), node);
     return b.at(e.file.call("spread", source, e.file.site(node)), node);
   };
   const isSpread = (node: t.Node | null): boolean => node?.type === "SpreadElement";
@@ -129,11 +133,16 @@ export function elements(e: Emitter, nodes: (t.Node | null)[]): (b.Argument | nu
   return values.map((value, index) => nodes[index] && (isSpread(nodes[index]) ? b.spread(value) : value));
 }
 
+function asText(e: Emitter, node: b.Expr): b.Expr {
+  const value = expression(e, node);
+  return converted(e, node, isEvident(value) ? value : e.barriers.using(e, value, node));
+}
+
 function template(e: Emitter, node: t.TemplateLiteral): b.Expr {
   const edge = (tail: boolean): t.TemplateElement => ({ type: "TemplateElement", value: { raw: "" }, tail });
   const expressions = e.operands(
     node.expressions as b.Expr[],
-    (it) => readWhole(e, expression(e, it), it),
+    (it) => asText(e, it),
     (value) => ({ type: "TemplateLiteral", quasis: [edge(false), edge(true)], expressions: [value] }),
   );
   return { type: "TemplateLiteral", quasis: node.quasis, expressions };
@@ -165,7 +174,7 @@ function binary(e: Emitter, node: t.BinaryExpression): b.Expr {
   if (left.type === "PrivateName") return b.binary("in", left, expression(e, right));
   if (operator === "in") {
     const [key, object] = [left, right].map((it) => e.pin(expression(e, it)));
-    e.step(object, node);
+    e.barriers.step(e, object, node);
     return b.binary("in", file.call("readKey", object, key), object);
   }
   const [x, y] = e.operands([left, right], (it) => operand(e, node, it, expression(e, it)));

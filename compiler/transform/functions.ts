@@ -1,7 +1,8 @@
 import type * as t from "@babel/types";
 import type { Unit } from "../analyze/variables/model.js";
+import { constructOf } from "../base/ast.js";
+import { forEachChild } from "../parse/tree.js";
 import { bind } from "./assignments.js";
-import * as b from "./build.js";
 import { Emitter } from "./emitter.js";
 import { fullExpression } from "./expressions.js";
 import type { File } from "./file.js";
@@ -11,6 +12,7 @@ import { Resumer } from "./resume.js";
 import { asyncGeneratorShell, asyncShell, generatorShell } from "./shells.js";
 import { returnStatement, statements } from "./statements.js";
 import { capturedLocals, closing, enterScope, initialize, localFor, referenceOf } from "./variables.js";
+import * as b from "./build.js";
 
 export function takeHandshake(file: File): b.Stmt {
   return b.statement(b.assign(file.register("ame$"), b.number(0)));
@@ -32,23 +34,12 @@ export function finishBody(e: Emitter, body: b.Stmt[], handshake: boolean, exist
       : [];
   if (e.tracks) head.push(b.declare("const", [file.id("track"), file.register("tracking")]));
   if (e.points === 0) return [...head, ...(handshake ? [takeHandshake(file)] : []), ...body];
-  const resumer = new Resumer(file, slots);
+  const resumer = new Resumer(file, slots, e.unit);
   return [...head, ...resumer.prologue(), ...resumer.body(body)];
 }
 
 export function capturedBy(e: Emitter, unit: Unit): Local[] {
   return capturedLocals(e.unit, [unit]).map((it) => localFor(e.file, it));
-}
-
-/** For the explorer: an array of everything in frames that the closures can see. */
-export function capturedValues(closures: Unit[], ...more: b.Expr[]): b.Expr {
-  return b.array([...capturedLocals(null, closures).map((it) => b.id(it.inClosures)), ...more]);
-}
-
-function exposure(file: File, unit: Unit, site: b.Expr, more: b.Expr[]): b.Stmt[] {
-  if (!file.inspectable) return [];
-  const asked = b.binary("<", file.register("ame$"), b.number(0));
-  return [b.when(asked, [b.returns(file.call("expose", site, capturedValues([unit], ...more)))])];
 }
 
 /** Patterns and defaults move into the body, where they can be suspended. The function keeps its `length`. */
@@ -77,14 +68,36 @@ function parameters(e: Emitter, node: t.Function, inShell: boolean): t.FunctionP
 function isSuspendable(file: File, node: t.Function): boolean {
   if (node.async || node.generator) return true;
   if ("kind" in node && node.kind !== "method") return false;
-  return file.stepped || file.effects.maySuspend(node);
+  return file.barriers.switchesAnywhere || file.waiting.maySuspend(node);
+}
+
+/** The offset of a constructor's first statement that may let other code see `this`. */
+function unseenUntil({ params, body }: t.ClassMethod): number {
+  const shows = (node: t.Node): boolean => {
+    if (node.type === "ThisExpression" || node.type === "Super" || constructOf(node)) return true;
+    // Giving it a property shows it to no code but a setter, which has barriers of its own.
+    const isGiven =
+      node.type === "AssignmentExpression" && node.operator === "=" && node.left.type === "MemberExpression";
+    if (
+      isGiven &&
+      (node.left as t.MemberExpression).object.type === "ThisExpression" &&
+      !(node.left as t.MemberExpression).computed
+    )
+      return shows(node.right);
+    let found = false;
+    forEachChild(node, (child) => void (found ||= shows(child)));
+    return found;
+  };
+  return params.some(shows) ? 0 : (body.body.find(shows)?.start ?? body.end!);
 }
 
 /** Tells the runtime of the object that a constructor starts on. */
 function noteBirth(e: Emitter, node: t.Function): void {
   const newTarget: b.Expr = { type: "MetaProperty", meta: b.id("new"), property: b.id("target") };
-  if (node.type === "ClassMethod" && node.kind === "constructor" && !e.unit.derived)
-    e.discard(e.file.call("born", b.THIS));
+  if (node.type === "ClassMethod" && node.kind === "constructor" && !e.unit.derived) {
+    e.discard(e.file.call("created", b.THIS));
+    e.unseenUntil = unseenUntil(node);
+  }
   if (node.type.startsWith("Function") && !node.async && !node.generator && e.unit.usesThis)
     e.discard(b.logical("&&", newTarget, e.file.call("created", b.THIS)));
 }
@@ -113,9 +126,14 @@ export function lowerFunction<Node extends t.Function>(outer: Emitter, node: Nod
   const inner = finishBody(e, e.out, true, new Set(names.map((it) => it.name)));
   let body = inner;
   const isConstructor = "kind" in node && node.kind === "constructor";
-  const head = isConstructor ? [] : exposure(file, unit, site, node.type === "ArrowFunctionExpression" ? self : []);
+  const head = isConstructor
+    ? []
+    : file.barriers.exposeFunction(file, [unit], site, node.type === "ArrowFunctionExpression" ? self : []);
   if (inShell) {
-    const exposed = exposure(file, unit, b.string(`${(site as t.StringLiteral).value} body`), [...self, ...names]);
+    const exposed = file.barriers.exposeFunction(file, [unit], b.binary("+", site, b.string(" body")), [
+      ...self,
+      ...names,
+    ]);
     const task = b.at(b.arrow([], b.block([...exposed, ...inner])), node);
     if (node.async && node.generator) {
       params.push(asyncGeneratorShell.parameter(file, task));

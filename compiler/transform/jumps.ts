@@ -92,22 +92,33 @@ export function tryCatch(
 }
 
 /**
- *   try { A } finally { B }   →   $how = 0; $1: try { A } catch ($e) { $value = $.caught($e); $how = 1; }
- *                                 B; if ($how === 1) throw $value; if ($how === 2) return $value; …
+ *   try { A } finally { B }   →   $how = $value = 0; $1: try { A } catch ($e) { $value = $.failing($e); $how = 1; }
+ *                                 B; if ($how === 1) throw $value.error; if ($how === 2) return $value; …
  */
-export function tryFinally(e: Emitter, body: () => void, finalizer: (how: b.Expr, value: b.Expr) => void): void {
+export function tryFinally(
+  e: Emitter,
+  body: () => void,
+  finalizer: (how: b.Expr, error: b.Expr) => void,
+  mark?: b.Expr,
+): void {
   const region: Region = { label: e.label(), how: e.temp(), value: e.temp(), jumps: [] };
   const { how, value, jumps, label } = region;
   const { source } = e;
   const param = e.file.id("e");
   e.set(how, b.number(0));
-  const handler = [b.assign(value, e.file.call("caught", param)), b.assign(how, THROWN)].map(b.statement);
+  // A cancellation looks for errors among the locals, and must not find that of an earlier turn of a loop.
+  e.set(value, b.number(0));
+  const error = (): b.Expr => b.member(value, "error");
+  // The stack may be too full for any call, so the mark of an `atomic` block is told of the exception without one.
+  const failing = mark ? [b.assign(b.member(mark, "failed"), b.boolean(true))] : [];
+  const taken = e.file.call("failing", param, ...(mark ? [mark] : []));
+  const handler = [...failing, b.assign(value, taken), b.assign(how, THROWN)].map(b.statement);
   const tried = b.tries(enclosed(e, region, body), param, handler);
   e.source = source;
   e.emit(jumps.length > 0 ? b.labeled(label, tried) : tried);
-  finalizer(how, value);
+  finalizer(how, error());
   e.source = source;
-  e.emit(b.when(b.binary("===", how, THROWN), [b.throws(value)]));
+  e.emit(b.when(b.binary("===", how, THROWN), [b.throws(error())]));
   jumps.forEach((to, index) => {
     e.emit(
       b.when(

@@ -12,7 +12,6 @@ export interface Point {
   operation: b.Expr;
   result: t.Identifier;
   callee?: b.Expr;
-  self?: b.Expr;
   /** A `yield` may reuse the frame that it was resumed from, and a block needs none. */
   kind?: "yield" | "block";
   produces?: "value" | "delegated";
@@ -95,7 +94,7 @@ function measure(body: b.Stmt[]): { locals: Local[]; pointsUpTo: number[] } {
     }
     if (type === "Point") {
       node.position = pointsUpTo.push(pointsUpTo[pointsUpTo.length - 1] + 1) - 1;
-      return [node.operation, node.result, node.callee, node.self].forEach(visit);
+      return [node.operation, node.result, node.callee].forEach(visit);
     }
     if (type.endsWith("Statement")) pointsUpTo.push(pointsUpTo[pointsUpTo.length - 1]);
     const isLoop = type === "ForStatement" || type === "WhileStatement" || type === "DoWhileStatement";

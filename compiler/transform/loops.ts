@@ -25,7 +25,7 @@ function emitLoop(
     let test: b.Expr | null = null;
     let update: b.Expr | null = null;
     const before = e.collect(() => {
-      if (e.file.stepped) e.pointStatement(e.file.call("poll", e.via));
+      e.barriers.beforeTurn(e);
       test = head(exit);
     });
     if (test && before.length > 0) {
@@ -83,25 +83,26 @@ function eachLoop(e: Emitter, node: t.ForXStatement, names: string[], next: (exi
 function forEach(e: Emitter, node: t.ForXStatement, names: string[], source: b.Expr): void {
   const { file } = e;
   const site = file.site(node.right);
-  if (file.stepped) e.step((source = e.pin(source)), node.right);
+  source = e.barriers.using(e, source, node.right);
   const cursor = e.pin(
     b.at(node.type === "ForInStatement" ? file.call("keys", source) : file.call("iterate", source, site), node.right),
   );
   const index = e.set(e.temp(), b.number(0));
   const loop = (): void =>
     eachLoop(e, node, names, (exit) => {
-      const next = b.at(file.call("next", cursor, b.increment(index), e.via, site), node.right);
-      const value = e.pin(e.point(next));
+      const value = e.pin(
+        e.pointAt(node, (via) => b.at(file.call("next", cursor, b.increment(index), via, site), node.right)),
+      );
       e.emit(b.when(b.binary("===", value, file.runtime("done")), e.collect(exit)));
       return value;
     });
   if (node.type === "ForInStatement") return loop();
   tryFinally(e, loop, (how) => {
-    const close = file.call("close", cursor, b.binary("===", how, THROWN), e.via, site);
+    const close = (via: b.Expr): b.Expr => file.call("close", cursor, b.binary("===", how, THROWN), via, site);
     e.emit(
       b.when(
         how,
-        e.collect(() => e.pointStatement(close)),
+        e.collect(() => e.discard(e.pointAt(node, close))),
       ),
     );
   });
@@ -113,7 +114,7 @@ function forAwait(e: Emitter, node: t.ForOfStatement, names: string[], source: b
   const cursor = e.pin(file.call("iterateAsync", source, site));
   const request = (method: b.Expr): b.Expr =>
     e.pin(file.call("checkResult", wait(e, file.call("request", cursor, method, site), node)));
-  // An iterator that has failed or finished is not closed.
+  // An iterator that has failed or finished is not closed. One that was left to work on by a cancellation is.
   const open = e.set(e.temp(), b.boolean(false));
   const next = (exit: () => void): b.Expr => {
     e.set(open, b.boolean(false));
@@ -135,12 +136,22 @@ function forAwait(e: Emitter, node: t.ForOfStatement, names: string[], source: b
   tryFinally(
     e,
     () => eachLoop(e, node, names, next),
-    (how) => {
+    (how, error) => {
       const rethrow = (error: b.Expr): void => e.emit(b.when(b.binary("!==", how, THROWN), [b.throws(error)]));
       e.emit(
         b.when(
           open,
           e.collect(() => tryCatch(e, close, rethrow)),
+          [
+            b.statement(
+              file.call(
+                "closeIfCancelled",
+                cursor,
+                b.logical("&&", b.binary("===", how, THROWN), b.array([error])),
+                site,
+              ),
+            ),
+          ],
         ),
       );
     },

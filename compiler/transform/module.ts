@@ -1,21 +1,22 @@
 // The shape of the output: imports, then declarations, then the module's statements as the body of a task.
 import type * as t from "@babel/types";
+import { OUTPUT_FORMAT } from "../../runtime/base/contract.js";
 import type { Variable } from "../analyze/variables/model.js";
-import * as b from "./build.js";
 import { lowerClass } from "./classes.js";
 import { Emitter } from "./emitter.js";
 import { expression } from "./expressions.js";
 import type { File } from "./file.js";
+import { flatten, isFlat, lowerFlat } from "./flat.js";
 import { finishBody, lowerFunction } from "./functions.js";
 import { statement, statements } from "./statements.js";
 import { unsupported } from "./unsupported.js";
 import { emptyValue, hasLocation, moduleLocation } from "./variables.js";
+import * as b from "./build.js";
 
-/** Stepped code gets a standard library whose own steps can be switched. */
+/** Each instrumentation has a standard library of its own. */
 export function importSource(file: File, source: t.StringLiteral): t.StringLiteral {
-  return file.stepped && source.value === "ame-lang/std"
-    ? (b.string("ame-lang/runtime/std") as t.StringLiteral)
-    : source;
+  const own = `ame-lang/runtime/${file.barriers.entries(file).std}`;
+  return source.value === "ame-lang/std" ? (b.string(own) as t.StringLiteral) : source;
 }
 
 /** The part of an import or export that runs with the module's other statements. */
@@ -50,29 +51,23 @@ function exportAs(pairs: [local: string, exported: string][]): b.Stmt {
 }
 
 function runtimeImports(file: File, isScript: boolean): b.Stmt[] {
-  const { mode, runtime } = file.options;
-  const source = b.string(runtime ?? `ame-lang/runtime/${file.stepped && mode === "strong" ? "stepped-strong" : mode}`);
-  if (isScript) {
-    return [
-      b.declare("const", [file.id(""), b.call(b.id("require"), [source])], [file.id("r"), file.runtime("registers")]),
-    ];
-  }
-  const from = (source: b.Expr, specifier: object): b.Stmt =>
-    ({ type: "ImportDeclaration", specifiers: [specifier], source }) as b.Stmt;
+  const { runtime } = file.options;
+  const own = (name: string): b.Expr => b.string(`ame-lang/runtime/${name}`);
+  const source = runtime ? b.string(runtime) : own(file.barriers.entries(file).runtime);
+  const load = (from: b.Expr, local?: t.Identifier): b.Stmt => {
+    const required = b.call(b.id("require"), [from]);
+    if (isScript) return local ? b.declare("const", [local, required]) : b.statement(required);
+    const specifiers = local ? [{ type: "ImportNamespaceSpecifier", local }] : [];
+    return { type: "ImportDeclaration", specifiers, source: from } as b.Stmt;
+  };
+  const specifiers = [{ type: "ImportSpecifier", local: file.id("r"), imported: b.id("registers") }];
   return [
-    from(source, { type: "ImportNamespaceSpecifier", local: file.id("") }),
-    from(source, { type: "ImportSpecifier", local: file.id("r"), imported: b.id("registers") }),
+    load(source, file.id("")),
+    isScript
+      ? b.declare("const", [file.id("r"), file.runtime("registers")])
+      : ({ type: "ImportDeclaration", specifiers, source } as b.Stmt),
+    ...file.barriers.preloads(file).map((name) => load(own(name), name === "inspect" ? file.id(name) : undefined)),
   ];
-}
-
-function inspectorImport(file: File, isScript: boolean): b.Stmt {
-  const source = b.string("ame-lang/runtime/inspect");
-  if (isScript) return b.declare("const", [file.id("inspect"), b.call(b.id("require"), [source])]);
-  return {
-    type: "ImportDeclaration",
-    specifiers: [{ type: "ImportNamespaceSpecifier", local: file.id("inspect") }],
-    source,
-  } as b.Stmt;
 }
 
 function location(file: File, variable: Variable): b.Stmt {
@@ -81,15 +76,16 @@ function location(file: File, variable: Variable): b.Stmt {
   const accessors = [b.arrow([], binding), b.arrow([value], b.assign(binding, value))];
   return b.declare("var", [
     moduleLocation(file, variable),
-    file.call("variable", b.string(variable.name), ...accessors, ...variable.exportedAs.map(b.string)),
+    b.pure(file.call("variable", b.string(variable.name), ...accessors, ...variable.exportedAs.map(b.string))),
   ]);
 }
 
 function start(file: File, program: t.Program, body: b.Stmt[]): b.Stmt {
   const { mode, runtime, entry, strict, checked } = file.options;
-  const waits = file.effects.topLevelWaits && !entry && program.sourceType === "module";
+  const waits = file.topLevelWaits && !entry && program.sourceType === "module";
   const flags = Object.entries({ waits, entry, strict, checked }).filter(([, on]) => on);
   const options = flags.map(([name]) => b.property(b.id(name), b.boolean(true)));
+  options.push(b.property(b.id("format"), b.number(OUTPUT_FORMAT)));
   if (!runtime) options.unshift(b.property(b.id("mode"), b.string(mode)));
   const topLevel = b.named(b.arrow([], b.block(body)), "<top level>");
   const call = b.at(file.call("main", topLevel, b.string(`${file.name}:1:1`), b.object(options)), program);
@@ -100,8 +96,9 @@ export function lowerProgram(file: File, program: t.Program): b.Stmt[] {
   const isScript = program.sourceType === "script";
   const scope = file.variables.scopes.get(program)!;
   const e = new Emitter(file, scope.unit, true);
+  // Decided first, since it changes where the variables live.
+  const inPlace = isFlat(file, program) ? flatten(file, program) : undefined;
   const links: b.Stmt[] = [];
-  if (file.inspectable) links.push(inspectorImport(file, isScript));
   const functions: b.Stmt[] = [];
   const hoisted = new Set<Variable>();
   const exported: [string, string][] = [];
@@ -126,28 +123,28 @@ export function lowerProgram(file: File, program: t.Program): b.Stmt[] {
       exported.push([file.id("default").name, "default"]);
     }
   }
-  statements(e, program, program.body);
+  const flat = inPlace ? lowerFlat(file, program, inPlace) : [];
+  if (!inPlace) statements(e, program, program.body);
 
   const variables = [...scope.names.values()];
   const own = variables.filter((it) => it.storage === "module");
   for (const { name, exportedAs } of variables) for (const alias of exportedAs) exported.push([name, alias]);
   const bindings = (isVar: boolean): [t.Identifier, b.Expr?][] =>
     own
-      .filter((it) => !hoisted.has(it) && (it.kind === "var") === isVar)
+      .filter((it) => !hoisted.has(it) && !inPlace?.has(it) && (it.kind === "var") === isVar)
       .map((it) => [b.id(it.name), emptyValue(file, it)]);
   const declarations = [b.declareAll("let", [...declared, ...bindings(false)]), b.declareAll("var", bindings(true))];
   const roots = [
     ...own.map((it) => (hasLocation(it) ? moduleLocation(file, it) : b.id(it.name))),
     ...declared.map(([id]) => id),
   ];
-  const exposed = file.inspectable
-    ? [b.statement(file.call("exposeModule", b.string(`${file.name}:1:1`), b.arrow([], b.array(roots))))]
-    : [];
-  const asked = b.binary("<", file.register("ame$"), b.number(0));
-  const exposure = file.inspectable
-    ? [b.when(asked, [b.returns(file.call("expose", b.string(file.name), b.array([])))])]
-    : [];
+  const exposure = file.barriers.exposeFunction(file, [], b.string(file.name), []);
   const main = start(file, program, [...exposure, ...finishBody(e, e.out, true)]);
+  // Only then can it meet an object of the host or of a library without making a call.
+  const isOpen =
+    exported.length > 0 ||
+    isScript ||
+    links.some((it) => !/^ame-lang\//.test((it as t.ImportDeclaration).source.value));
   return [
     ...runtimeImports(file, isScript),
     ...links,
@@ -155,8 +152,10 @@ export function lowerProgram(file: File, program: t.Program): b.Stmt[] {
     ...own.filter(hasLocation).map((it) => location(file, it)),
     ...file.prelude,
     ...functions,
-    ...exposed,
+    ...file.barriers.exposeModule(file, roots),
+    ...(isOpen && !file.options.runtime ? [b.statement(file.call("watchBoundary"))] : []),
     main,
+    ...flat,
     // Without an export, a bundler takes a file that mentions `module` or `this` for CommonJS.
     ...(isScript ? [] : [exportAs(exported)]),
   ];

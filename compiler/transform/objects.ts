@@ -22,6 +22,15 @@ export function keyOf(e: Emitter, node: { key: t.Node; computed?: boolean | null
   return key;
 }
 
+export function isGeneratorMethod(node: t.Node): node is t.ObjectMethod | t.ClassMethod {
+  return (node.type === "ObjectMethod" || node.type === "ClassMethod") && node.generator === true && !node.async;
+}
+
+/** The key of a method as a value. `lowered` is what `keyOf` gave. */
+export function methodKey({ key, computed }: t.ObjectMethod | t.ClassMethod, lowered: b.Expr): b.Expr {
+  return computed ? lowered : b.string(keyText(key));
+}
+
 export function objectLiteral(e: Emitter, node: t.ObjectExpression): b.Expr {
   const closures: Unit[] = [];
   const keys = new Map<t.Node, b.Expr>();
@@ -53,5 +62,11 @@ export function objectLiteral(e: Emitter, node: t.ObjectExpression): b.Expr {
     if (item.shorthand && keyText(key) === "__proto__") return b.property(b.string("__proto__"), values[index], true);
     return b.property(key, values[index], item.computed);
   });
-  return e.file.call("created", closing(e, closures, b.object(properties)));
+  return node.properties.reduce(
+    (object, item) => {
+      const key = isGeneratorMethod(item) && methodKey(item, keys.get(item)!);
+      return key ? e.file.call("markGeneratorMethod", object, key) : object;
+    },
+    e.file.call("created", closing(e, closures, b.object(properties))),
+  );
 }

@@ -1,11 +1,9 @@
 // Reads and writes of properties.
 import type * as t from "@babel/types";
-import { FRESH_SLOTS, nameHash } from "../../runtime/memory/seen.js";
-import type { Unit } from "../analyze/variables/model.js";
-import * as b from "./build.js";
 import type { Emitter } from "./emitter.js";
 import { expression } from "./expressions.js";
-import { isStandard, readImport, referenceOf, tracked } from "./variables.js";
+import { isStandard, readImport, referenceOf } from "./variables.js";
+import * as b from "./build.js";
 
 export type Member = t.MemberExpression | t.OptionalMemberExpression;
 
@@ -49,7 +47,7 @@ export function receiverOf({ object }: Property): b.Expr {
   return object.type === "Super" ? b.THIS : object;
 }
 
-function access({ object, node }: Property, key: Property["key"]): b.Expr {
+export function access({ object, node }: Property, key: Property["key"]): b.Expr {
   const result = b.at(b.member(object, key), node);
   if (typeof key === "string") result.property.loc = ("property" in node ? node.property : node).loc;
   return result;
@@ -60,25 +58,27 @@ function fieldOf(e: Emitter, { id }: t.PrivateName): t.Identifier | null {
   return e.file.privateNames.findLast((it) => it.has(id.name))?.get(id.name) ?? null;
 }
 
-/** `o.k` → `($track && $.read(o, "k"), o.k)` */
+/** Whether the read may be of a task's `value`, which waits. */
+export function mayBeFuture(e: Emitter, node: t.Node, key: Property["key"], receiver: t.Node): boolean {
+  return key === "value" && receiver.type !== "ThisExpression" && e.file.dialect && e.mayWaitAt(node);
+}
+
 export function readProperty(e: Emitter, property: Property): b.Expr {
   const { file } = e;
   const { key, node } = property;
   const receiver = receiverOf(property);
-  if (typeof key !== "string" && key.type !== "PrivateName") {
-    e.step(receiver, node);
-    const barrier = file.call("readKey", receiver, key);
-    return file.stepped ? e.pin(access(property, barrier)) : access(property, b.conditional(e.track, barrier, key));
+  if (typeof key !== "string" && key.type === "PrivateName") {
+    const field = fieldOf(e, key);
+    if (field === null) return access(property, key);
+    e.barriers.step(e, receiver, node);
+    return e.barriers.tracked(e, file.call("read", receiver, field), access(property, key));
   }
-  const location = typeof key === "string" ? b.string(key) : fieldOf(e, key);
-  if (location === null) return access(property, key);
-  if (key === "value" && receiver.type !== "ThisExpression" && file.dialect) {
+  if (mayBeFuture(e, node, key, receiver)) {
     // The getter is a native frame, so the waiting is done before it.
     const wait = e.collect(() => e.pointStatement(file.call("valueOf", e.via, receiver, file.site(node))));
     e.emit(b.when(file.call("isTask", receiver), wait));
   }
-  e.step(receiver, node);
-  return tracked(e, file.call("read", receiver, location), access(property, key));
+  return e.barriers.readProperty(e, property);
 }
 
 /** A member of a standard global or of a module namespace, which needs no barrier of the usual kind. */
@@ -91,42 +91,6 @@ export function staticMember(e: Emitter, node: Member): b.Expr | null {
   return imported?.name === "*" ? readImport(e, imported.source, `${object.name}.${property.name}`, plain, node) : null;
 }
 
-function isConstructor({ node }: Unit): boolean {
-  if (node.type === "ClassMethod") return node.kind === "constructor";
-  return (
-    (node.type === "FunctionDeclaration" || node.type === "FunctionExpression") && /^[A-Z]/.test(node.id?.name ?? "")
-  );
-}
-
-/** The barrier for a named property. Its inline part gives V8 type feedback of the site's own. */
-function namedBarrier(e: Emitter, { object, node }: Property, key: string, value: b.Expr): b.Expr {
-  const { file } = e;
-  const target = object as b.Expr;
-  const name = b.string(key);
-  if (key === "length") return file.call("write", target, name, value);
-  if (file.stepped || key === "__proto__") return file.call("write", target, name);
-  const hash = b.number(nameHash(key));
-  const slot = b.number(nameHash(textOf((node as Member).object), FRESH_SLOTS));
-  const isNewest = target.type === "ThisExpression" && isConstructor(e.unit);
-  const mayBeOld = isNewest
-    ? b.binary("!==", file.register("newest"), target)
-    : b.logical(
-        "||",
-        b.binary("===", file.register("careful"), b.number(0)),
-        b.binary("!==", b.member(file.runtime("fresh"), slot), target),
-      );
-  const inherited = e.temp();
-  return b.logical(
-    "&&",
-    b.logical("&&", mayBeOld, b.assign(inherited, file.call("inherited", target, name, hash, slot))),
-    b.conditional(
-      b.binary("in", name, inherited),
-      file.call("write", target, name),
-      file.call("overwrite", target, name, b.member(target, key), hash),
-    ),
-  );
-}
-
 /** Writes, and gives the value written. */
 export function writeProperty(e: Emitter, property: Property, value: b.Expr): b.Expr {
   const { file } = e;
@@ -137,20 +101,15 @@ export function writeProperty(e: Emitter, property: Property, value: b.Expr): b.
   const inPlace =
     isFunction && e.unused === e.source && typeof key === "string" && key !== "length" && object.type !== "Super";
   if (!inPlace) value = e.pin(value);
-  e.step(receiverOf(property), node);
+  e.barriers.step(e, receiverOf(property), node);
   if (object.type === "Super") {
     // The lookup starts above the method's home, which only the language can name.
     const name = typeof key === "string" ? b.string(key) : (key as b.Expr);
     key = file.call("write", b.THIS, name, value, b.NULL);
-  } else if (typeof key === "string") e.discard(namedBarrier(e, property, key, value));
-  else if (key.type === "PrivateName") {
+  } else if (typeof key !== "string" && key.type === "PrivateName") {
     const field = fieldOf(e, key);
-    if (field) e.discard(file.call("writeField", object, field, access(property, key)));
-  } else {
-    const careful = file.call("write", object, key, value);
-    const quick = file.call("overwriteElement", object, key, b.member(object, key));
-    key = file.stepped ? careful : b.conditional(file.call("isElement", object, key), quick, careful);
-  }
+    if (field) e.barriers.writeField(e, property, field, access(property, key));
+  } else key = e.barriers.write(e, property, value);
   e.emit(b.at(b.statement(b.assign(access(property, key), value)), node));
   return inPlace ? b.UNDEFINED : value;
 }
@@ -158,15 +117,17 @@ export function writeProperty(e: Emitter, property: Property, value: b.Expr): b.
 export function deleteProperty(e: Emitter, property: Property): b.Expr {
   const { object, key, node } = property;
   if (object.type === "Super") return b.unary("delete", access(property, key));
-  e.step(object, node);
+  e.barriers.step(e, object, node);
   const name = typeof key === "string" ? b.string(key) : (key as b.Expr);
   return e.pin(b.unary("delete", access(property, e.file.call("remove", object, name, e.file.site(node)))));
 }
 
-/** Reads all of an object's own state, as a spread or a conversion does. */
+/** Whether it is written out where it stands, so that nothing else can change it. */
+export function isEvident({ type }: b.Expr): boolean {
+  return type.endsWith("Literal") || type === "BinaryExpression" || type === "UnaryExpression";
+}
+
+/** Reads all of an object's own state, as a spread does. */
 export function readWhole(e: Emitter, value: b.Expr, node: t.Node): b.Expr {
-  if (value.type.endsWith("Literal") || value.type === "BinaryExpression" || value.type === "UnaryExpression")
-    return value;
-  if (e.file.stepped) e.step((value = e.pin(value)), node);
-  return e.file.call("readAll", value);
+  return isEvident(value) ? value : e.file.call("readAll", e.barriers.using(e, value, node));
 }

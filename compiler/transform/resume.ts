@@ -8,6 +8,7 @@
 // Loops stay loops, and statements without a point stay as they are.
 import type * as t from "@babel/types";
 import * as b from "./build.js";
+import { Unit } from "../analyze/variables/model.js";
 import type { File } from "./file.js";
 import { localOf, type Local, type Point } from "./liveness.js";
 
@@ -26,16 +27,24 @@ export class Resumer {
   constructor(
     private readonly file: File,
     private readonly slots: Local[][],
+    private readonly unit: Unit,
   ) {
     this.at = file.id("at");
     this.frame = file.id("frame");
-    this.sharesExit = slots.length > FEW && !file.inspectable;
+    this.sharesExit = slots.length > FEW && !file.barriers.needsExactFrames;
+  }
+
+  /** The body of a generator or an async function is an arrow function, like the others that need not. */
+  private get savesThis(): boolean {
+    const { type, async, generator } = this.unit.node as t.Function;
+    return this.unit.usesThis && !async && !generator && /^Function|Method$/.test(type);
   }
 
   /** Takes the handshake, and the frame if there is one. */
   prologue(): b.Stmt[] {
     const { file, at, frame, slots } = this;
     const via = file.id("via");
+    const handshake = file.register("ame$");
     const field = (index: number): b.Expr =>
       index < LAST || slots.length === FIELDS.length
         ? b.member(frame, FIELDS[index])
@@ -47,7 +56,12 @@ export class Resumer {
       ...slots.map(([{ node }], index) => b.assign(node, field(index))),
     ];
     return [
-      b.declare("let", [via, file.register("ame$")], [at, b.number(0)], [frame]),
+      b.declare(
+        "let",
+        [via, file.waiting.maySuspend(this.unit.node) ? b.binary("|", handshake, b.number(0)) : handshake],
+        [at, b.number(0)],
+        [frame],
+      ),
       b.statement(b.assign(file.register("ame$"), b.number(0))),
       b.when(b.binary(">", via, b.number(1)), [b.statement(b.sequence(...restore))]),
     ];
@@ -69,6 +83,7 @@ export class Resumer {
     if (values.length > FIELDS.length) values.push(b.array(values.splice(LAST)));
     if (values.length > FEW) frame = this.file.call("saveMore", frame, ...values.splice(FEW));
     while (values[values.length - 1] === b.UNDEFINED) values.pop();
+    if (this.savesThis) frame = this.file.call("saveThis", frame, b.THIS);
     const saved = this.slots.length === 0 ? frame : this.file.call("save", frame, ...values);
     return b.returns(unless ? b.logical("&&", unless, saved) : saved);
   }
@@ -84,14 +99,14 @@ export class Resumer {
 
   private point(point: Point, cases: t.SwitchCase[]): void {
     const { file, at } = this;
-    const { operation, result, callee, self, produces } = point;
+    const { operation, result, callee, produces } = point;
     const number = b.number(++this.count);
     const before = cases[cases.length - 1].consequent;
     if (produces) {
       const delegated = produces === "delegated" ? [b.boolean(true)] : [];
       before.push(...this.leave(file.call("produce", number, operation, ...delegated), point));
     } else {
-      const target = callee ? (self && self !== b.UNDEFINED ? [callee, self] : [callee]) : [];
+      const target = callee ? [callee] : [];
       before.push(b.at(b.statement(b.assign(result, operation)), point));
       const frame =
         point.kind === "yield" ? file.call("reuse", number, this.frame) : file.call("frame", number, result, ...target);

@@ -45,6 +45,7 @@ export function statements(e: Emitter, owner: t.Node, list: t.Statement[]): void
     const node = (item.type === "ExportNamedDeclaration" && item.declaration) || item;
     makeFunctions(item);
     const start = e.out.length;
+    e.barriers.beforeStatement(e, item);
     if (node.type === "VariableDeclaration") declaration(e, node, makeFunctions);
     else statement(e, node);
     if (item.leadingComments && start < e.out.length) e.out[start].leadingComments ??= item.leadingComments;

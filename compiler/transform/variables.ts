@@ -71,25 +71,11 @@ function contents(e: Emitter, variable: Variable, source: t.Node): b.Expr {
   return variable.storage === "cell" ? b.member(holder, "v") : holder;
 }
 
-/** Puts a read barrier before `value`. In stepped code both have to follow their step at once. */
-export function tracked(e: Emitter, barrier: b.Expr, value: b.Expr): b.Expr {
-  if (e.file.stepped) return e.pin(b.sequence(barrier, value));
-  return b.sequence(b.logical("&&", e.track, barrier), value);
-}
-
 /** Reads an imported binding, which may be a live one. `read` is the plain expression for it. */
 export function readImport(e: Emitter, source: string, text: string, read: b.Expr, node: t.Node): b.Expr {
   const { file } = e;
   if (/^(node:|ame-lang(\/|$))/.test(source) || file.options.runtime) return read;
-  let holder = file.imports.get(text);
-  if (holder === undefined) {
-    file.imports.set(text, (holder = file.fresh("import")));
-    const make = b.construct(file.runtime("Import"), [b.arrow([], read)]);
-    make.leadingComments = [{ type: "CommentBlock", value: " @__PURE__ " }];
-    file.prelude.push(b.declare("var", [holder, make]));
-  }
-  if (file.stepped) e.pointStatement(file.call("stepImport", holder, e.via, file.site(node)));
-  return tracked(e, file.call("readImport", holder), read);
+  return e.barriers.readImport(e, text, read, node);
 }
 
 const GLOBAL = b.id("globalThis");
@@ -108,13 +94,13 @@ export function readVariable(e: Emitter, node: t.Identifier, wrap = (value: b.Ex
   if (imported && imported.name !== "*") return wrap(readImport(e, imported.source, name, value, node));
   value = wrap(value);
   if (kind === "global" && !STANDARD.has(name)) {
-    if (variable.writeOffsets.length > 0) e.step(GLOBAL, node);
-    return tracked(e, file.call("read", GLOBAL, b.string(name)), value);
+    if (variable.writeOffsets.length > 0) e.barriers.step(e, GLOBAL, node);
+    return e.barriers.tracked(e, file.call("read", GLOBAL, b.string(name)), value);
   }
   if (!variable.mutable || !hasLocation(variable)) return value;
   const location = locationOf(e, variable, node);
-  e.step(location, node);
-  return tracked(e, file.call("read", location, b.string("v")), value);
+  e.barriers.step(e, location, node);
+  return e.barriers.tracked(e, file.call("read", location, b.string("v")), value);
 }
 
 /** Whether JavaScript's own operators can write the variable, with no barrier or check. */
@@ -135,11 +121,11 @@ export function writeVariable(e: Emitter, node: t.Identifier, value: b.Expr): b.
   // A bundler refuses an assignment to an import, where JavaScript throws.
   if (variable.kind === "const" || variable.kind === "import") return b.at(file.call("assignConstant"), node);
   if (variable.kind === "global") {
-    e.step(GLOBAL, node);
+    e.barriers.step(e, GLOBAL, node);
     e.discard(file.call("write", GLOBAL, b.string(variable.name)));
   } else if (hasLocation(variable)) {
     const location = locationOf(e, variable, node);
-    e.step(location, node);
+    e.barriers.step(e, location, node);
     e.discard(file.call("writeVariable", location));
   }
   e.discard(b.assign(target, value));

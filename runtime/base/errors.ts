@@ -28,6 +28,11 @@ export const RUNTIME_ERRORS = {
     "A fragment was rolled back after calling uncompiled code at @, whose writes stay.",
     "Compile that package with --include, or wrap the function in pure() if it changes nothing.",
   ],
+  "block-without-log": [
+    "The fragment has to block at @, in code that was loaded after it had stopped keeping an undo log.",
+    "Import that module at the top of the file, or put a `yield` after loading it.",
+  ],
+  "stale-output": ["@ was compiled by another version of ame-lang.", "Compile it again."],
   "mixed-modes": ["@ was compiled in % mode, and @ in % mode.", "Compile every module of a program in one mode."],
 } satisfies Record<string, [cause: string, help: string]>;
 

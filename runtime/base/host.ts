@@ -4,7 +4,7 @@ export interface Host {
   /** Calls back once timers and I/O have had a turn. */
   later(callback: () => void): void;
   /** The timer does not keep the process alive until it is told to. The callback depends on nothing but `owner`. */
-  setTimer(callback: () => void, ms: number, owner: object): { keepAlive(on: boolean): void };
+  setTimer(callback: () => void, ms: number, owner: object): { keepAlive(on: boolean): void; clear?(): void };
   /** Calls back when nothing is left that could wake a task. Browsers never know that. */
   onExhausted(callback: () => void): void;
   /** While it is set, the program's output goes here, formatted, and not to the console. */
@@ -29,18 +29,16 @@ function viaMessage(callback: () => void): void {
   port2.postMessage(null);
 }
 
-/** Tasks share one loop, which must not show them the `AsyncLocalStorage` stores of whoever happened to start it. */
-export function withoutContext(action: () => void): () => void {
-  return process?.getBuiltinModule?.("node:async_hooks").AsyncResource.bind(action) ?? action;
-}
-
 export const host: Host = {
   now,
   later: setImmediate ? (callback) => void setImmediate(callback) : viaMessage,
   setTimer(callback, ms) {
     const timer: Partial<NodeJS.Timeout> = setTimeout(callback, ms);
     timer.unref?.();
-    return { keepAlive: (on) => void (on ? timer.ref?.() : timer.unref?.()) };
+    return {
+      keepAlive: (on) => void (on ? timer.ref?.() : timer.unref?.()),
+      clear: () => clearTimeout(timer as never),
+    };
   },
   onExhausted: (callback) => void process?.on?.("beforeExit", callback),
   print: null,

@@ -1,4 +1,5 @@
 // The methods that change an array. Each logs only the part that it replaces.
+import { INDEX_BIT } from "../base/contract.js";
 import { isObject } from "../base/values.js";
 import { born, isFresh } from "../memory/births.js";
 import { change, touch, TOUCH } from "../memory/log.js";
@@ -114,7 +115,12 @@ function extendsLastPush(array: unknown[]): boolean {
 
 const { push, pop } = Array.prototype;
 
-function beforePush(array: unknown, _: unknown, count: number): array is unknown[] {
+/** Nothing will undo a change to the array, and nobody waits for one. */
+function isUnwatched(array: unknown): boolean {
+  return isRealArray(array) && ((r.watch & INDEX_BIT) === 0 || isFresh(array));
+}
+
+function beforePush(array: unknown, count: number): array is unknown[] {
   if (!isRealArray(array)) return false;
   if (r.tracking) prepare(read(array, "length"), "length");
   if (!isFresh(array) && !extendsLastPush(array)) logEnd(array, array.length, count, array.length);
@@ -133,16 +139,16 @@ function beforePop(array: unknown): array is unknown[] {
 
 export const PUSH: Behaviour = {
   step: true,
-  before: beforePush,
+  before: isUnwatched,
   call(fn, array, args) {
-    if (!beforePush(array, args[0], args.length)) return applyLogged(fn, array, args);
+    if (!beforePush(array, args.length)) return applyLogged(fn, array, args);
     return args.length === 1 ? push.call(array, args[0]) : Reflect.apply(fn, array, args);
   },
 };
 
 export const POP: Behaviour = {
   step: true,
-  before: beforePop,
+  before: isUnwatched,
   call: (fn, array, args) => (beforePop(array) ? pop.call(array) : applyLogged(fn, array, args)),
 };
 
@@ -154,7 +160,7 @@ function mutate(method: string, fn: Callable, array: unknown, args: unknown[]): 
   const [start, end] = range;
   const { length } = array;
   if (r.tracking) prepare(readAll(array), ALL);
-  if (isFresh(array) || (length === 0 && args.length === 0)) return Reflect.apply(fn, array, args);
+  if (isUnwatched(array) || (length === 0 && args.length === 0)) return Reflect.apply(fn, array, args);
   if (!isCovered(array, start, length, logTail))
     change(RANGE, array, ALL, rangeOf(array, start, length - Math.max(start, end)));
   return Reflect.apply(fn, array, args);

@@ -4,8 +4,9 @@ import { born } from "../memory/births.js";
 import { r } from "../memory/registers.js";
 import { OUTSIDE, rare } from "../memory/transaction.js";
 import { startAsync } from "../tasks/async-functions.js";
+import { hold } from "../tasks/effects.js";
 import { Frame, name, type Callable } from "../tasks/frames.js";
-import { Task } from "../tasks/task.js";
+import { CANCELLED, Task } from "../tasks/task.js";
 import { call } from "./calls.js";
 import { bindParameters, checkResult, Completion, type Delegate } from "./generators.js";
 
@@ -86,4 +87,19 @@ export function iterateAsync(source: unknown, site: Site): AsyncCursor {
 /** Calls `next`, or another method, and gives what is to be awaited. */
 export function request({ iterator, adapted }: AsyncCursor, method: unknown, site: Site): unknown {
   return adapted ? (method as () => unknown)() : call(method, iterator, [], 0, site);
+}
+
+/**
+ * A `for await` is left while its iterator is at work, by the error in `thrown`. If that is a cancellation, the iterator
+ * is closed. Nothing waits for that, since it takes its turn after a request that may never end.
+ */
+export function closeIfCancelled(cursor: AsyncCursor, thrown: unknown[] | false, site: Site): void {
+  const { task } = r;
+  if (!thrown || task === null || (task.flags & CANCELLED) === 0 || thrown[0] !== task.extras!.reason) return;
+  const commit = (): void => {
+    const method = cursor.iterator.return;
+    // As in JavaScript, the error that leaves the loop is the one that counts.
+    if (typeof method === "function") new Promise((resolve) => resolve(request(cursor, method, site))).catch(() => {});
+  };
+  hold({ state: cursor, commit });
 }

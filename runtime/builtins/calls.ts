@@ -1,36 +1,44 @@
 // Calls whose callee the compiler cannot see.
-import { isCompiled } from "../base/contract.js";
+import { CALL_SLOTS, isCompiled } from "../base/contract.js";
 import { filled, isObject, type Site } from "../base/values.js";
-import { born } from "../memory/births.js";
+import { born, isNew } from "../memory/births.js";
+import { change } from "../memory/log.js";
+import { isProxy, read } from "../memory/reads.js";
 import { r, SIGNAL, STEP, type Via } from "../memory/registers.js";
-import { CALL_SLOTS } from "../memory/seen.js";
+import { ADDED } from "../memory/slots.js";
 import { supervisor } from "../memory/supervisor.js";
 import { ALL } from "../memory/transaction.js";
-import { useCallees, type Behaviour, type Constructor } from "../tasks/callees.js";
+import { logAddition, prepare } from "../memory/writes.js";
+import { NO_ARGUMENTS, useCallees, type Behaviour, type Constructor } from "../tasks/callees.js";
+import { followContexts } from "../tasks/context.js";
+import { irrevocable } from "../tasks/effects.js";
 import { continuation, enterCompiled, suspend, type Callable } from "../tasks/frames.js";
 import { machine } from "../tasks/machine.js";
 import { monitor } from "../tasks/monitor.js";
 import { JOIN, Task } from "../tasks/task.js";
+import { waitable } from "./callbacks.js";
 import { classify } from "./classify.js";
 import { coversElements } from "./elements.js";
 
 const EMPTY = {};
-const cache = (): unknown[] => filled(CALL_SLOTS, EMPTY);
-// Compiled code tests these two itself, and calls `enter` only when that fails.
+const cache = (length = CALL_SLOTS): unknown[] => filled(length, EMPTY);
+
+// Each slot has its latest callee. Compiled code tests these two itself, and calls `enter` only when that fails.
 export const compiled = cache();
 /** Built-ins that need no barrier while reads are not tracked. */
 export const readOnly = cache();
-const harmless = cache();
-const others = cache();
-const otherBehaviours = cache() as Behaviour[];
-/** A slot can be listed once for calls and once for `new`. */
-const usedSlots = new Uint16Array(2 * CALL_SLOTS);
-let used = 0;
+/** The latest that is not compiled. */
+const others = new Array<unknown>(CALL_SLOTS).fill(EMPTY);
+const otherBehaviours = new Array<Behaviour>(CALL_SLOTS);
+/** For a call that meets several compiled functions, four that it has met. */
+const earlier = new Array<unknown>(CALL_SLOTS * 4).fill(EMPTY);
+const misses = new Uint8Array(CALL_SLOTS);
+const usedSlots: number[] = [];
 
 export const COMPILED: Behaviour = { call: enterCompiled };
 const behaviours = new WeakMap<object, Behaviour>();
 export const nativeCall = Function.prototype.call;
-let misses = 0;
+let looks = 0;
 
 export function defineBehaviour(fn: object, behaviour: Behaviour): void {
   behaviours.set(fn, behaviour);
@@ -43,64 +51,93 @@ function isKnownAsCompiled(fn: object): boolean {
   if (behaviour !== undefined) return behaviour === COMPILED;
   if (!isCompiled(fn)) return false;
   // Remembering costs more than looking, and most closures are called once.
-  if ((++misses & 15) === 0) behaviours.set(fn, COMPILED);
+  if ((++looks & 15) === 0) behaviours.set(fn, COMPILED);
   return true;
 }
 
 export function behaviourOf(fn: Callable, self: unknown): Behaviour {
-  if (isKnownAsCompiled(fn)) return COMPILED;
+  if (fn === r.closure) return COMPILED;
   let behaviour = behaviours.get(fn);
-  if (behaviour === undefined) behaviours.set(fn, (behaviour = fn === Task.prototype.join ? JOIN : classify(fn, self)));
+  if (behaviour !== undefined) return behaviour;
+  if (isKnownAsCompiled(fn)) return COMPILED;
+  behaviours.set(fn, (behaviour = fn === Task.prototype.join ? JOIN : waitable(classify(fn, self))));
   return behaviour;
 }
 
-/** True if compiled code may call `fn` directly. Otherwise it goes through `call`. */
-export function enter(fn: unknown, slot: number, via: Via): boolean {
-  if (compiled[slot] !== fn) {
-    r.ame$ = 0;
-    return readOnly[slot] === fn ? !r.tracking || harmless[slot] === fn : others[slot] !== fn && meet(fn, slot, via);
+/** Gives how often the slot has been filled since it was cleared, modulo 4. */
+function use(slot: number): number {
+  if (misses[slot] === 0) usedSlots.push(slot);
+  return (misses[slot] = (misses[slot] & 3) + 1) - 1;
+}
+
+/** The call that `enter` has just refused. Only `indirect` runs before it is made. */
+const refused = { fn: null as unknown, self: undefined as unknown, name: "" as string | undefined, via: 0, slot: 0 };
+
+/**
+ * True if compiled code may call `fn` directly. Otherwise it goes through `indirect` or `call`. The handshake has been
+ * set, and is taken back unless `fn` is compiled. A method has its `name`, and `first` is its first argument.
+ */
+export function enter(fn: unknown, slot: number, self?: unknown, name?: string, first?: unknown): boolean {
+  if (r.tracking && name !== undefined) read(self, name);
+  if (others[slot] !== fn) {
+    if (compiled[slot] === fn) return true;
+    const at = slot * 4;
+    const isKnown = earlier[at] === fn || earlier[at + 1] === fn || earlier[at + 2] === fn || earlier[at + 3] === fn;
+    if (isKnown || meet(fn, slot, self)) return ((compiled[slot] = fn), true);
   }
+  const via = r.ame$;
+  r.ame$ = 0;
+  if (others[slot] === fn && (fn as Callable).call === nativeCall) {
+    const { direct, before } = otherBehaviours[slot];
+    if (direct === "always" || (!r.tracking && (direct !== undefined || before?.(self, first)))) return true;
+  }
+  refused.fn = fn;
+  refused.self = self;
+  refused.name = name;
+  refused.via = via;
+  refused.slot = slot;
+  return false;
+}
+
+/** True for compiled code. Calling that directly even the first time keeps the runtime out of stack traces. */
+function meet(fn: unknown, slot: number, self: unknown): boolean {
+  if (typeof fn !== "function") return false;
+  const way = use(slot);
+  const via = r.ame$;
+  r.ame$ = 0;
+  const behaviour = behaviourOf(fn as Callable, self);
   r.ame$ = via;
-  return true;
+  // A direct method call is written `fn.call(…)`.
+  const isPlain = fn.call === nativeCall;
+  if (behaviour === COMPILED) {
+    // A closure that was made just now is seldom met again, and would push out those that are.
+    if (isPlain && fn !== r.closure) earlier[slot * 4 + way] = fn;
+    return isPlain;
+  }
+  others[slot] = fn;
+  otherBehaviours[slot] = behaviour;
+  if (behaviour.direct && isPlain) readOnly[slot] = fn;
+  return false;
 }
 
-/** The same for a built-in that changes `self`, after its barriers. */
-export function enterChange(fn: unknown, slot: number, self: unknown, first: unknown, count: number): boolean {
-  if (others[slot] !== fn || r.tracking) return false;
-  const { before } = otherBehaviours[slot];
-  return before !== undefined && (fn as Callable).call === nativeCall && before(self, first, count);
+/** Makes the call that `enter` refused. `text` is the callee as it was written. */
+export function indirect(site: Site, args: unknown[] = NO_ARGUMENTS, text?: string): unknown {
+  const { fn, self, name, via, slot } = refused;
+  refused.fn = refused.self = null;
+  return call(fn, self, args, via, site, slot, text ?? name);
 }
 
-/** The same for a method of an array such as `map`, whose callback is known to be compiled. */
+/** Whether a method of an array such as `map`, whose callback is compiled and cannot wait, may be called directly. */
 export function enterWithCallback(fn: unknown, slot: number, kind: Behaviour["callsBack"]): boolean {
   if (others[slot] !== fn || r.tracking) return false;
   return otherBehaviours[slot].callsBack === kind && (fn as Callable).call === nativeCall;
 }
 
-/** Calling compiled code directly even the first time keeps the runtime out of stack traces. */
-function meet(fn: unknown, slot: number, via: Via): boolean {
-  if (typeof fn !== "function" || !isKnownAsCompiled(fn)) return false;
-  remember(fn as Callable, slot, COMPILED);
-  if (compiled[slot] !== fn) return false;
-  r.ame$ = via;
-  return true;
-}
-
-function remember(fn: Callable, slot: number, behaviour: Behaviour): void {
-  const direct = behaviour === COMPILED ? compiled : behaviour.direct ? readOnly : null;
-  if (others[slot] === EMPTY) usedSlots[used++] = slot;
-  // A direct method call is written `fn.call(…)`.
-  if (direct !== null && fn.call === nativeCall) direct[slot] = fn;
-  if (behaviour.direct === "always") harmless[slot] = fn;
-  others[slot] = fn;
-  otherBehaviours[slot] = behaviour;
-}
-
 /** Lets go of closures that have been called. */
 export function forgetCallees(): void {
-  while (used > 0) {
-    const slot = usedSlots[--used];
-    compiled[slot] = harmless[slot] = readOnly[slot] = others[slot] = constructors[slot] = EMPTY;
+  for (let slot; (slot = usedSlots.pop()) !== undefined; misses[slot] = 0) {
+    compiled[slot] = readOnly[slot] = others[slot] = constructors[slot] = EMPTY;
+    earlier.fill(EMPTY, slot * 4, slot * 4 + 4);
   }
 }
 
@@ -119,8 +156,7 @@ export function call(
   slot = 0,
   text = "The value",
 ): unknown {
-  if (others[slot] !== fn) remember(callable(fn, text), slot, behaviourOf(fn as Callable, self));
-  const behaviour = otherBehaviours[slot];
+  const behaviour = others[slot] === fn ? otherBehaviours[slot] : behaviourOf(callable(fn, text), self);
   if (behaviour === COMPILED) return enterCompiled(fn as Callable, self, args, via);
   if (r.stepped && behaviour.step) {
     r.site = site;
@@ -158,12 +194,26 @@ function callUncompiled(
 
 /** Compiled code tests this itself, before it calls `enterNew`. */
 export const constructors = cache();
-const builtInConstructors = cache();
+const builtInConstructors = new Array<unknown>(CALL_SLOTS).fill(EMPTY);
 let returned: unknown = null;
 
 /** Wraps what a compiled constructor returns, which need not be a new object. */
 export function constructorResult<T>(value: T): T {
   return (returned = value) as T;
+}
+
+/** Comes before a subclass puts its fields on `object`. Private fields, and those under computed keys, are `lasting`. */
+export function definingFields(object: object, type: Callable, keys: string[], lasting: boolean, site: Site): void {
+  const isAnother =
+    object === returned || isProxy(object) || !Object.prototype.isPrototypeOf.call(type.prototype, object);
+  if (!isAnother || isNew(object)) return;
+  if (lasting) irrevocable(site);
+  for (const key of isProxy(object) ? [] : keys) {
+    prepare(object, key);
+    const old = Reflect.getOwnPropertyDescriptor(object, key);
+    if (old === undefined) logAddition(object, key);
+    else change(ADDED, object, key, old);
+  }
 }
 
 /** A bundler renames a class whose name is also that of a variable, as it often is in compiled code. */
@@ -188,14 +238,14 @@ export function enterNew(fn: unknown, slot: number): boolean {
   const base = uncompiledBase(fn);
   // An error's stack has to start where it was made.
   const direct = base === null || ERRORS.includes(base);
-  if (direct && constructors[slot] === EMPTY) usedSlots[used++] = slot;
+  use(slot);
   (direct ? constructors : builtInConstructors)[slot] = fn;
   return direct;
 }
 
 /** Wraps a direct `new`, and `super(…)`. Only an error has no compiled constructor to tell of its birth. */
 export function constructed<T>(object: T): T {
-  return object instanceof Error && object !== returned ? born(object) : object;
+  return r.watch < 0 && object instanceof Error && object !== returned ? born(object) : object;
 }
 
 export function construct(fn: unknown, args: unknown[], site: Site, text = "The value"): object {
@@ -215,3 +265,5 @@ export function construct(fn: unknown, args: unknown[], site: Site, text = "The 
 
 useCallees({ call, forget: forgetCallees });
 supervisor.covers = coversElements;
+// Only through such calls can a task reach a store.
+followContexts();

@@ -1,6 +1,8 @@
 // Map, Set, WeakMap and WeakSet. An entry is the location with its key.
+import { isObject } from "../base/values.js";
 import { isFresh } from "../memory/births.js";
 import { change, touch } from "../memory/log.js";
+import { maskOf } from "../memory/masks.js";
 import { read, readAll } from "../memory/reads.js";
 import { r } from "../memory/registers.js";
 import { ALL, type Slot } from "../memory/transaction.js";
@@ -25,6 +27,8 @@ export interface Collection extends Table {
 
 /** Collections do not tell 0 from -0. */
 const entryKey = (key: unknown): unknown => (key === 0 ? 0 : key);
+
+const SIZE_BIT = /* @__PURE__ */ maskOf("size");
 
 const step = (call: Behaviour["call"]): Behaviour => ({ step: true, call });
 
@@ -114,7 +118,9 @@ function define(name: CollectionName): Collection {
 
   const writer = (deleting: boolean): Behaviour => ({
     step: true,
-    before: (target, key) => (write(target as object, entryKey(key), deleting), true),
+    before: (target, key) =>
+      !deleting &&
+      ((r.watch >= 0 && (r.watch & (maskOf(key) | SIZE_BIT)) === 0) || (isObject(target) && isFresh(target))),
     call(fn, target, args) {
       write(target as object, entryKey(args[0]), deleting);
       return fn.call(target, args[0], args[1]);

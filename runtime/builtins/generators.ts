@@ -171,3 +171,20 @@ export function delegate({ iterator, next }: Delegate, received: unknown, via: V
 export function delegated(received: unknown, value: unknown): unknown {
   return received instanceof Completion && !received.throws ? new Completion(false, value) : value;
 }
+
+/** The same for a method, unless a later definition has taken its place. Gives the holder. */
+export function markGeneratorMethod<T extends object>(holder: T, key: PropertyKey): T {
+  const method: unknown = Reflect.getOwnPropertyDescriptor(holder, key)?.value;
+  if (typeof method === "function" && isGeneratorShell(method)) {
+    Object.setPrototypeOf(method, native ?? link());
+    Reflect.defineProperty(method, "prototype", { value: Object.create(native!.prototype), writable: true });
+  }
+  return holder;
+}
+
+function isGeneratorShell(method: object): boolean {
+  return (
+    Object.getPrototypeOf(method) === Function.prototype &&
+    /new\.target\)[\s;]*}$/.test(Function.prototype.toString.call(method))
+  );
+}

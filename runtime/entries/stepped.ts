@@ -2,5 +2,4 @@
 import "../lean/machine.js";
 
 export * from "./common.js";
-export { main } from "../tasks/modules.js";
 export { condition, poll, read, readKey, satisfied, step, stepImport, write } from "../stepped/barriers.js";

@@ -1,4 +1,3 @@
-import "../lean/machine.js";
-
 export * from "./common.js";
-export { main } from "../tasks/modules.js";
+
+export { stopLogging } from "../lean/machine.js";

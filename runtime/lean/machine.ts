@@ -1,11 +1,12 @@
 // The strong mode, for code that can be suspended only where fragments end.
 import { filled, type Site } from "../base/values.js";
-import { LISTED } from "../memory/births.js";
+import { LISTED, stampBirths } from "../memory/births.js";
 import { FIRST_COMPACTION, makeRoom } from "../memory/compaction.js";
 import { append, newEpoch } from "../memory/log.js";
+import { maskOf } from "../memory/masks.js";
 import { BLOCK, r, WAIT } from "../memory/registers.js";
 import { supervisor } from "../memory/supervisor.js";
-import { ENTRY, KEYS, OUTSIDE, SHORT_LOG, Transaction, writeMask, type Slot } from "../memory/transaction.js";
+import { ENTRY, KEYS, OUTSIDE, SHORT_LOG, Transaction, type Slot } from "../memory/transaction.js";
 import { seeThroughNamespaces } from "../memory/variables.js";
 import { Waiting } from "../memory/waiter.js";
 import { releaseWoken, waiters, wake } from "../memory/waiters.js";
@@ -22,6 +23,9 @@ import { CANCEL_PENDING, DONE, DROPPED, IN_ATOMIC, THROWS, UNPROTECTED, type Tas
 const CREDIT = 8;
 /** Tracking on that guess is given up after this many reads. */
 const GUESS_LIMIT = 512;
+
+/** From this length of the log on, new objects are stamped, and writes to them are left out of it. */
+const STAMP_FROM = ENTRY << 9;
 
 const UNUSUAL = CANCEL_PENDING | UNPROTECTED | IN_ATOMIC | THROWS;
 
@@ -41,24 +45,48 @@ const tracked = {
 };
 
 function begin(tx: Transaction): void {
-  tx.length = tx.births = tx.mask = 0;
-  tx.limit = tx.compactAt = FIRST_COMPACTION;
+  tx.length = tx.births = r.since = 0;
+  tx.limit = STAMP_FROM;
+  tx.compactAt = FIRST_COMPACTION;
+  tx.sure = false;
+  r.watch = -1;
   tx.mark = tx.rare = null;
   r.tx = tx;
   supervisor.startGuard?.();
 }
 
+/**
+ * Compiled code calls this where no block can follow before the next commit. A write is then logged only if it may wake
+ * somebody.
+ */
+export function stopLogging(): void {
+  const { tx } = r;
+  if (tx !== shared || tx.mark !== null || r.blocksAnywhere || r.pinned !== 0) return;
+  // The end of a task that races may yet be refused.
+  if (r.task!.extras?.owner) return;
+  tx.sure = true;
+  r.watch = waiters.mask | r.alwaysWatch;
+  if (r.tracking) track(null, 0);
+}
+
 function publish({ log, length }: Transaction): void {
   for (let at = 0; at < length; at += ENTRY) {
+    if ((maskOf(log[at + 2]) & waiters.mask) === 0) continue;
     wake(log[at + 1] as object, log[at + 2]);
     if ((log[at] as Slot).structural) wake(log[at + 1] as object, KEYS);
   }
   releaseWoken();
 }
 
-function commit(tx: Transaction): void {
+function leaveFragment(): void {
   r.tx = OUTSIDE;
-  if ((tx.mask & waiters.mask) !== 0) publish(tx);
+  r.watch = waiters.mask | r.alwaysWatch;
+  r.since = 0;
+}
+
+function commit(tx: Transaction): void {
+  leaveFragment();
+  if (tx.length !== 0 && waiters.mask !== 0) publish(tx);
   if (tx.effects !== null) releaseEffects(tx);
 }
 
@@ -127,7 +155,7 @@ function runSome(count: number): boolean {
     const value = invoke(frame);
     const plain = tx.effects === null && tx.mark === null;
     if (plain && value === frame) {
-      if ((tx.mask & waiters.mask) !== 0) publish(tx);
+      if (tx.length !== 0 && waiters.mask !== 0) publish(tx);
       enqueue(task);
     } else if (
       plain &&
@@ -139,7 +167,7 @@ function runSome(count: number): boolean {
     ) {
       parkOnReads(task, r.site, null);
     } else if (plain && task.flags === DROPPED && value === undefined && endsQuietly(task, tx)) {
-      if ((tx.mask & waiters.mask) !== 0) publish(tx);
+      if (tx.length !== 0 && waiters.mask !== 0) publish(tx);
       task.flags |= DONE;
     } else {
       tracked.fromCondition = false;
@@ -147,9 +175,10 @@ function runSome(count: number): boolean {
       continue;
     }
     r.suspending = false;
-    tx.length = tx.births = tx.mask = 0;
+    tx.length = tx.births = 0;
+    tx.sure = false;
+    r.watch = -1;
     r.epoch++;
-    r.newest = null;
   }
   rest();
   return count === 0;
@@ -161,7 +190,7 @@ function endsQuietly({ frame, extras }: Task, { rare }: Transaction): boolean {
 }
 
 function rest(): void {
-  r.tx = OUTSIDE;
+  leaveFragment();
   track(null, 0);
 }
 
@@ -175,7 +204,7 @@ function proceedToWait(task: Task, result: unknown): void {
 function retry(task: Task, reason: number): boolean {
   const site = r.site;
   const forkSite = shared.effects && firstFork(shared);
-  r.tx = OUTSIDE;
+  leaveFragment();
   if (reason !== WAIT) rollBack(shared);
   if (reason !== BLOCK && reason !== WAIT) {
     schedule(task);
@@ -234,7 +263,7 @@ function read(target: object, key: unknown): void {
 }
 
 function announce(target: object, key: unknown): void {
-  if ((waiters.mask & writeMask(key)) === 0) return;
+  if ((waiters.mask & maskOf(key)) === 0) return;
   wake(target, key);
   releaseWoken();
 }
@@ -246,6 +275,9 @@ function release(): void {
   shared.length = shared.births = 0;
   shared.mark = shared.rare = null;
 }
+
+/** What `r.watch` was under each open transaction, which may be in the held output of a fragment that goes on. */
+const beneath: number[] = [];
 
 useMachine({
   run,
@@ -263,13 +295,15 @@ useMachine({
       if (slot.structural) announce(target, KEYS);
       return;
     }
-    makeRoom(tx, announce);
+    if (tx.length < tx.compactAt) stampBirths(tx);
+    else makeRoom(tx, announce);
     tx.limit = tx.compactAt;
     append(tx, slot, target, key, state);
   },
   open() {
     const tx = new Transaction();
     tx.pinned = true;
+    beneath.push(r.watch);
     begin(tx);
   },
   close() {
@@ -277,6 +311,7 @@ useMachine({
     tx.rare?.participant?.commit();
     newEpoch();
     commit(tx);
+    r.watch |= beneath.pop()!;
   },
   undo: (mark) => undoTo(r.tx, mark),
   secure: () => r.tx.rare?.participant?.secure(),

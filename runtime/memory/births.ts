@@ -1,31 +1,77 @@
 // Which objects a fragment created. Writes to them need no undo, and must not get one when they leave in an exception.
+import { newEpoch, tick } from "./log.js";
 import { r } from "./registers.js";
 import { supervisor } from "./supervisor.js";
 import { OUTSIDE, rare, type Age, type Mark, type Transaction } from "./transaction.js";
 
-/**
- * The first few are listed. Later ones are stamped, though outside `atomic` only if the log keeps growing, since there
- * an object's age does no more than save memory.
- */
+/** The first few are listed, which leaves their shapes alone. Once a transaction is long, all are stamped. */
 export const LISTED = 256;
 
 // A constructor that returns its argument lets a subclass add a private field to any object. That is invisible, holds
-// nothing alive, and is several times cheaper than a WeakMap.
+// nothing alive, and is many times cheaper than a WeakMap.
 const Given = function (object: object) {
   return object;
 } as unknown as new (object: object) => object;
 
-class Stamp extends Given {
-  readonly #age: Age;
+let nextAge: Age;
 
-  constructor(object: object, age: Age) {
-    super(object);
-    this.#age = age;
-  }
+class Stamp extends Given {
+  #age = nextAge;
 
   static of(object: object): Age | undefined {
     return #age in object ? object.#age : undefined;
   }
+
+  static put(object: object, age: Age): void {
+    nextAge = age;
+    if (#age in object) object.#age = age;
+    else new Stamp(object);
+  }
+
+  /** V8 learns which shapes a function meets for each copy of its text, and is ten times as slow once those are many. */
+  static tests(): ((value: unknown) => boolean)[] {
+    return [
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+      (o) => r.since !== 0 && typeof o === "object" && o !== null && #age in o && o.#age.skips >= r.since,
+    ];
+  }
+}
+
+/** Whether a write to the value can go unlogged. The compiler picks one of these copies for each receiver. */
+export const fresh = /* @__PURE__ */ Stamp.tests();
+
+export function isFresh(object: object): boolean {
+  return r.since !== 0 && (Stamp.of(object)?.skips ?? 0) >= r.since;
 }
 
 /** V8 runs a regular expression slowly once its shape has changed, so those are not stamped. */
@@ -35,47 +81,72 @@ const patternAges = new WeakMap<object, Age>();
 function list(object: object): boolean {
   const tx = r.tx;
   if (r.stepped) supervisor.born(object);
-  else if (tx !== OUTSIDE) r.newest = object;
   if (tx === OUTSIDE) return true;
-  if (tx.births >= LISTED || tx.rare?.age) return tx.mark === null && !tx.rare?.growing;
+  if (tx.births >= LISTED || tx.rare?.age) return false;
   tx.born[tx.births++] = object;
   return true;
 }
 
 /** Tells the runtime that `object` was just created. */
 export function born<T extends object>(object: T): T {
-  if (!list(object)) stamp(object, currentAge());
+  if (r.watch < 0 && !list(object)) stamp(object, currentAge());
   return object;
 }
 
 /** The same for a literal, or for the `this` that a function starts on, which nothing can have stamped. */
 export function created<T extends object>(object: T): T {
-  if (!list(object)) new Stamp(object, currentAge());
+  if (r.watch < 0) noteCreated(object);
   return object;
+}
+
+function noteCreated(object: object): void {
+  if (list(object)) return;
+  nextAge = currentAge();
+  new Stamp(object);
 }
 
 function currentAge(): Age {
   const tx = r.tx;
-  if (tx.rare?.age?.time !== (tx.mark?.start ?? 0)) stampBirths(tx);
+  const age = tx.rare?.age;
+  if (!age || age.time !== (tx.mark?.start ?? age.fragment.start)) stampBirths(tx);
   return tx.rare!.age!;
 }
 
 function stamp(object: object, age: Age): void {
   if (object instanceof RegExp) patternAges.set(object, age);
   // Both a constructor and its caller may tell of it.
-  else if (Stamp.of(object) === undefined) new Stamp(object, age);
+  else if (Stamp.of(object) === undefined)
+    Stamp.put(object, supervisor.orders?.has(object) ? { ...age, skips: 0 } : age);
 }
 
 /** Moves the list into the objects themselves, so that it keeps none of them alive. */
 export function stampBirths(tx: Transaction): void {
   const state = rare(tx);
-  const fragment = state.age?.fragment ?? {};
-  state.age = { fragment, time: tx.mark?.start ?? 0 };
+  const fragment = state.age?.fragment ?? { start: (outermost(tx.mark)?.start ?? tick()) - 1 };
+  const ageUnder = (mark: Mark | null): Age => {
+    const time = mark?.start ?? fragment.start;
+    return { fragment, time, skips: time };
+  };
+  state.age = ageUnder(tx.mark);
   for (let mark = tx.mark; tx.births > 0; mark = mark?.parent ?? null) {
-    const age = { fragment, time: mark?.start ?? 0 };
+    const age = ageUnder(mark);
     while (tx.births > (mark?.births ?? 0)) stamp(tx.born[--tx.births], age);
   }
-  for (let mark = tx.mark; mark !== null; mark = mark.parent) mark.births = 0;
+  for (let mark = tx.mark; mark !== null && mark.births !== 0; mark = mark.parent) mark.births = 0;
+  if (r.since === 0) newEpoch();
+}
+
+function outermost(mark: Mark | null): Mark | null {
+  while (mark?.parent) mark = mark.parent;
+  return mark;
+}
+
+/** From now on every property that the object gets has to be seen, so that its order of keys stays known. */
+export function keepOrder(object: object, orders: NonNullable<typeof supervisor.orders>): void {
+  supervisor.orders = orders;
+  r.watch = r.alwaysWatch = -1;
+  const age = Stamp.of(object);
+  if (age !== undefined) Stamp.put(object, { ...age, skips: 0 });
 }
 
 function isSince(tx: Transaction, mark: Mark | null, age: Age | undefined): boolean {
@@ -86,20 +157,6 @@ export function stampedSince(tx: Transaction, mark: Mark | null, object: object)
   return !!tx.rare?.age && isSince(tx, mark, Stamp.of(object));
 }
 
-/** Whether its stamp lets a write to `object` go unlogged. */
-export function isStamped(object: object): boolean {
-  const tx = r.tx;
-  return tx.rare !== null && !r.tracking && stampedSince(tx, tx.mark, object) && !supervisor.orders?.has(object);
-}
-
-/** A quick test of whether a write to `object` can go unlogged. */
-export function isFresh(object: object): boolean {
-  if (object === r.newest) return true;
-  if (!isStamped(object)) return false;
-  r.newest = object;
-  return true;
-}
-
 /** A test for many objects at once. */
 export function newSince(tx: Transaction, mark: Mark): (object: object) => boolean {
   const listed = new Set(tx.born.slice(mark.births, tx.births));
@@ -108,8 +165,7 @@ export function newSince(tx: Transaction, mark: Mark): (object: object) => boole
 
 /** Whether the innermost open transaction is known to have created `object`. */
 export function isNew(object: object): boolean {
-  if (object === r.newest) return true;
   const tx = r.tx;
   for (let at = tx.births - 1; at >= (tx.mark?.births ?? 0); at--) if (tx.born[at] === object) return true;
-  return stampedSince(tx, tx.mark, object);
+  return !!tx.rare?.age && isSince(tx, tx.mark, Stamp.of(object) ?? patternAges.get(object));
 }

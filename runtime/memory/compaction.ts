@@ -14,21 +14,26 @@ export function compact(tx: Transaction, dropNew: boolean): void {
   const { log, length } = tx;
   let mark: Mark | null = null;
   let kept = new Map<object, Map<unknown, Slot>>();
+  let last: object | undefined;
+  let slots: Map<unknown, Slot> | undefined;
   tx.length = 0;
   for (let at = 0; ; at += ENTRY) {
     while (marks.at(-1)?.length === at) {
       mark = marks.pop()!;
       mark.length = tx.length;
       kept = new Map();
+      last = undefined;
     }
     if (at === length) break;
     const slot = log[at] as Slot;
     const target = log[at + 1] as object;
     const key = log[at + 2];
-    if (dropNew && stampedSince(tx, mark, target)) continue;
+    if (target !== last) slots = kept.get((last = target));
+    if (slots === undefined) {
+      if (dropNew && stampedSince(tx, mark, target)) continue;
+      kept.set(target, (slots = new Map()));
+    }
     if (slot.whole) {
-      let slots = kept.get(target);
-      if (slots === undefined) kept.set(target, (slots = new Map()));
       const earlier = slots.get(key);
       if (earlier === slot || (earlier !== undefined && slot === TOUCH)) continue;
       slots.set(key, slot);

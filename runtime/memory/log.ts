@@ -2,15 +2,16 @@
 import type { Site } from "../base/values.js";
 import { newSince } from "./births.js";
 import { boundary } from "./boundary.js";
+import { maskOf } from "./masks.js";
 import { r } from "./registers.js";
-import { forgetSeen } from "./seen.js";
 import { supervisor } from "./supervisor.js";
-import { ENTRY, KEYS, OUTSIDE, rare, writeMask, type Mark, type Slot, type Transaction } from "./transaction.js";
+import { ENTRY, KEYS, OUTSIDE, rare, type Mark, type Slot, type Transaction } from "./transaction.js";
 
-let clock = 0;
+let clock = 2;
 
 export function tick(): number {
-  return ++clock;
+  // The odd times are left for fragments, which get one only if they come to stamp objects.
+  return (clock += 2);
 }
 
 export function inFragment(): boolean {
@@ -24,12 +25,12 @@ export function append(tx: Transaction, slot: Slot, target: object, key: unknown
   log[length + 2] = key;
   log[length + 3] = state;
   tx.length = length + ENTRY;
-  tx.mask |= slot.structural ? -1 : writeMask(key);
 }
 
 /** Comes just before a write: `slot.swap(target, key, state)` undoes it, and readers of the location are woken. */
 export function change(slot: Slot, target: object, key: unknown, state: unknown): void {
-  const tx = r.tx;
+  const { tx, watch } = r;
+  if (watch >= 0 && (watch & maskOf(key)) === 0) return;
   if (tx.length < tx.limit) append(tx, slot, target, key, state);
   else supervisor.write(slot, target, key, state);
 }
@@ -44,15 +45,16 @@ export function touch(target: object, key: unknown): void {
 /** Writes after this are logged even if their location already is. */
 export function newEpoch(): void {
   r.epoch++;
-  r.newest = null;
-  forgetSeen();
+  const { rare, mark } = r.tx;
+  r.since = rare?.age && !r.stepped && supervisor.guard === null ? (mark?.start ?? rare.age.fragment.start) : 0;
 }
 
 export function pushMark(site: Site, catching: boolean, onYield: string | null, outermost: boolean): Mark {
   const { mark: parent, length, effects, births } = r.tx;
-  newEpoch();
   const time = tick();
-  return (r.tx.mark = {
+  const mark = (r.tx.mark = {
+    watch: r.watch,
+    failed: false,
     parent,
     site,
     start: time,
@@ -64,6 +66,16 @@ export function pushMark(site: Site, catching: boolean, onYield: string | null, 
     onYield,
     outermost,
   });
+  r.watch = -1;
+  newEpoch();
+  return mark;
+}
+
+/** Closes the nested transaction, and any inside it. What they did is now the enclosing one's. */
+export function popMark(mark: Mark): void {
+  r.tx.mark = mark.parent;
+  r.watch = mark.watch | r.alwaysWatch;
+  newEpoch();
 }
 
 /** A yield that was let through an `atomic` block has committed its mark away. */

@@ -1,5 +1,7 @@
+import { isCompiled } from "../base/contract.js";
 import { isObject } from "../base/values.js";
 import { r } from "./registers.js";
+import type { Indexable } from "./slots.js";
 import { supervisor } from "./supervisor.js";
 import { ALL } from "./transaction.js";
 
@@ -32,8 +34,37 @@ export function readAll<T>(target: T): T {
 
 /** Reports what an operator reads as it converts a value. Other objects are converted by methods with their own barriers. */
 export function converted<T>(value: T): T {
-  if (typeof value !== "object" || isProxy(value)) return value;
-  return value instanceof Date || Array.isArray(value) || ArrayBuffer.isView(value) ? readAll(value) : value;
+  if (typeof value !== "object" || value === null || !r.tracking) return value;
+  const met = new Set<object>([value]);
+  for (const object of met) {
+    if (isProxy(object)) continue;
+    if (!Array.isArray(object)) {
+      if (!hasCompiledConversion(object)) readAll(object);
+      continue;
+    }
+    // An array converts its elements in turn.
+    for (const key of Object.keys(readAll(object))) {
+      const element: unknown = Reflect.getOwnPropertyDescriptor(object, key)!.value;
+      if (typeof element === "object" && element !== null) met.add(element);
+    }
+  }
+  return value;
+}
+
+/** A date, an error, a URL and their kin look at their own state. A plain object's text is always the same. */
+function hasCompiledConversion(object: object): boolean {
+  for (
+    let holder: object | null = object;
+    holder !== null && !isProxy(holder);
+    holder = Object.getPrototypeOf(holder)
+  ) {
+    for (const key of [Symbol.toPrimitive, "toString", "valueOf"]) {
+      const method: unknown = Reflect.getOwnPropertyDescriptor(holder, key)?.value;
+      if (typeof method === "function" && holder !== Object.prototype && !isCompiled(method)) return false;
+    }
+  }
+  for (const key of [Symbol.toPrimitive, "toString", "valueOf"]) read(object, key);
+  return true;
 }
 
 /** The one spelling of a property key that names its location: numbers as numbers, whichever way they were written. */
@@ -51,4 +82,15 @@ export function readKey(target: unknown, key: unknown): unknown {
   key = locationKey(key);
   read(target, key);
   return key;
+}
+
+/** `target[key][…]`, with each read reported. Lean code calls this only while reads are tracked. */
+export function get(target: unknown, key: unknown, ...keys: unknown[]): unknown {
+  let value = (target as Indexable)[readKey(target, key) as string];
+  for (let at = 0; at < keys.length; at++) value = (value as Indexable)[readKey(value, keys[at]) as string];
+  return value;
+}
+
+export function readEnvironment(name: string): void {
+  read(globalThis.process?.env, name);
 }

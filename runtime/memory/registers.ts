@@ -42,12 +42,20 @@ const fields = {
   pinned: 0,
   /** Changes whenever what has been logged so far stops covering new writes. */
   epoch: 1,
-  /** The object created last in this epoch. Writes to it need no undo. */
+  /**
+   * The bits of the keys whose writes have to be logged. It is -1 where a rollback may follow. Elsewhere a write is logged
+   * only to wake somebody, so it has the bits that are waited on.
+   */
+  watch: 0,
+  /** -1 once the program has something that has to see every write: `watch` never has fewer bits than this. */
+  alwaysWatch: 0,
+  /** Code that the compiler cannot follow may block, so no fragment is ever sure to commit. */
+  blocksAnywhere: false,
+  /** An object stamped at this time or later needs no undo. 0 while the transaction stamps none. */
+  since: 0,
   newest: null as object | null,
   /** The function expression that was last passed as an argument, and so needs no test of whether it is compiled. */
   closure: null as unknown,
-  /** A bit for each of 32 groups of property names, set if a write under such a name has tables to consult. */
-  careful: 0,
   tx: OUTSIDE as Transaction,
   task: null as unknown,
   /** The frame to resume, and what its pending call returned or threw. */

@@ -1,4 +1,5 @@
 // How each kind of write to an object is undone.
+import { nameBit } from "../base/contract.js";
 import { r } from "./registers.js";
 import type { Slot } from "./transaction.js";
 
@@ -108,12 +109,15 @@ export const PROTOTYPE: Slot = {
 export class Field implements Slot {
   readonly whole = true;
   readonly structural = false;
+  readonly bit: number;
 
   constructor(
     readonly name: string,
     readonly get: (target: object) => unknown,
     readonly set: (target: object, value: unknown) => void,
-  ) {}
+  ) {
+    this.bit = nameBit(name);
+  }
 
   swap(target: object, _: unknown, state: unknown): unknown {
     const current = this.get(target);

@@ -5,16 +5,6 @@ export const ALL = Symbol("all");
 /** Which keys the target has. */
 export const KEYS = Symbol("keys");
 
-// Each key has a bit, so that most commits can tell at once that they wake nobody. A name's length makes a poor hash,
-// but where the name is a constant it costs nothing.
-export function readMask(key: unknown): number {
-  return typeof key === "string" ? 1 << (key.length & 15) : key === ALL ? -1 : 1 << 16;
-}
-
-export function writeMask(key: unknown): number {
-  return typeof key === "string" ? 1 << (key.length & 15) : -1;
-}
-
 /** How one kind of write is undone. */
 export interface Slot {
   /** Puts `state` in place and gives the state it replaced, so that swapping twice redoes the write. */
@@ -54,6 +44,8 @@ export interface Mark {
   readonly site: Site;
   /** When it was opened, on the clock that also times events such as I/O. */
   readonly start: number;
+  /** An exception is leaving it, and it has not been undone yet. */
+  failed: boolean;
   /** When its current alternative began. */
   time: number;
   length: number;
@@ -63,6 +55,8 @@ export interface Mark {
   catching: boolean;
   /** The response to a yield. None for the start of an async function, which a yield just ends. */
   readonly onYield: string | null;
+  /** What `r.watch` was before it. */
+  readonly watch: number;
   /** It is the whole of a fragment, entered from unprotected code. */
   readonly outermost: boolean;
 }
@@ -76,8 +70,6 @@ export const SHORT_LOG = 128;
 export class Transaction {
   log: unknown[] = [];
   length = 0;
-  /** The bits of the keys in the log. */
-  mask = 0;
   /** Up to this length the array is already filled, and V8 stores into it without asking whether it has to grow. */
   room = 0;
   /** From this length on, writes go through the machine. */
@@ -91,14 +83,18 @@ export class Transaction {
   births = 0;
   /** Created only when needed, so that an ordinary commit has one field to test. */
   rare: Rare | null = null;
+  /** It has stopped logging, since no block can follow. */
+  sure = false;
   /** Opened beneath frames that cannot be suspended. */
   pinned = false;
 }
 
 /** When an object was created: in which fragment, and under the mark with which `start`. */
 export interface Age {
-  readonly fragment: object;
+  readonly fragment: { readonly start: number };
   readonly time: number;
+  /** In transactions that began by this time, writes to the object go unlogged. */
+  readonly skips: number;
 }
 
 export class Rare {
@@ -114,7 +110,7 @@ export class Rare {
   participant: Participant | null = null;
   /** How many effects are known to hold no output. */
   flushed = 0;
-  /** The log keeps growing, so it pays to remember every new object. */
+  /** The log keeps growing, so it pays to copy an array in place of its changes. */
   growing = false;
   /** For each collection, how many inverses it has logged, and from which index on a copy in the log covers it. */
   accounts: Map<object, { epoch: number; entries: number; from: number }> | null = null;

@@ -1,10 +1,10 @@
 // Variables that more than one function can see change. Each is the location with the key "v" of one object.
-import { r } from "./registers.js";
-import { born } from "./births.js";
+import { created } from "./births.js";
 import { change } from "./log.js";
 import { read } from "./reads.js";
-import { OUTSIDE } from "./transaction.js";
+import { r } from "./registers.js";
 import { VALUE } from "./slots.js";
+import { OUTSIDE } from "./transaction.js";
 import { prepare } from "./writes.js";
 
 export interface Variable {
@@ -26,12 +26,8 @@ export class Cell implements Variable {
 
 export function cell(value: unknown, name: string): Cell {
   const result = new Cell(value, name);
-  const { tx, newest } = r;
-  if (tx.mark !== null || tx.rare !== null || r.stepped) {
-    born(result);
-    r.newest = newest;
-  }
-  return result;
+  const { tx } = r;
+  return tx.mark !== null || tx.rare !== null || r.stepped ? created(result) : result;
 }
 
 /** In sloppy code, a parameter is another name for an element of `arguments`. */
@@ -147,6 +143,12 @@ export class Import {
     if (this.variable === undefined) this.variable = locate(this.get);
     return this.variable;
   }
+}
+
+/** Lean code reads an import. It can only be one of the exported variables that have this value now. */
+export function imported<T>(value: T): T {
+  for (const candidate of exported) if (Object.is(candidate.v, value)) read(candidate, "v");
+  return value;
 }
 
 export function readImport(binding: Import | undefined): void {

@@ -1,7 +1,8 @@
 // Parked waiters by the locations that they read.
 import { isObject } from "../base/values.js";
 import { r } from "./registers.js";
-import { ALL, readMask } from "./transaction.js";
+import { readMask } from "./masks.js";
+import { ALL } from "./transaction.js";
 import { Waiting, type Waiter } from "./waiter.js";
 
 type ByKey = Map<unknown, Waiter | Set<Waiter>>;

@@ -1,7 +1,9 @@
 // Blocked waiters, and the locations that wake them.
 import { boundary } from "./boundary.js";
+import { readMask } from "./masks.js";
+import { r } from "./registers.js";
 import { supervisor } from "./supervisor.js";
-import { ALL, readMask } from "./transaction.js";
+import { ALL } from "./transaction.js";
 import { addToIndex, FEW_READS, indexed, lookUpWaiters, removeFromIndex } from "./waiter-index.js";
 import { PARKED, type Waiter } from "./waiter.js";
 
@@ -52,6 +54,7 @@ export function park(waiter: Waiter): void {
     mask |= readMask(key);
   }
   waiters.mask |= waiting.mask = mask;
+  r.watch |= mask;
   if (!plain) return moveToIndex(waiter);
   if (recent.length === RECENT) moveToIndex(recent.shift()!);
   recent.push(waiter);

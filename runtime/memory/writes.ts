@@ -1,57 +1,48 @@
 // Write barriers for properties and private fields.
-import { isCompiled } from "../base/contract.js";
+import { INDEX_BIT, isCompiled, nameBit } from "../base/contract.js";
 import { isObject } from "../base/values.js";
-import { isFresh, isNew, isStamped } from "./births.js";
+import { isFresh, isNew } from "./births.js";
 import { boundary } from "./boundary.js";
 import { change, noteUncompiled, touch } from "./log.js";
 import { isProxy, locationKey } from "./reads.js";
 import { r } from "./registers.js";
-import { NAME_HASHES, nameHash, see, seeFresh, seen } from "./seen.js";
 import { ADDED, indices, PROTOTYPE, TAIL, tailOf, VALUE, type Field, type Indexable } from "./slots.js";
 import { supervisor } from "./supervisor.js";
-import { ALL, ENTRY, OUTSIDE, rare, SHORT_LOG } from "./transaction.js";
+import { ALL, ENTRY, OUTSIDE } from "./transaction.js";
 
-/**
- * By hash, the names that some object has as an own accessor, where reading the old value would run a getter. Where two
- * have one hash, `true` stands for every name that has it.
- */
-const accessors = new Array<string | boolean>(NAME_HASHES).fill(false);
-/** Why elements are distrusted: for good, while the guard is set (and names too), or as shared arrays exist. */
-const ACCESSOR = 1;
-const GUARDED = 2;
-const SHARED_ARRAYS = 4;
-let suspectElements = 0;
+/** The names that some object has as an own accessor, where reading the old value would run a getter. */
+const accessors = new Set<string>();
+/** A program that makes names for its accessors without end must not fill the heap with them. */
+const MAX_ACCESSORS = 1 << 14;
+
+const suspect = {
+  /** A bit for the length of each of those names. -1 makes every name suspect. */
+  lengths: 0,
+  /** Old values are not read directly, for good or while the guard is set. */
+  always: false,
+  all: false,
+};
 
 export function noteAccessor<Key>(key: Key): Key {
-  if (isObject(key)) distrustAll();
-  else if (typeof locationKey(key) === "number") {
-    suspectElements |= ACCESSOR;
-    indices.accessors = true;
-  } else if (typeof key !== "symbol") {
-    const name = String(key);
-    const hash = nameHash(name);
-    accessors[hash] = accessors[hash] === false || accessors[hash] === name ? name : true;
-    r.careful |= seen.suspects |= 1 << hash;
+  if (isObject(key) || accessors.size === MAX_ACCESSORS) distrustAll();
+  else if (typeof locationKey(key) === "number") indices.accessors = true;
+  else if (typeof key !== "symbol") {
+    accessors.add(String(key));
+    suspect.lengths |= 1 << String(key).length;
   }
   return key;
 }
 
-/** Sends every write down the careful path. */
+/** Sends every write that is logged down the careful path. */
 export function distrustAll(): void {
-  accessors.fill(true);
-  r.careful = seen.suspects = -1;
-  suspectElements |= ACCESSOR;
+  suspect.always = true;
+  guardWrites(true);
 }
 
 /** The same, but only until it is switched off. */
 export function guardWrites(on: boolean): void {
-  if (on === ((suspectElements & GUARDED) !== 0)) return;
-  suspectElements ^= GUARDED;
-  r.careful = seen.suspects = -1;
-}
-
-export function noteSharedArrays(): void {
-  suspectElements |= SHARED_ARRAYS;
+  suspect.all = on || suspect.always;
+  if (on) suspect.lengths = -1;
 }
 
 export const isIndex = (key: unknown): boolean => typeof key === "number" && key >>> 0 === key && key !== 2 ** 32 - 1;
@@ -70,69 +61,48 @@ const EVERYTHING = new Proxy(NOTHING, { has: () => true });
 const { getPrototypeOf, hasOwn } = Object;
 
 /**
- * First half of the barrier for `target.key = …`. Null means that nothing has to be logged. Otherwise the compiled code
- * tests `key in` the result, where V8 has the site's own type feedback, and calls `write` if so, or else `overwrite`.
+ * The compiled barrier for `target.key = …` tests `key in` the result, where V8 has the site's own type feedback. It
+ * calls `write` if so, and otherwise `overwrite`.
  */
-export function inherited(target: unknown, key: string, hash: number, slot: number): object | null {
-  // Comparing with null first spares V8 from finding out what the target is.
-  if (r.newest !== null && target === r.newest) return null;
-  if ((r.careful & (1 << hash)) !== 0) {
-    if (needsNoEntry(target, key, hash, slot)) return null;
-    if (isSuspect(key, hash)) return EVERYTHING;
-  }
+export function inherited(target: unknown, key: string): object {
+  if ((suspect.lengths & (1 << key.length)) !== 0 && (suspect.all || accessors.has(key))) return EVERYTHING;
   return target === undefined || target === null ? EVERYTHING : (getPrototypeOf(target) ?? NOTHING);
 }
 
-function needsNoEntry(target: unknown, key: string, hash: number, slot: number): boolean {
-  if (seen.targets[hash] === target && seen.keys[hash] === key) return true;
-  if (!isObject(target) || !isStamped(target)) return false;
-  seeFresh(target, slot);
-  return true;
-}
-
-function isSuspect(key: string, hash: number): boolean {
-  return accessors[hash] === true || accessors[hash] === key || (suspectElements & GUARDED) !== 0;
-}
-
 /** `old` is the property's value, and no prototype has the key. */
-export function overwrite(target: object, key: string, old: unknown, hash: number): void {
+export function overwrite(target: object, key: string, old: unknown): void {
   const tx = r.tx;
   const { log, length } = tx;
-  if (old === undefined || length >= tx.room) return overwriteSlowly(target, key, old, hash);
+  if (old === undefined || length >= tx.room) return overwriteSlowly(target, key, old);
   // `append`, written out, since V8 inlines only so much into one function.
   log[length] = VALUE;
   log[length + 1] = target;
   log[length + 2] = key;
   log[length + 3] = old;
   tx.length = length + ENTRY;
-  tx.mask |= 1 << (key.length & 15);
 }
 
-function overwriteSlowly(target: object, key: string, old: unknown, hash: number): void {
+function overwriteSlowly(target: object, key: string, old: unknown): void {
   if (!isObject(target)) return;
-  // The next write under this name looks for a stamp first.
-  if (isStamped(target)) return void (r.careful |= 1 << hash);
-  if (old === undefined && !hasOwn(target, key)) return logAddition(target, key);
-  change(VALUE, target, key, old);
-  if (r.tx.length < SHORT_LOG) return;
-  // This keeps the fragment from the quick commit, which would not clear the cache.
-  rare(r.tx);
-  see(target, key, hash);
-}
-
-/** Whether `target[key]` can be read for its old value without running any code. */
-export function isElement(target: unknown, key: unknown): boolean {
-  if (typeof key !== "number") return false;
-  if (suspectElements === 0) return typeof target === "object" && target !== null;
-  return suspectElements === SHARED_ARRAYS && (Array.isArray(target) || ArrayBuffer.isView(target));
-}
-
-export function overwriteElement(target: object, key: number, old: unknown): number {
-  if (isFresh(target)) return key;
-  // The length is left to the careful path.
-  if (r.tx.rare !== null && old !== undefined && supervisor.covers?.(target)) return key;
-  if (old === undefined) write(target, key);
+  if (old === undefined && !hasOwn(target, key)) logAddition(target, key);
   else change(VALUE, target, key, old);
+}
+
+/** False if a write under this computed key is sure to need no barrier. */
+export function watches(key: unknown): number {
+  return typeof key === "number" ? r.watch & INDEX_BIT : r.watch;
+}
+
+/** The barrier for `target[key] = value`. Gives the key to use. */
+export function writeElement(target: unknown, key: unknown, value: unknown): unknown {
+  if (typeof key === "string" && (r.watch & nameBit(key)) === 0 && key > "9" && key !== "length" && key !== "__proto__")
+    return key;
+  const isList = Array.isArray(target) || ArrayBuffer.isView(target);
+  if (typeof key !== "number" || !isList || suspect.all || indices.accessors) return write(target, key, value);
+  const old = (target as unknown[])[key];
+  // The length is left to the careful path.
+  if (old === undefined) write(target, key);
+  else if (r.tx.rare === null || !supervisor.covers?.(target as object)) change(VALUE, target as object, key, old);
   return key;
 }
 
@@ -196,10 +166,13 @@ function callingSetter(target: object, name: PropertyKey, setter: object): void 
 
 /** The compiled code has already checked that `target` has the field. */
 export function writeField(target: object, field: Field, old: unknown): void {
-  if (isFresh(target)) return;
   if (r.tracking) {
     prepare(target, field);
     old = field.get(target);
   }
   change(field, target, field, old);
+}
+
+export function noteSharedArrays(): void {
+  r.blocksAnywhere = true;
 }

@@ -6,7 +6,6 @@ import { defineBehaviour } from "../builtins/calls.js";
 import { born } from "../memory/births.js";
 import { change, newEpoch } from "../memory/log.js";
 import { r } from "../memory/registers.js";
-import { forgetSeen } from "../memory/seen.js";
 import { supervisor } from "../memory/supervisor.js";
 import { ALL, OUTSIDE, type Slot } from "../memory/transaction.js";
 import { guardWrites } from "../memory/writes.js";
@@ -101,6 +100,9 @@ function startGuard(): void {
   supervisor.startGuard = null;
   guardWrites(true);
   r.tracking = true;
+  r.watch = r.alwaysWatch = -1;
+  // Writes to an object that is known to be new would skip the barrier, and with it the guard.
+  newEpoch();
 }
 
 /** Lean code pays for the guard only in fragments that begin while a region is not protected. */
@@ -127,6 +129,7 @@ export class Region {
 
   /** @internal */
   constructor(readonly site: Site) {
+    r.blocksAnywhere = true;
     if (!methodsDefined) defineMethods();
     if (r.stepped || settings.checked) guardAlways();
   }
@@ -144,9 +147,6 @@ export class Region {
     else machine.prepare(contents, ALL);
     change(MEMBERSHIP, contents, ALL, undefined);
     members.set(contents, this);
-    // Writes to an object that is known to be new skip the barrier, and with it the guard.
-    if (r.newest === contents) newEpoch();
-    else forgetSeen();
     if (this.shared !== null) guardAlways();
     else if (!this.used && this.state !== "protected") updateGuard(1);
     this.used = true;

@@ -203,6 +203,7 @@ export function useMode(mode: Mode): void {
   if (r.stepped || (settings.mode !== null && settings.mode !== mode.name)) return;
   world.mode = mode;
   r.stepped = r.tracking = true;
+  r.watch = r.alwaysWatch = -1;
   distrustAll();
   useMachine(steppedMachine);
 }

@@ -16,8 +16,8 @@ export interface Behaviour {
   construct?(fn: Constructor, args: unknown[], site: Site): object;
   /** When compiled code may call the function directly: always, or unless reads are tracked. */
   readonly direct?: "always" | "untracked";
-  /** Does the barriers of a call whose reads are not tracked. True if compiled code may then make it directly. */
-  readonly before?: (self: unknown, first: unknown, count: number) => boolean;
+  /** Whether a call whose reads are not tracked needs no barrier, on this receiver and with this first argument. */
+  readonly before?: (self: unknown, first: unknown) => boolean;
   /** It only reads its receiver and calls its first argument. With "creates", its result is a new object. */
   readonly callsBack?: "reads" | "creates";
   /** The call is one step: other tasks may run before it. */

@@ -3,12 +3,13 @@ import { ameError, RUNTIME_ERRORS } from "../base/errors.js";
 import { host } from "../base/host.js";
 import type { Site } from "../base/values.js";
 import { LOG_LIMIT } from "../memory/compaction.js";
-import { isOpen, newEpoch, pushMark, spareThrown } from "../memory/log.js";
+import { isOpen, popMark, pushMark, spareThrown } from "../memory/log.js";
 import { abort, AWAIT, BLOCK, ENTER_ATOMIC, LEAVE_ATOMIC, PROTECT, r, SIGNAL, UNPROTECT } from "../memory/registers.js";
 import { WAIT, YIELD, type Via } from "../memory/registers.js";
 import { OUTSIDE, type Mark } from "../memory/transaction.js";
 import { continuation, resumed, suspend, type Frame } from "./frames.js";
 import { machine } from "./machine.js";
+import { needStack } from "./overflow.js";
 import { ownSite, SYNCHRONOUS } from "./task.js";
 
 const warned = new Set<Site>();
@@ -50,7 +51,7 @@ export function pause(via: Via, site: Site): null {
 export function wait(awaited: unknown, via: Via, site: Site): Frame {
   checkYield(via, site);
   checkAsynchronous(site);
-  return continuation(suspend(AWAIT), resumed, awaited);
+  return continuation(suspend(AWAIT), resumed, awaited, site);
 }
 
 /** A `blockUntil` whose condition is false. Only unprotected code comes back here, to evaluate it again. */
@@ -62,6 +63,7 @@ export function block(via: Via, site: Site): Frame | null {
   if (catcher === null) {
     if (tx === OUTSIDE ? via === 0 : tx.pinned) throw waitError("wait-in-callback", [site]);
     checkAsynchronous(site);
+    if (tx.sure) throw waitError("block-without-log", [site]);
   }
   if (tx.rare !== null) {
     const since = catcher?.time ?? 0;
@@ -119,6 +121,7 @@ export function blocked(error: unknown, mark: Mark, hasAlternatives: boolean): v
 /** Undoes an `atomic` block, for another alternative or because an exception leaves it. */
 export function undo(mark: Mark, thrown: boolean, via: Via, value?: unknown): unknown {
   if (!isOpen(mark)) return;
+  if (value instanceof RangeError) needStack();
   if (thrown) spareThrown(r.tx, mark, value);
   return machine.undo(mark, via);
 }
@@ -127,8 +130,7 @@ export function undo(mark: Mark, thrown: boolean, via: Via, value?: unknown): un
 export function leave(mark: Mark, undone: boolean, via: Via): Frame | null {
   const tx = r.tx;
   checkAborting();
-  if (isOpen(mark)) tx.mark = mark.parent;
-  newEpoch();
+  if (isOpen(mark)) popMark(mark);
   const lost = undone && tx.rare !== null && tx.rare.droppedTime > mark.start;
   if (mark.outermost && via !== 0) return continuation(suspend(LEAVE_ATOMIC), lost ? failUndo : resumed, mark);
   if (mark.outermost) machine.close();

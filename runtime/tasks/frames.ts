@@ -1,4 +1,5 @@
 import { BLOCK, r, RESUME, RETURN, SIGNAL, THROW } from "../memory/registers.js";
+import { finishUndo } from "./overflow.js";
 
 export type Callable = (this: unknown, ...args: unknown[]) => unknown;
 
@@ -26,12 +27,15 @@ export class Frame {
 }
 
 /** The frame of a function suspended at point `at`, inside the call of `fn` that gave `callee`. */
-export function frame(at: number, callee: Frame | null, fn?: Callable, self?: unknown): Frame {
-  if (callee !== null && callee.fn === null) {
-    callee.fn = fn!;
-    callee.self = self;
-  }
+export function frame(at: number, callee: Frame | null, fn?: Callable): Frame {
+  if (callee !== null) callee.fn ??= fn!;
   return new Frame(at, callee);
+}
+
+/** A function that uses `this` saves it. */
+export function saveThis(frame: Frame, self: unknown): Frame {
+  frame.self = self;
+  return frame;
 }
 
 /** The frame of a function at a `yield`. When that is sure to commit, the frame it was resumed from is spent. */
@@ -132,6 +136,7 @@ export function invoke(frame: Frame): unknown {
   } catch (error) {
     r.ame$ = 0;
     r.suspending = false;
+    finishUndo(error);
     r.thrown = true;
     return error;
   }

@@ -38,6 +38,7 @@ export function asFunction(code, filename) {
       /^import (\{.*\}) from (".*");$/gm,
       (_, names, from) => `const ${names.replaceAll(" as ", ": ")} = importOwn(${from});`,
     )
+    .replace(/^import (".*");$/gm, "importOwn($1);")
     .replace(/^export \{.*\};$/m, "");
   return new vm.Script(`(function (importOwn) { "use strict"; ${body}\n})`, { filename });
 }
@@ -51,7 +52,7 @@ function realmWithTimers(globals) {
     return timer;
   };
   const context = vm.createContext({
-    ...{ performance, AbortController, AbortSignal, DOMException, queueMicrotask, structuredClone },
+    ...{ performance, clearTimeout, AbortController, AbortSignal, DOMException, queueMicrotask, structuredClone },
     setImmediate: Object.defineProperty(counted(setImmediate), "name", { value: "setImmediate" }),
     setTimeout: Object.defineProperty(counted(setTimeout), "name", { value: "setTimeout" }),
     ...globals,
@@ -92,7 +93,10 @@ export async function runCompiled(source, { seed, globals = {}, ...options } = {
   Object.assign(ame.host, { warn: (text) => result.warnings.push(text), fail });
   if (seed !== undefined) ame.useSeed(seed);
   const runtime = { ...ame.runtime, main: (...args) => ame.runtime.main(...args)?.catch(fail) };
-  const load = (name) => (name.endsWith("/std") ? ame.loadStd() : name.endsWith("/inspect") ? ame.inspect : runtime);
+  const load = (name) => {
+    if (name.endsWith("/escaping-blocks")) runtime.registers.blocksAnywhere = true;
+    return name.endsWith("std") ? ame.loadStd() : name.endsWith("/inspect") ? ame.inspect : runtime;
+  };
   const start = asFunction(code, "main.js").runInContext(context);
   try {
     start(load);

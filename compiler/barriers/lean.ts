@@ -1,0 +1,278 @@
+// Lean code runs a whole fragment at a time, in `strong`. Each barrier starts with a test that mostly fails, written out
+// where it stands, so that V8 can drop the rest there: `$track` for a read, `$r.watch` for a write, a cache for a call.
+import * as t from "@babel/types";
+import { CALL_SLOTS, FRESH_TESTS, nameBit } from "../../runtime/base/contract.js";
+import { argumentAt, RECEIVER } from "../../runtime/table/index.js";
+import { methodsNamed } from "../../runtime/table/paths.js";
+import { BLOCKS, NEVER } from "../analyze/waiting/index.js";
+import type { Barriers, DynamicCall } from "../transform/barriers.js";
+import { directCall, forwarded, isCompiledFunction, listOf, numbers, placeOfCallee } from "../transform/calls.js";
+import type { Emitter } from "../transform/emitter.js";
+import { elements, expression } from "../transform/expressions.js";
+import { access, mayBeFuture, propertyOf, readProperty, staticMember, textOf } from "../transform/properties.js";
+import { type Member, type Property } from "../transform/properties.js";
+import { globalName, isStandard, referenceOf } from "../transform/variables.js";
+import * as b from "../transform/build.js";
+
+const nothing = (): undefined => {};
+const none = (): b.Stmt[] => [];
+const and = (...tests: b.Expr[]): b.Expr => tests.reduce((all, test) => b.logical("&&", all, test));
+
+function tracked(e: Emitter, barrier: b.Expr, value: b.Expr): b.Expr {
+  return b.sequence(and(e.track, barrier), value);
+}
+
+/** A read that has two forms: one that reports, and the plain one. */
+type Read = t.ConditionalExpression & { consequent: t.CallExpression; isRead: true };
+const isRead = (node: t.Node): node is Read => "isRead" in node;
+
+/** `o.a[i]` → `$track ? $.get(o, "a", i) : o.a[i]`. The object may itself be such a read. */
+function read(e: Emitter, { object, key, node }: Property): b.Expr {
+  const name = typeof key === "string" ? b.string(key) : (key as b.Expr);
+  if (object.type === "Super") {
+    if (typeof key === "string")
+      return tracked(e, e.file.call("read", b.THIS, name), access({ object, key, node }, key));
+    return access({ object, key, node }, b.conditional(e.track, e.file.call("readKey", b.THIS, name), name));
+  }
+  const [path, plain] = isRead(object)
+    ? [object.consequent.arguments as b.Expr[], object.alternate]
+    : [[object], object];
+  const reported = b.at(e.file.call("get", ...path, name), node);
+  return Object.assign(b.conditional(e.track, reported, access({ object: plain, key, node }, key)), { isRead: true });
+}
+
+function readMember(e: Emitter, node: Member): b.Expr {
+  const { object, property, computed } = node;
+  const name = property.type === "Identifier" && !computed ? property.name : undefined;
+  if (object.type === "Super" || property.type === "PrivateName" || mayBeFuture(e, node, name ?? "", object)) {
+    return readProperty(e, propertyOf(e, node));
+  }
+  const base = expression(e, object);
+  const [before, key] = name === undefined ? e.apart(() => e.pin(expression(e, property))) : [[], name];
+  // The key is evaluated after the object.
+  const held = isRead(base) && before.length === 0 ? base : e.pin(base);
+  before.forEach((it) => e.emit(it));
+  return read(e, { object: held, key, node });
+}
+
+/** Whether the receiver of a write is not known to be new. Receivers that may differ in shape get different tests. */
+function mayBeOld(e: Emitter, { object, node }: Property): b.Expr {
+  const text = t.isMemberExpression(node) ? textOf(node.object) : "";
+  const slot = e.file.slot(`${text} ${text.startsWith("this") ? e.file.classes.at(-1)?.start : ""}`, FRESH_TESTS);
+  return b.not(b.call(b.member(e.file.runtime("fresh"), slot), [object as b.Expr]));
+}
+
+/** Nothing can have read the object, and nothing will undo it, while its constructor has shown it to nobody. */
+function isUnseen(e: Emitter, { object, node }: Property): boolean {
+  return object.type === "ThisExpression" && node.start! < e.unseenUntil;
+}
+
+function isWatched(e: Emitter, name: string): b.Expr {
+  return b.binary("&", e.file.register("watch"), b.number(nameBit(name)));
+}
+
+/**
+ *   o.k = v   →   if ($r.watch & ‹the bit of "k"› && !$.fresh[n](o))
+ *                   "k" in $.inherited(o, "k") ? $.write(o, "k") : $.overwrite(o, "k", o.k);
+ */
+function write(e: Emitter, property: Property, value: b.Expr): Property["key"] {
+  const { file } = e;
+  const { key } = property;
+  const object = property.object as b.Expr;
+  if (typeof key !== "string") {
+    const needed = and(file.call("watches", key as b.Expr), mayBeOld(e, property));
+    return b.conditional(needed, file.call("writeElement", object, key as b.Expr, value), key as b.Expr);
+  }
+  const name = b.string(key);
+  if (key === "length" || key === "__proto__") {
+    e.emit(
+      b.when(file.register("watch"), [
+        b.statement(file.call("write", object, name, ...(key === "length" ? [value] : []))),
+      ]),
+    );
+  } else if (!isUnseen(e, property)) {
+    const isInherited = b.binary("in", name, file.call("inherited", object, name));
+    const log = b.conditional(
+      isInherited,
+      file.call("write", object, name),
+      file.call("overwrite", object, name, b.member(object, key)),
+    );
+    e.emit(b.when(and(isWatched(e, key), mayBeOld(e, property)), [b.statement(log)]));
+  }
+  return key;
+}
+
+/** Finding out that a new closure is compiled takes many times as long as calling it, so the runtime is told. */
+function passing(e: Emitter, written: t.Node[], args: b.Argument[]): void {
+  const at = written.findLastIndex((it) => t.isFunction(it));
+  if (at >= 0 && args[0].type !== "SpreadElement") e.discard(b.assign(e.file.register("closure"), args[at] as b.Expr));
+}
+
+/** The kind of built-in method that the call may be, with a callback that is compiled and cannot wait. */
+function withCallback(e: Emitter, { node, method, args }: DynamicCall): string | undefined {
+  const [first] = node.type === "CallExpression" && args[0]?.type !== "SpreadElement" ? node.arguments : [];
+  const entry = methodsNamed(method ?? "").find(
+    (it) => it.name.startsWith("Array#") && it.calls === argumentAt(0) && !it.changes,
+  );
+  if (!entry || !first || !isCompiledFunction(e, first)) return undefined;
+  const callback = first.type === "Identifier" ? referenceOf(e, first).variable.initializer! : first;
+  if (e.mayWaitAt(node) && e.file.waiting.maySuspend(callback)) return undefined;
+  return /mapped|flattened|copy/.test(entry.returns) ? "creates" : "reads";
+}
+
+/** A name is only a guess at the callee, and a wrong guess costs a few comparisons. */
+function guess(e: Emitter, { callee, method }: DynamicCall): "reader" | "changer" | "compiled" {
+  if (globalName(e, t.isMemberExpression(callee) ? callee.object : callee) !== undefined) return "reader";
+  const entries = methodsNamed(method ?? "").filter(({ name }) => /^(Array|String|Map|Set|Object|Number)#/.test(name));
+  if (entries.length === 0) return "compiled";
+  return entries.some((it) => it.changes & RECEIVER || it.calls || !/^(primitive|element)$/.test(it.returns)) &&
+    !entries.some((it) => it.name.startsWith("String#"))
+    ? "changer"
+    : "reader";
+}
+
+/**
+ *   o.m(a)   →   $f = o.m;
+ *                ($r.ame$ = $via, !$track && $.compiled[n] === $f || $.enter($f, n, o, "m")) ? $f.call(o, a) : $.indirect(site, [a])
+ */
+function call(e: Emitter, call: DynamicCall): b.Expr {
+  const { file } = e;
+  const { node, callee, fn, self, args, method, member } = call;
+  const text = textOf(callee);
+  const slot = file.slot(text, CALL_SLOTS);
+  const forward = forwarded(e, call);
+  const { target = fn, entered = fn } = forward ?? {};
+  const where = placeOfCallee(callee);
+  const direct = b.at(forward?.direct ?? (member ? namespaceCall(call) : directCall(call)), where);
+  const kind = guess(e, call);
+  const operands = self === b.UNDEFINED || forward ? [] : method === undefined ? [self] : [self, b.string(method)];
+  if (kind === "changer" && /^(set|add)$/.test(method!) && args[0] && args[0].type !== "SpreadElement")
+    operands.push(args[0]);
+  const callback = withCallback(e, call);
+  if (!callback && "arguments" in node) passing(e, node.arguments, args);
+
+  const make = (via: b.Expr): b.Expr => {
+    const site = file.site(node);
+    const name = file.dialect || (method === undefined && callee.type !== "Identifier") ? [b.string(text)] : [];
+    const rest = name.length + args.length > 0 ? [listOf(args), ...name] : [];
+    const indirect = forward
+      ? file.call("call", fn, self, listOf(args), via, site, slot, b.string(text))
+      : file.call("indirect", site, ...rest);
+    const shaking = (test: b.Expr): b.Expr =>
+      via.type === "Identifier" ? b.sequence(b.assign(file.register("ame$"), via), test) : test;
+    const enter = file.call("enter", entered, slot, ...operands);
+    const isCached = (cache: string): b.Expr => b.binary("===", b.member(file.runtime(cache), slot), entered);
+    const isUntracked = (test: b.Expr): b.Expr => and(b.not(e.track), test);
+    const test =
+      kind === "reader"
+        ? b.logical("||", isUntracked(isCached("readOnly")), shaking(enter))
+        : shaking(
+            b.logical("||", method === undefined ? isCached("compiled") : isUntracked(isCached("compiled")), enter),
+          );
+    const general = b.conditional(test, direct, b.at(indirect, where));
+    if (!callback) return general;
+    const isNative = file.call("enterWithCallback", fn, slot, b.string(callback));
+    return callback === "creates"
+      ? b.conditional(isNative, file.call("born", direct), general)
+      : ({ ...general, test: b.logical("||", isNative, test) } as b.Expr);
+  };
+  return e.pointAt(node, make, target);
+}
+
+/** An argument may have given the export another value. */
+function namespaceCall({ node, fn, args, member }: DynamicCall): b.Expr {
+  const isSafe = (node as t.CallExpression).arguments.every(
+    (it) => t.isIdentifier(it) || t.isLiteral(it) || t.isFunction(it),
+  );
+  return isSafe
+    ? b.call(member!, args)
+    : b.conditional(b.binary("===", fn, member!), b.call(member!, args), b.call(fn, args));
+}
+
+export const lean: Barriers = {
+  entries: () => ({ runtime: "strong", std: "lean-std" }),
+  preloads({ options, waiting: { escapes } }) {
+    return options.runtime || escapes === NEVER ? [] : [escapes === BLOCKS ? "escaping-blocks" : "escaping-yields"];
+  },
+  switchesAnywhere: false,
+  needsExactFrames: false,
+
+  step: nothing,
+  using: (_, value) => value,
+  tracked,
+  settled: (_, value) => value,
+  readMember,
+  readProperty: read,
+  readImport: (e, _, value) => tracked(e, e.file.call("imported", value), value),
+
+  reporting(e, node, value, barrier) {
+    if (isRead(value)) return b.conditional(e.track, barrier(value.consequent), value.alternate);
+    if (value.type !== "Identifier" && value.type !== "ThisExpression") {
+      const held = e.temp();
+      return b.sequence(b.assign(held, value), and(e.track, barrier(held)), held);
+    }
+    const result = tracked(e, barrier(value), value);
+    if (node.type === "Identifier" && value.type === "Identifier") e.conversions.push({ node, value, result });
+    return result;
+  },
+
+  write,
+
+  writeField(e, property, field, old) {
+    if (isUnseen(e, property)) return;
+    const needed = and(isWatched(e, textOf(property.key as t.PrivateName)), mayBeOld(e, property));
+    e.emit(b.when(needed, [b.statement(e.file.call("writeField", property.object as b.Expr, field, old))]));
+  },
+
+  standardCall(e, node, name) {
+    const callee = (): b.Expr => staticMember(e, node.callee as Member)!;
+    if (name.startsWith("Math.")) return b.call(callee(), numbers(e, node.arguments));
+    const [, method] = /^console\.(log|info|warn|error|debug)$/.exec(name) ?? [];
+    return method
+      ? e.file.call("print", e.pin(callee()), b.string(method), b.array(elements(e, node.arguments)))
+      : undefined;
+  },
+
+  standardNew(e, node, name) {
+    const looksAtNothing = name === "Array" || (/^(Weak)?(Map|Set)$/.test(name) && node.arguments.length === 0);
+    if (!looksAtNothing) return undefined;
+    return e.file.call("created", b.at(b.construct(b.id(name), elements(e, node.arguments) as b.Argument[]), node));
+  },
+
+  method(e, node) {
+    const { object, property, computed } = node;
+    if (computed || property.type !== "Identifier" || object.type === "Super" || /^(call|value)$/.test(property.name))
+      return undefined;
+    const { imported } = object.type === "Identifier" ? referenceOf(e, object).variable : {};
+    const { host, filename = "" } = e.file.options;
+    // Naming a namespace as the receiver would stop a bundler from dropping its unused exports.
+    if (imported?.name === "*" && host?.resolve(imported.source, filename) !== undefined) {
+      return {
+        fn: e.pin(staticMember(e, node)!),
+        self: b.UNDEFINED,
+        member: b.member(b.id((object as t.Identifier).name), property.name),
+      };
+    }
+    if (imported?.name === "*" || isStandard(e, object)) return undefined;
+    const self = e.pin(expression(e, object));
+    return {
+      fn: e.pin(access({ object: self, key: property.name, node }, property.name)),
+      self,
+      method: property.name,
+    };
+  },
+
+  call,
+  passing,
+
+  beforeStatement(e, node) {
+    if (e.file.waiting.sure.has(node) && !e.file.options.runtime) e.discard(b.at(e.file.call("stopLogging"), node));
+  },
+
+  beforeTurn: nothing,
+  beforeCondition: nothing,
+  afterCondition: nothing,
+  exposeFunction: none,
+  exposeClass: none,
+  exposeModule: none,
+};

@@ -1,0 +1,41 @@
+// A bundle holds the whole program. If no module of it lets a function that waits get to code that the compiler cannot
+// follow, no other function needs the code that suspends it, which is most of the output.
+import type { BuildOptions, Plugin } from "esbuild";
+import { instrumentationOf } from "../../compiler/base/options.js";
+import type { Options } from "../options.js";
+import { bundle, type Bundle } from "./build.js";
+
+/** Compiled code names these to say that it does, and plain JavaScript can do anything with the libraries. */
+const ESCAPES = /^ame-lang\/(?:std|threads|runtime\/escaping-\w+)$/;
+
+/** Bundles on that guess, and again without it if it proves wrong. */
+export async function bundleWhole(
+  entry: string,
+  options: Options,
+  settings: BuildOptions,
+  inputs: Set<string>,
+): Promise<Bundle> {
+  if (instrumentationOf(options) !== "lean") return bundle(entry, options, settings, inputs);
+  let isOpen = false;
+  const watch: Plugin = {
+    name: "ame-closed",
+    setup(build) {
+      // Once the guess has failed, nothing more is loaded.
+      build.onResolve({ filter: /./ }, ({ path }) =>
+        (isOpen ||= ESCAPES.test(path)) ? { external: true } : undefined,
+      );
+    },
+  };
+  try {
+    const guessed = await bundle(
+      entry,
+      { ...options, closed: true } as Options,
+      { ...settings, plugins: [watch, ...(settings.plugins ?? [])] },
+      inputs,
+    );
+    if (!isOpen) return guessed;
+  } catch (error) {
+    if (!isOpen) throw error;
+  }
+  return bundle(entry, options, settings, inputs);
+}

@@ -1,0 +1,20 @@
+// Each key has a bit, so that most writes and commits can tell at once that they wake nobody.
+import { INDEX_BIT, nameBit } from "../base/contract.js";
+import { Field } from "./slots.js";
+import { ALL, KEYS } from "./transaction.js";
+
+/** Every key's bit. It is not negative, as only the mask of a fragment that logs everything is. */
+const EVERY_BIT = 0x3fffffff;
+
+export function maskOf(key: unknown): number {
+  if (typeof key === "string") return nameBit(key);
+  if (key instanceof Field) return key.bit;
+  return key === ALL || key === KEYS ? EVERY_BIT : INDEX_BIT;
+}
+
+const LENGTH_BIT = /* @__PURE__ */ nameBit("length");
+
+/** The writes that can change what a read gives. Storing an element may change an array's length. */
+export function readMask(key: unknown): number {
+  return key === "length" ? LENGTH_BIT | INDEX_BIT : maskOf(key);
+}
