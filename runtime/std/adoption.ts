@@ -26,6 +26,12 @@ export function adoptCall(fn: unknown): void {
   adopter = r.task;
 }
 
+/** The `await` comes only after a commit, which is too late for a rejection to count as handled. */
+export function expectRejection(result: unknown): void {
+  r.ame$ = 0;
+  if (result instanceof Promise) void Promise.prototype.then.call(result, null, () => {});
+}
+
 export function endAdoption(): void {
   r.ame$ = 0;
   if (r.task?.extras) r.task.extras.inner = null;

@@ -13,28 +13,9 @@ import { deliverCancellation } from "../tasks/lifecycle.js";
 import { schedule, scheduler } from "../tasks/loop.js";
 import { machine } from "../tasks/machine.js";
 import { afterMicrotasks, tracePromises } from "../tasks/rejections.js";
-import { CANCEL_PENDING, extras, ownSite, Task, UNPROTECTED, UNWINDING } from "../tasks/task.js";
+import { CANCEL_PENDING, extras, ownSite, SHIELDED, Task, UNPROTECTED, UNWINDING } from "../tasks/task.js";
 import { Branch } from "./branch.js";
-import { Timer } from "./timer.js";
-
-export class Deadline extends Timer {
-  constructor(
-    readonly scope: Scope,
-    readonly ms: number,
-  ) {
-    super(ms, scope.site);
-    this.watch();
-  }
-
-  protected override fire(): void {
-    super.fire();
-    if (!this.scope.ended) this.scope.stop(timeout(this.ms));
-  }
-}
-
-function timeout(ms: number): Error {
-  return new DOMException(`The time of ${ms} ms ran out.`, "TimeoutError");
-}
+import { Deadline } from "./deadline.js";
 
 export class Scope implements Interest {
   readonly site: Site = ownSite("ame-lang/std");
@@ -71,10 +52,11 @@ export class Scope implements Interest {
   start(signal: AbortSignal | undefined, ms: number | undefined): void {
     const { caller } = this;
     extras(caller).shield = this;
+    caller.flags |= SHIELDED;
     for (const branch of this.branches) branch.start();
     if (ms !== undefined) this.deadline = new Deadline(this, ms);
     if (signal) (this.signal = signal).addEventListener("abort", this);
-    if (signal?.aborted) this.stop(signal.reason, signal.reason);
+    if (signal && read(signal, "aborted").aborted) this.stop(signal.reason, signal.reason);
     if ((caller.flags & CANCEL_PENDING) === 0) return;
     caller.flags &= ~CANCEL_PENDING;
     // A scope that cleans up after cancelled I/O runs undisturbed.
@@ -95,7 +77,7 @@ export class Scope implements Interest {
 
   /** The caller is to get `reason`. The tasks get an AbortError by default, since a TimeoutError could be their own. */
   stop(reason: unknown, forTasks?: unknown, patient = true): void {
-    if (this.ended) return;
+    if (read(this, "ended").ended) return;
     if (patient && this.holder !== null && scheduler.eager)
       return afterMicrotasks(() => this.stop(reason, forTasks, false));
     if (this.stopped === null || this.interrupted) this.stopped = { reason };
@@ -113,7 +95,7 @@ export class Scope implements Interest {
     if (this.ended || !this.branches.every((branch) => branch.isOver)) return;
     this.ended = true;
     this.deadline?.discard();
-    this.signal?.removeEventListener("abort", this);
+    read(this.signal, "aborted")?.removeEventListener("abort", this);
     this.#stopTracing();
     machine.announce(this, "ended");
     if (this.hasResult) this.reportLosers();
@@ -146,7 +128,8 @@ export class Scope implements Interest {
   }
 
   reserveBriefly(branch: Branch): void {
-    const held = reserve(this.entrants(branch));
+    // While another waits for its turn, a branch cannot hold on in this way.
+    const held = reserve(this.entrants(branch).filter(({ scope }) => scope.next === null));
     afterMicrotasks(() => release(0, held));
   }
 
@@ -191,6 +174,7 @@ export class Scope implements Interest {
     const state = this.caller.extras!;
     if (state.shield !== this) return;
     state.shield = undefined;
+    this.caller.flags &= ~SHIELDED;
     if (this.interrupted && !told) deliverCancellation(this.caller);
     if (this.held.length === 0) return;
     // By the time that this runs, the caller has won those races if it was about to.
@@ -201,8 +185,7 @@ export class Scope implements Interest {
 }
 
 function reserve(entrants: Branch[]): Branch[] {
-  // While another waits for its turn, a branch cannot hold on.
-  const held = entrants.filter((it) => it.scope.holder === null || (it.scope.holder === it && it.scope.next === null));
+  const held = entrants.filter((it) => (it.scope.holder ?? it) === it);
   for (const branch of held) {
     branch.scope.holder = branch;
     branch.scope.holds++;
@@ -242,6 +225,8 @@ export function open(fns: unknown[], contested: boolean, signal?: AbortSignal, m
 
 export function hasEnded(scope: Scope): boolean {
   r.ame$ = 0;
+  // A signal that times out keeps the process alive for those who have read it.
+  read(scope.signal, "aborted");
   return read(scope, "ended").ended;
 }
 

@@ -91,6 +91,7 @@ export function startWatcher(follow: Callable, sample: Watcher["sample"], listen
   const watcher = born(new Watcher(sample, listener));
   const task = (watcher.task = newTask(follow, undefined, [watcher], ownSite("ame-lang/std") || "watch()"));
   task.flags = UNREFERENCED | WATCHER | DROPPED;
+  hooks.watches?.(task);
   hold({ state: watcher, commit: () => (sampleAfterCommits(), watcher.unwatch()) });
   holdTask(task);
 }

@@ -47,7 +47,8 @@ export function spawn(fn: unknown, self: unknown, args: unknown[], site: Site): 
 
 /** The function that a task which has not begun will call. An async generator's tasks have none. */
 export function functionOf({ frame }: Task): unknown {
-  return frame?.a === start ? frame.b : undefined;
+  // A timeout puts a frame on top.
+  return (frame?.a === start ? frame : frame?.link?.a === start ? frame.link : null)?.b;
 }
 
 export function isAsyncFunction(fn: unknown): boolean {

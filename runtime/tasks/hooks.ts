@@ -5,6 +5,8 @@ import type { Task } from "./task.js";
 export const hooks = {
   /** A task has been made, and takes over the owner and the async context of the code that is running. */
   inherit: null as ((task: Task) => void) | null,
+  /** A watcher's task has been made. It inherits nothing. */
+  watches: null as ((task: Task) => void) | null,
   /** Gives a task the async context of the code that is running. */
   capture: null as ((task: Task) => void) | null,
   /** Gives a function that calls `action` in the async context of the code that is running. */

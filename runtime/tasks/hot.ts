@@ -1,6 +1,6 @@
 // For a development server: a module that is replaced takes its tasks with it.
 import { r } from "../memory/registers.js";
-import { addHeritage } from "./hooks.js";
+import { addHeritage, hooks } from "./hooks.js";
 import { noteCall, silence, tracePromises } from "./rejections.js";
 import { DONE, EXPOSED, type Task } from "./task.js";
 
@@ -51,6 +51,7 @@ function note(task: Task): void {
 }
 
 addHeritage(note);
+hooks.watches = note;
 tracePromises();
 (globalThis as Partial<EventTarget>).addEventListener?.("unhandledrejection", (event: Event & { reason?: unknown }) => {
   if (event.reason === REPLACED) event.preventDefault();

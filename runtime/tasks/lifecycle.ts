@@ -10,7 +10,7 @@ import { runSoon, schedule } from "./loop.js";
 import { machine } from "./machine.js";
 import { monitor } from "./monitor.js";
 import { AWAITING, CANCEL_PENDING, CANCELLED, DONE, EXPOSED, extras, HELD, IN_ATOMIC, OBSERVED } from "./task.js";
-import { OWED, SYNCHRONOUS, THROWS, UNPROTECTED, UNWINDING, type Task } from "./task.js";
+import { OWED, SHIELDED, SYNCHRONOUS, THROWS, UNPROTECTED, UNWINDING, type Task } from "./task.js";
 
 /** Moves a task past the point where it stopped, once that has committed. True if it should run on at once. */
 export function proceed(task: Task, reason: number, result: unknown): boolean {
@@ -119,11 +119,12 @@ export function isCancellation(error: unknown, reason: unknown): boolean {
 }
 
 export function cancelNow(task: Task, reason: unknown): void {
-  if (task.flags & (DONE | CANCELLED)) return;
+  // The explorer has to try the order in which this comes in time.
+  if (task.flags & (DONE | CANCELLED)) return monitor?.read?.(task, task.flags & CANCELLED ? "signal" : "done");
   task.flags |= CANCELLED;
   const state = extras(task);
   state.reason = reason;
-  if (state.shield) state.shield.interrupt(reason);
+  if (task.flags & SHIELDED) state.shield!.interrupt(reason);
   else deliverCancellation(task);
   machine.announce(task, "signal");
   state.controller?.abort(reason);

@@ -53,6 +53,8 @@ export const RELENTLESS = 131072;
 export const WATCHER = 262144;
 /** It is on the list of tasks that have awaited. */
 export const LISTED = 524288;
+/** `extras.shield` takes its cancellation. */
+export const SHIELDED = 1048576;
 
 export interface Owner {
   ended(task: Task): void;
