@@ -6,7 +6,7 @@ import { ame, folderWith, ROOT } from "../support/cli.js";
 test("the pipeline's demonstration retries and times out", async () => {
   const stdout = `home: 400 bytes (attempt 1)
 search: 600 bytes (attempt 2)
-archive: Error: no answer in 500 ms (attempt 2)
+archive: TimeoutError: The time of 500 ms ran out. (attempt 2)
 about: 500 bytes (attempt 1)
 news: 400 bytes (attempt 1)
 contact: 700 bytes (attempt 1)
