@@ -10,7 +10,7 @@
 import { errorFrom } from "../base/errors.js";
 import { host } from "../base/host.js";
 import type { Site } from "../base/values.js";
-import { pushMark } from "../memory/log.js";
+import { popMark, pushMark } from "../memory/log.js";
 import { AWAIT, BLOCK, CONFLICT, r, RETURN } from "../memory/registers.js";
 import { OUTSIDE, type Mark } from "../memory/transaction.js";
 import { hold, holdTask } from "./effects.js";
@@ -104,7 +104,7 @@ export function startAsync(task: Task): AsyncCall {
   else if (reason === AWAIT) holdAwait(task, result as Frame);
   else
     hold({ site: task.site, state: [reason, result], commit: () => proceed(task, reason, result) && schedule(task) });
-  r.tx.mark = mark.parent;
+  popMark(mark);
   if (outermost) machine.close();
   return call;
 }

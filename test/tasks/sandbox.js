@@ -39,6 +39,7 @@ process.on("uncaughtException", fail).on("unhandledRejection", fail);
 function asScript(code) {
   return code
     .replace(/^export \{\};$/m, "")
+    .replace(/^import (".+");$/gm, "require($1);")
     .replace(
       /^import (?:\* as )?(.+) from (".+");$/gm,
       (_, names, source) => `const ${names.replaceAll(" as ", ": ")} = require(${source});`,
