@@ -2,8 +2,8 @@
 import { analyzeEffects } from "../../compiler/analyze/effects/index.js";
 import { type FunctionEffects, listEffects } from "../../compiler/analyze/effects/listing.js";
 import { type Module, ModuleGraph, moduleOf } from "../../compiler/analyze/graph/modules.js";
-import { checkSeparation, explainVerdict, type Verdict } from "../../compiler/analyze/separation/index.js";
-import { CompileError, type Diagnostic, diagnostic } from "../../compiler/diagnostics/diagnostic.js";
+import { explainAtomicity, explainVerdict, Prover, type Verdict } from "../../compiler/analyze/separation/index.js";
+import { CompileError, type Diagnostic, diagnostic, type Place } from "../../compiler/diagnostics/diagnostic.js";
 import { TRANSFORM } from "../../compiler/diagnostics/transform.js";
 import { displayPath, readSource } from "../../compiler/base/host.js";
 import { compile } from "../../compiler/index.js";
@@ -13,13 +13,21 @@ import { Project } from "../../integrations/project.js";
 import type { Host } from "../../compiler/base/options.js";
 import { eraseTypes, parse } from "../../compiler/parse/index.js";
 
-export interface CheckOptions extends Pick<Options, "onAtomicYield" | "include"> {
+export interface CheckOptions extends Pick<Options, "mode" | "onAtomicYield" | "include"> {
   types?: boolean;
   /** A program that is not separated gets warnings, and passes. */
   allowUnseparated?: boolean;
 }
 
-export type Findings = Verdict & { files: string[]; diagnostics: Diagnostic[]; effects: FunctionEffects[] };
+interface AtomicityFindings {
+  atomicity: boolean | "unknown";
+  /** For "unknown": the call that may yield. */
+  atomicityDoubt?: Place & { reason: string };
+}
+
+/** The `strong` mode does not need separation, so a check for it has no such verdict. */
+export type Findings = (Verdict | { separated?: undefined }) &
+  AtomicityFindings & { files: string[]; diagnostics: Diagnostic[]; effects: FunctionEffects[] };
 
 /** Parses the .ame files, and keeps going after one that is broken. */
 function load(entries: string[], host: Host, diagnostics: Diagnostic[]): Module[] | undefined {
@@ -62,9 +70,20 @@ function transformDiagnostics({ filename }: Module): Diagnostic[] {
   return found.filter(({ code }) => Object.hasOwn(TRANSFORM, code));
 }
 
+/** The effects show the yields that the text makes certain, and the prover rules out the rest. */
+function judgeAtomicity(prover: Prover, effects: Diagnostic[]): [AtomicityFindings, Diagnostic[]] {
+  if (effects.some(({ code }) => code === "yield-under-atomic")) return [{ atomicity: false }, []];
+  const verdict = prover.atomicity();
+  if (verdict.atomicity === true) return [verdict, []];
+  return [
+    { atomicity: "unknown", atomicityDoubt: { ...verdict.place, reason: verdict.reason } },
+    explainAtomicity(verdict),
+  ];
+}
+
 /** `paths` are absolute. Those that are not .ame files have their types checked, and lead to the ones they import. */
 export async function checkProgram(paths: string[], options: CheckOptions = {}): Promise<Findings> {
-  const { types = true, onAtomicYield, include, allowUnseparated } = options;
+  const { types = true, mode, onAtomicYield, include, allowUnseparated } = options;
   const { host } = new Project({ include });
   const entries = paths.filter((path) => path.endsWith(".ame"));
   for (const path of paths) if (!path.endsWith(".ame")) readSource(path);
@@ -80,12 +99,21 @@ export async function checkProgram(paths: string[], options: CheckOptions = {}):
 
   const graph = new ModuleGraph(modules, host);
   const effects = analyzeEffects(graph, modules, onAtomicYield);
-  const verdict: Verdict = modules.length > 0 ? checkSeparation(graph) : { separated: true };
-  const severity = verdict.separated === false && !allowUnseparated ? "error" : "warning";
-  const separation = explainVerdict(verdict).map((it): Diagnostic => ({ ...it, severity }));
-  const all = [...diagnostics, ...modules.flatMap(transformDiagnostics), ...effects.diagnostics, ...separation];
+  const prover = new Prover(graph);
+  const verdict = mode === "strong" ? undefined : prover.separation();
+  const severity = verdict?.separated === false && !allowUnseparated ? "error" : "warning";
+  const separation = verdict ? explainVerdict(verdict).map((it): Diagnostic => ({ ...it, severity })) : [];
+  const [atomicity, doubts] = judgeAtomicity(prover, effects.diagnostics);
+  const all = [
+    ...diagnostics,
+    ...modules.flatMap(transformDiagnostics),
+    ...effects.diagnostics,
+    ...doubts,
+    ...separation,
+  ];
   return {
     ...verdict,
+    ...atomicity,
     files: [...new Set([...paths, ...modules.map(({ filename }) => filename)])].map((file) => displayPath(file)),
     diagnostics: all.sort((a, b) => a.file.localeCompare(b.file) || a.line - b.line || a.column - b.column),
     effects: listEffects(modules, effects.facts),

@@ -23,7 +23,7 @@ export function effectsTable(effects: FunctionEffects[]): string {
 
 export function summary({ files, diagnostics, separated }: Findings): string {
   const errors = diagnostics.filter(({ severity }) => severity === "error").length;
-  const verdict = { true: "separated", false: "not separated", unknown: "separation unknown" }[`${separated}`];
+  const verdicts = { true: ", separated", false: ", not separated", unknown: ", separation unknown", undefined: "" };
   const problems = `${count(errors, "error")}, ${count(diagnostics.length - errors, "warning")}`;
-  return `${count(files.length, "file")}: ${problems}, ${verdict}\n`;
+  return `${count(files.length, "file")}: ${problems}${verdicts[`${separated}`]}\n`;
 }

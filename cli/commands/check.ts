@@ -1,8 +1,9 @@
 import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { CompileError } from "../../compiler/diagnostics/diagnostic.js";
 import { printDiagnostics } from "../../integrations/print.js";
+import { MODE_NAMES } from "../../runtime/base/mode-names.js";
 import { type CheckOptions, checkProgram } from "../check/program.js";
 import { effectsTable, summary } from "../check/report.js";
 import { EXIT } from "../../integrations/exit-codes.js";
@@ -27,8 +28,9 @@ async function check(paths: string[], flags: Flags): Promise<void> {
   if (other)
     throw new CommandError(`${other} cannot be checked. Name .ame, TypeScript or JavaScript files.`, EXIT.usage);
   const findings = await checkProgram([...new Set(files)], flags).catch((error: unknown) => {
+    const separation = flags.mode === "strong" ? {} : { separated: "unknown", reason: "the program could not be read" };
     if (flags.json && error instanceof CompileError)
-      printJson({ separated: "unknown", reason: "the program could not be read", diagnostics: error.diagnostics });
+      printJson({ ...separation, atomicity: "unknown", diagnostics: error.diagnostics });
     throw error;
   });
   if (flags.json) printJson({ ...findings, effects: flags.effects ? findings.effects : undefined });
@@ -43,9 +45,10 @@ export function define(command: Command): void {
   command
     .argument("<files...>", "source files, or folders of them; what they import is checked too")
     .option("--effects", "list the functions that may yield or block")
-    .option("--json", "print the verdict and the diagnostics as JSON")
+    .option("--json", "print the verdicts and the diagnostics as JSON")
     .option("--no-types", "leave out TypeScript's checker")
     .option("--allow-unseparated", "only warn of a program that is not separated, which strong mode runs correctly")
+    .addOption(new Option("--mode <mode>", "the mode to check for; strong needs no separation").choices(MODE_NAMES))
     .addOption(atomicYieldOption())
     .addOption(includeOption())
     .action(check);

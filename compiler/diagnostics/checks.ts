@@ -6,6 +6,11 @@ export const CHECKS = {
     message: (subject) => `${subject} yields inside an atomic block, which must run as one transaction.`,
     help: "Move it out of the block, or choose another response with --on-atomic-yield warn or block.",
   },
+  "atomicity-unknown": {
+    severity: "warning",
+    message: (reason) => `It could not be shown that nothing yields inside an atomic block: ${reason}.`,
+    help: "Move that call out of the block, or compile its library with --include. A yield there is caught when it runs.",
+  },
   "wait-for-own-fork": {
     severity: "warning",
     message: () => "This waits for a task forked in the same fragment, which cannot start until the fragment commits.",

@@ -8,7 +8,7 @@ const MIXED = "let x = 0;\nasync { x++; }\nunprotected { x = 2; }\n";
 
 test("the examples that are meant to be right are clean", async () => {
   const examples = readdirSync("examples", { recursive: true }).filter((name) =>
-    /^(?!anomalies|mistakes).*\.ame$/.test(name),
+    /^(?!anomalies|mistakes|papers).*\.ame$/.test(name),
   );
   const { status, stdout, stderr } = await ame("check", ...examples.map((name) => `examples/${name}`));
   expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
@@ -82,4 +82,30 @@ test("--json prints JSON for a program that cannot be read, too", async () => {
   const { status, stdout } = await folderWith({ "main.ame": "let = ;" }).ame("check", "main.ame", "--json");
   expect(status).toBe(1);
   expect(JSON.parse(stdout)).toMatchObject({ separated: "unknown", diagnostics: [{ severity: "error" }] });
+});
+
+test("the atomicity verdict has three values, and a doubt names its call and still passes", async () => {
+  const pause = "function pause() { yield; }\n";
+  const folder = folderWith({
+    "true.ame": `${pause}atomic { [() => {}][0](); }`,
+    "false.ame": `${pause}atomic { pause(); }`,
+    "unknown.ame": `${pause}const f = [pause][0];\natomic { f(); }`,
+  });
+  const check = (name) => checkProgram([folder.file(name)], { types: false });
+  expect(await check("true.ame")).toMatchObject({ atomicity: true, diagnostics: [] });
+  expect(await check("false.ame")).toMatchObject({ atomicity: false, diagnostics: [{ code: "yield-under-atomic" }] });
+  expect(await check("unknown.ame")).toMatchObject({
+    atomicity: "unknown",
+    atomicityDoubt: { line: 3, reason: expect.stringContaining("`f()`") },
+    diagnostics: [{ code: "atomicity-unknown", severity: "warning", line: 3, notes: [{ line: 1 }] }],
+  });
+});
+
+test("a check for the strong mode says nothing of separation", async () => {
+  const folder = folderWith({ "main.ame": MIXED });
+  const { status, stdout, stderr } = await folder.ame("check", "main.ame", "--no-types", "--mode", "strong");
+  expect({ status, stdout, stderr }).toEqual({ status: 0, stdout: "1 file: 0 errors, 0 warnings\n", stderr: "" });
+  const check = (mode) => checkProgram([folder.file("main.ame")], { types: false, mode });
+  expect(await check("strong")).not.toHaveProperty("separated");
+  expect(await check("optimistic")).toMatchObject({ separated: false });
 });

@@ -103,6 +103,7 @@ test.each([
   "let x = 0; const o = { toString() { return x++; } }; x++; unprotected { `${o}`; }",
   'let x = 0; x++; unprotected { "a".replace("a", () => x++); }',
   "const list = []; async { list.push(1); } unprotected { list.length; }",
+  "const list = [], { push } = list; list.length; unprotected { push.call(list, 1); }",
   "const list = []; async { list[3] = 1; } unprotected { for (const it of list); }",
   'const words = "a b".split(" "); async { words.pop(); } unprotected { words[0]; }',
   "const map = new Map(); async { map.set(1, 2); } unprotected { map.size; }",
@@ -125,9 +126,8 @@ test.each([
     'import { make } from "library"; const o = make(); o.n++; unprotected { o.n++; }',
     /`o.n` may be used on both sides/,
   ],
-  ['import { bump } from "library"; bump(); unprotected { bump(); }', /the state of library/],
+  ['import { bump } from "library"; bump(); unprotected { bump(); }', /the state of an uncompiled library/],
   ["globalThis.n = 1; unprotected { n++; }", /both sides/],
-  ["const list = [], { push } = list; list.length; unprotected { push.call(list, 1); }", /uncompiled/],
   ["const o = { n: 0 }, proxy = new Proxy(o, {}); o.n++; unprotected { proxy.n++; }", /both sides|uncompiled/],
   [
     'import { EventEmitter } from "node:events"; const e = new EventEmitter(); let x = 0; e.on("a", (f) => f()); e.emit("a", () => x++);',

@@ -1,7 +1,7 @@
 // Runs the analyses on modules held in memory. The entry is main.ame.
 import { inferEffects } from "../../compiler/analyze/effects/index.ts";
 import { ModuleGraph, parseModule } from "../../compiler/analyze/graph/modules.ts";
-import { checkSeparation } from "../../compiler/analyze/separation/index.ts";
+import { Prover } from "../../compiler/analyze/separation/index.ts";
 
 export function hostOf(files) {
   return {
@@ -15,6 +15,9 @@ export function effectsOf(source, { files = {}, ...options } = {}) {
   return { program, ...inferEffects({ node: program }, { filename: "main.ame", host: hostOf(files), ...options }) };
 }
 
-export function separationOf(source, files = {}) {
-  return checkSeparation(new ModuleGraph([parseModule(source, "main.ame")], hostOf(files)));
+export function proverOf(source, files = {}) {
+  return new Prover(new ModuleGraph([parseModule(source, "main.ame")], hostOf(files)));
 }
+
+export const separationOf = (source, files) => proverOf(source, files).separation();
+export const atomicityOf = (source, files) => proverOf(source, files).atomicity();

@@ -1,21 +1,28 @@
 // Calls and `new`. A function is analysed once for each side and calling context, so a helper may serve both sides.
 import * as t from "@babel/types";
 import type { Module } from "../graph/modules.js";
-import { callBuiltin, constructBuiltin } from "./builtins.js";
+import { describe } from "../graph/syntax.js";
+import { callBuiltin } from "./builtins.js";
 import { initialiseFields } from "./definitions.js";
 import { Cell } from "./flow.js";
-import { load, promiseOf, touch, ANY } from "./heap.js";
-import { callOutside, leak } from "./outside.js";
-import { runFunction } from "./statements.js";
+import { field, load, put } from "./heap.js";
+import { ANY } from "./keys.js";
+import { nameOf, strangerOf } from "./members.js";
+import { callOutside } from "./outside.js";
+import { promiseOf, settled } from "./protocols.js";
+import { fillError } from "./reflection.js";
+import { bindParameters, runBody } from "./statements.js";
+import { isInert, isOutside, type Thing, type Things } from "./things.js";
 import {
   allOf,
   argument,
   type Arguments,
   type At,
+  inTask,
   type Instance,
-  isOutside,
-  type Thing,
-  type Things,
+  moodOf,
+  obstruct,
+  startsTransaction,
   type Value,
 } from "./world.js";
 
@@ -35,6 +42,8 @@ export function newInstance(module: Module, node: t.Node, callee?: Thing): Insta
     surplus: new Cell(),
     outcome: result,
     constructing: false,
+    callers: [],
+    handovers: new Set(),
   };
 }
 
@@ -43,19 +52,30 @@ export function call(at: At, callees: Value, self: Value, args: Arguments, resul
   return result;
 }
 
-export function callThing(at: At, callee: Thing, self: Value, args: Arguments, result: Things): void {
+function callThing(at: At, callee: Thing, self: Value, args: Arguments, result: Things): void {
+  const { world } = at;
   if (callee.kind === "function") invoke(at, callee, self, args, result);
-  else if (callee.kind === "builtin") callBuiltin(at, callee, self, args, result);
-  else if (isOutside(callee)) callOutside(at, callee.kind === "host" ? "host" : "library", self, args, result);
-  else callee.call?.(at, self, args, result);
+  else if (callee.kind === "builtin") callBuiltin(at, callee, self, args, result, false);
+  else if (isOutside(callee) || callee.kind === "hosted") callOutside(at, strangerOf(callee), self, args, result);
+  else if (callee.kind === "given") {
+    if (at.atomic)
+      world.violation ??= { at, reason: `\`${describe(at.node)}\` calls what an unchecked caller gives it` };
+    world.flow.add(result, callee);
+  } else callee.call?.({ ...at, via: undefined }, self, args, result);
 }
 
 /** A closure that only its creator calls, directly or through a built-in like `forEach`, stays in that task. */
-function staysHome({ instance, node, detached }: At, callee: Thing): boolean {
-  if (detached || instance !== callee.instance || !t.isCallExpression(node)) return false;
+function staysHome({ instance, node, detached, via }: At, callee: Thing): boolean {
+  if (detached || !via || instance !== callee.instance || !t.isCallExpression(node)) return false;
+  if (via === "callback") return node.arguments.some((it) => it === callee.node);
   const variable = instance.module.variables.get(node.callee);
-  if (!variable) return node.arguments.some((it) => it === callee.node);
-  return variable.value?.node === callee.node && !variable.escapes && !variable.captured;
+  if (!variable) return false;
+  return variable.value?.node === callee.node && variable.writes === 1 && !variable.escapes && !variable.captured;
+}
+
+function inside(at: At, instance: Instance): At {
+  const atomic = at.atomic && (at.atomic.call ? at.atomic : { call: at });
+  return { world: at.world, instance, side: at.side, node: instance.node, atomic };
 }
 
 /** Gives the instance of `node` for this call, and runs `start` on it if it is new. */
@@ -72,55 +92,85 @@ export function enter(
   const context = [world.idOf(at.node), ...at.instance.context].slice(0, precision);
   const depth = (receiver?.instance?.depth ?? 0) + 1;
   const keyed = receiver !== undefined && depth <= 2 * precision;
-  const key = `${callee.id} ${tag} ${at.side} ${context.join()} ${keyed ? receiver.id : ""}`;
+  const key = `${callee.id} ${tag} ${moodOf(at)} ${context.join()} ${keyed ? receiver.id : ""}`;
   let instance = world.instances.get(key);
-  if (instance) return instance;
-  instance = newInstance(callee.instance!.module, node, callee);
-  instance.context = context;
-  instance.depth = Math.max(keyed ? depth : 0, callee.instance!.depth);
-  world.instances.set(key, instance);
-  start({ world, instance, side: at.side, node });
+  if (!instance) {
+    instance = newInstance(callee.instance!.module, node, callee);
+    instance.context = context;
+    instance.depth = Math.max(keyed ? depth : 0, callee.instance!.depth);
+    world.instances.set(key, instance);
+    start(inside(at, instance));
+  }
+  instance.callers.push(at);
   return instance;
 }
 
-function invoke(at: At, callee: Thing, self: Value, args: Arguments, result: Things, constructing = false): void {
+/** The body runs for whoever advances the generator. That of an async one is a task. */
+function startGenerator(at: At, node: t.Function): void {
+  const { world, instance } = at;
+  const generator = world.allocate("iterator", at, "", node.async ? "AsyncGenerator" : "Generator");
+  put(at, generator, ANY, node.async ? settled(at, instance.result) : instance.result);
+  instance.outcome = world.flow.of(generator);
+  generator.resume = (from) => {
+    if (node.async) startsTransaction(from);
+    const caller = node.async ? inTask(from) : { ...from, via: undefined };
+    generator.called = true;
+    instance.callers.push(caller);
+    if (world.first(`resume ${generator.id} ${moodOf(caller)}`))
+      world.flow.later(() => runBody(inside(caller, instance), node));
+  };
+}
+
+function invoke(at: At, callee: Thing, self: Value, args: Arguments, result: Things, builds?: Thing): void {
   const { flow } = at.world;
   const node = callee.node as t.Function;
   callee.called = true;
   callee.travels ||= Boolean(node.async || node.generator) || !staysHome(at, callee);
   // An async function is a task, whoever calls it.
-  const caller: At = node.async ? { ...at, side: "protected" } : at;
+  const isTask = node.async && !node.generator;
+  if (isTask) startsTransaction(at);
   const receiver = node.type !== "ArrowFunctionExpression" && self?.items.length === 1 ? self.items[0] : undefined;
-  const instance = enter(caller, callee, node, receiver, constructing ? "new" : "call", (inside) => {
+  const instance = enter(isTask ? inTask(at) : at, callee, node, receiver, builds ? "new" : "call", (inside) => {
     const { instance } = inside;
-    instance.constructing = constructing;
-    if (node.generator) {
-      const generator = at.world.allocate("iterator", inside);
-      // The body runs on the side that advances it, so that has to be the side it was analysed for.
-      if (!node.async) touch({ ...inside, node: at.node, instance: at.instance }, generator, ANY, true);
-      flow.pour(instance.result, generator.unkeyed);
-      instance.outcome = flow.of(generator);
-    } else if (node.async) instance.outcome = promiseOf(inside, instance.result);
-    flow.later(() => runFunction(inside, node));
+    instance.constructing = builds !== undefined;
+    if (node.generator) startGenerator(inside, node);
+    else if (node.async) instance.outcome = promiseOf(inside, instance.result);
+    flow.later(() => {
+      bindParameters(inside, node);
+      if (node.async && node.generator) bindParameters(inTask(inside), node);
+      if (!node.generator) runBody(inside, node);
+    });
   });
+  if (builds) (builds.builders ??= new Set()).add(instance);
   flow.pour(self, instance.self);
   instance.parameters.forEach((parameter, index) => flow.pour(argument(args, index), parameter));
   flow.pour(allOf(at, args, instance.parameters.length), instance.surplus);
-  flow.pour(instance.outcome, result);
+  flow.pour(builds ? flow.filter(instance.outcome, (it) => !isInert(it)) : instance.outcome, result);
 }
 
 export function construct(at: At, callees: Value, args: Arguments, result: Things = new Cell()): Things {
   const { world } = at;
   const { flow } = world;
   flow.each(callees, (callee) => {
-    if (callee.kind === "builtin") return constructBuiltin(at, callee, args, result);
+    if (callee.kind === "builtin") return callBuiltin(at, callee, undefined, args, result, true);
+    const hidden = { ...at, via: undefined };
+    if (callee.construct) return callee.construct(hidden, args, result);
     if (callee.kind !== "class" && callee.kind !== "function") return callThing(at, callee, undefined, args, result);
-    const object = world.allocate("object", at, String(world.idOf(callee.node!)));
-    flow.pour(load(at, flow.of(callee), "prototype", true), object.prototype);
+    const object = world.allocate("object", at, `${world.idOf(callee.node!)} ${at.via}`, "");
+    object.single = at.via === "text";
+    flow.add(field(world, object, "#:target"), callee);
+    flow.pour(prototypeFor(hidden, callee), object.prototype);
     flow.add(result, object);
-    initialise(at, callee, object, args, result);
+    initialise(hidden, callee, object, args, result);
   });
   return result;
+}
+
+/** Only a function's `prototype` can be assigned to. */
+export function prototypeFor(at: At, constructor: Thing): Things {
+  const { world } = at;
+  if (constructor.kind === "class") return field(world, constructor, "prototype");
+  return world.flow.filter(load(at, world.flow.of(constructor), "prototype"), (it) => !isInert(it));
 }
 
 /** Runs a constructor on an object, for `new` or `super(…)`. */
@@ -134,20 +184,33 @@ export function initialise(
 ): void {
   const { world } = at;
   const { flow } = world;
-  if (seen.size === seen.add(callee).size) return;
+  if (isInert(callee) || seen.size === seen.add(callee).size) return;
   const self = flow.of(object);
-  if (callee.kind === "function") return invoke(at, callee, self, args, result, true);
-  if (callee.kind === "builtin" && callee.path.endsWith("Error"))
-    return flow.pour(load(at, argument(args, 1), "cause"), world.field(object, "cause"));
+  if (callee.kind === "function") return invoke(at, callee, self, args, result, object);
+  if (callee.kind === "builtin" && /^\w*Error$/.test(nameOf(callee)))
+    return fillError(at, object, nameOf(callee), args);
   if (callee.kind !== "class") {
     // The object is then partly the base class's own, and the models do not cover that.
     flow.add(object.prototype, world.library);
-    leak(at, self, "library");
-    return callOutside(at, "library", undefined, args, new Cell());
+    return callOutside(
+      at,
+      "library",
+      callee.kind === "builtin" ? self : flow.union(self, flow.of(callee)),
+      args,
+      new Cell(),
+    );
   }
   flow.add(callee.inner, object);
   initialiseFields(at, callee, object);
   const constructors = callee.fields.get("#:constructor");
-  if (constructors) flow.each(constructors, (constructor) => invoke(at, constructor, self, args, result, true));
-  else flow.each(world.field(callee, "#:base"), (base) => initialise(at, base, object, args, result, seen));
+  if (constructors)
+    return flow.each(constructors, (constructor) => invoke(at, constructor, self, args, result, object));
+  flow.each(field(world, callee, "#:base"), (base) => initialise(at, base, object, args, noReplacement(at), seen));
+}
+
+/** Takes what a base constructor returns. That object would replace `this`, and get fields though it is not new. */
+export function noReplacement(at: At): Things {
+  const returned: Things = new Cell();
+  at.world.flow.each(returned, () => obstruct(at, "a base class's constructor returns an object"));
+  return returned;
 }

@@ -1,23 +1,26 @@
 // Turns an expression into constraints, and gives the cell of what it may be.
 import * as t from "@babel/types";
 import { constructOf } from "../../base/ast.js";
-import { isMember } from "../graph/syntax.js";
-import { call, construct, initialise } from "./calls.js";
+import { isMember, type Member } from "../graph/syntax.js";
+import { call, construct, initialise, noReplacement } from "./calls.js";
 import { defineClass, defineFunction, defineObject, evaluateKey } from "./definitions.js";
 import { Cell } from "./flow.js";
-import { ANY, arrayOf, coerce, iterate, load, lookUp, promiseOf, put, settled, store } from "./heap.js";
+import { field, load, loadFrom, type Newness, put, remove, touchChain } from "./heap.js";
+import { ANY, concatenation, isPlainName, keyThing } from "./keys.js";
 import { callMethod } from "./methods.js";
-import { assign } from "./statements.js";
+import { leak } from "./outside.js";
+import { arrayOf, callHidden, coerce, iterate, promiseOf, settled } from "./protocols.js";
+import { assign, UNKNOWN_SYNTAX } from "./statements.js";
+import { isInert, isOutside, type Things } from "./things.js";
 import { readOrigin, readVariable, thisInstance } from "./variables.js";
-import type { Arguments, At, Things, Value } from "./world.js";
+import { type Arguments, type At, commits, inTask, obstruct, startsTransaction, type Value } from "./world.js";
 
-/** Nothing else can see the object yet: `this` in a constructor, or the `new Array(n)` of `new Array(n).fill(0)`. */
-export function isUnderConstruction({ instance }: At, object: t.Node): boolean {
-  if (object.type === "ThisExpression") return instance.constructing;
-  return (
-    object.type === "ArrayExpression" ||
-    (t.isNewExpression(object) && t.isIdentifier(object.callee) && !instance.module.variables.has(object.callee))
-  );
+/** Whether the object may be too new for anything else to see, as is the `new Array(n)` of `new Array(n).fill(0)`. */
+export function newnessOf({ instance }: At, object: t.Node): Newness | undefined {
+  if (object.type === "ThisExpression") return instance.constructing ? "under construction" : undefined;
+  const isNewBuiltIn =
+    t.isNewExpression(object) && t.isIdentifier(object.callee) && !instance.module.variables.has(object.callee);
+  return object.type === "ArrayExpression" || isNewBuiltIn ? object : undefined;
 }
 
 function evaluateArguments(at: At, nodes: (t.Node | null)[]): Arguments {
@@ -36,13 +39,19 @@ function evaluateArguments(at: At, nodes: (t.Node | null)[]): Arguments {
 }
 
 /** What `super` looks properties up in. */
-function superOf(at: At): Value {
-  const { world } = at;
+export function superOf(at: At): Value {
   const { callee, node } = thisInstance(at.instance);
   const home = callee?.home ?? callee;
-  if (home?.kind !== "class" || node.type === "StaticBlock" || ("static" in node && node.static))
-    return home?.prototype;
-  return load(at, world.field(home, "prototype"), "__proto__", true);
+  if (!home) return undefined;
+  const isStatic = home.kind !== "class" || node.type === "StaticBlock" || ("static" in node && node.static);
+  return load(at, isStatic ? at.world.flow.of(home) : field(at.world, home, "prototype"), "__proto__");
+}
+
+function loadSuper(at: At, node: Member): Things {
+  const [key, { self }] = [evaluateKey(at, node), thisInstance(at.instance)];
+  const result: Things = new Cell();
+  at.world.flow.each(superOf(at), (link) => loadFrom(at, link, key, result, { counts: "all", self }));
+  return result;
 }
 
 /** `runs` is where the call itself happens, which for a fork is another task. */
@@ -50,71 +59,122 @@ function evaluateCall(at: At, node: t.CallExpression | t.OptionalCallExpression,
   const { flow } = at.world;
   const { callee } = node;
   const args = evaluateArguments(at, node.arguments);
-  if (callee.type === "Super") {
-    const { self, callee: constructor, result } = thisInstance(at.instance);
-    const bases = at.world.field(constructor!.home!, "#:base");
-    const returned: Things = new Cell();
-    flow.each(bases, (base) => flow.each(self, (object) => initialise(at, base, object, args, returned)));
-    // A base constructor that returns an object replaces `this`.
-    flow.pour(returned, self);
-    flow.pour(returned, result);
-    return self;
-  }
-  return callTarget(at, callee, args, runs);
+  if (callee.type !== "Super") return callTarget(at, callee, args, { ...runs, via: "text" });
+  const { self, callee: constructor } = thisInstance(at.instance);
+  const returned = noReplacement(at);
+  flow.each(constructor!.home!.prototype, (base) =>
+    flow.each(self, (object) => initialise(at, base, object, args, returned)),
+  );
+  return self;
 }
 
 function callTarget(at: At, callee: t.Node, args: Arguments, runs: At): Value {
   if (!isMember(callee)) return call(runs, evaluate(at, callee), undefined, args);
-  const key = evaluateKey(at, callee);
-  if (callee.object.type === "Super")
-    return call(runs, load(at, superOf(at), key), thisInstance(at.instance).self, args);
-  const initial = isUnderConstruction(at, callee.object) && !runs.detached;
-  return callMethod(at, evaluate(at, callee.object), key, args, runs, initial);
+  if (callee.object.type === "Super") return call(runs, loadSuper(at, callee), thisInstance(at.instance).self, args);
+  const newness = runs.detached ? undefined : newnessOf(at, callee.object);
+  return callMethod(at, evaluate(at, callee.object), evaluateKey(at, callee), args, runs, newness);
 }
 
 function fork(at: At, { argument }: t.UnaryExpression): Value {
-  const runs: At = { ...at, side: "protected", detached: true };
-  if (t.isCallExpression(argument) || t.isOptionalCallExpression(argument))
-    return promiseOf(at, evaluateCall({ ...at, node: argument }, argument, { ...runs, node: argument }));
-  const value = evaluate(at, argument);
-  return promiseOf(at, t.isFunction(argument) ? call(runs, value, undefined, { fixed: [] }) : value);
+  startsTransaction(at);
+  const runs = inTask(at);
+  const isCall = t.isCallExpression(argument) || t.isOptionalCallExpression(argument);
+  let value = isCall
+    ? evaluateCall({ ...at, node: argument }, argument, { ...runs, node: argument })
+    : evaluate(at, argument);
+  if (t.isFunction(argument)) value = call(runs, value, undefined, { fixed: [] });
+  return promiseOf(runs, value, "Task");
+}
+
+function sum(at: At, nodes: t.Node[], values: Value): Things {
+  const result = at.world.flow.of(at.world.number);
+  concatenation(
+    at,
+    nodes.flatMap((it) => (it.type === "StringLiteral" ? it.value : [])),
+    values,
+    result,
+  );
+  return result;
 }
 
 function evaluateAssignment(at: At, { operator, left, right }: t.AssignmentExpression): Value {
-  const { flow } = at.world;
+  const { flow, number } = at.world;
   const value = evaluate(at, right);
-  const old = operator === "=" ? undefined : evaluate(at, left);
+  const both = flow.union(operator === "=" ? undefined : evaluate(at, left), value);
   const keeps = ["=", "&&=", "||=", "??="].includes(operator);
-  if (!keeps) coerce(at, flow.union(old, value));
-  assign(at, left, keeps ? value : undefined, false);
-  return keeps ? flow.union(old, value) : undefined;
+  if (!keeps) coerce(at, both);
+  const result = keeps ? both : operator === "+=" ? sum(at, [right], both) : flow.of(number);
+  assign(at, left, keeps ? value : result, "assigned");
+  return result;
 }
 
 function evaluateBinary(at: At, { operator, left, right }: t.BinaryExpression): Value {
-  const { flow } = at.world;
+  const { flow, number } = at.world;
   const [first, second] = [left.type === "PrivateName" ? undefined : evaluate(at, left), evaluate(at, right)];
   if (operator === "in") {
     coerce(at, first);
-    if (left.type !== "PrivateName") load(at, second, left.type === "StringLiteral" ? left.value : ANY);
+    const isNamed = left.type === "StringLiteral" && isPlainName(left.value);
+    touchChain(at, second, left.type === "PrivateName" ? `#${left.id.name}` : isNamed ? left.value : ANY);
   } else if (operator === "instanceof") {
-    load(at, first, "[[Prototype]]");
-    const tests: Things = new Cell();
-    flow.each(second, (thing) => thing.kind === "class" && lookUp(at, thing, "@@hasInstance", tests));
-    call(at, tests, second, { fixed: [first] });
-  } else if (operator !== "===" && operator !== "!==" && !t.isNullLiteral(right)) {
+    touchChain(at, first, "[[Prototype]]");
+    flow.each(second, (thing) => {
+      if (isOutside(thing) || isInert(thing)) return;
+      if (thing.kind === "function") touchChain(at, flow.of(thing), "prototype");
+      callHidden(at, thing, "@hasInstance", undefined, [first]);
+    });
+  } else if (operator !== "===" && operator !== "!==" && !(/^[=!]=$/.test(operator) && t.isNullLiteral(right))) {
     coerce(at, first);
     coerce(at, second);
   }
-  return undefined;
+  return operator === "+" ? sum(at, [left, right], flow.union(first, second)) : flow.of(number);
+}
+
+function evaluateUnary(at: At, node: t.UnaryExpression): Value {
+  const { flow, number, text } = at.world;
+  const { operator, argument } = node;
+  const construct = constructOf(node);
+  if (construct === "yield") return void commits(at, "`yield` is reached");
+  if (construct) return fork(at, node);
+  if (operator === "delete" && isMember(argument)) remove(at, evaluate(at, argument.object), evaluateKey(at, argument));
+  else if ("+-~".includes(operator)) coerce(at, evaluate(at, argument));
+  else evaluate(at, argument);
+  return operator === "void" ? undefined : flow.of(operator === "typeof" ? text : number);
+}
+
+function evaluateLiteral(at: At, node: t.Literal): Value {
+  const { world } = at;
+  const { flow } = world;
+  const named = (text: string): Things => flow.of(isPlainName(text) ? keyThing(world, text) : world.text);
+  switch (node.type) {
+    case "NullLiteral":
+      return undefined;
+    case "StringLiteral":
+      return named(node.value);
+    case "RegExpLiteral": {
+      const pattern = world.allocate("container", { ...at, made: true }, "", "RegExp");
+      pattern.stateless = !/[gy]/.test(node.flags);
+      return flow.of(pattern);
+    }
+    case "TemplateLiteral": {
+      const pieces = node.quasis.map(({ value }) => value.cooked ?? "");
+      if (node.expressions.length === 0) return named(pieces[0]);
+      const values = flow.union(...node.expressions.map((it) => evaluate(at, it)));
+      coerce(at, values);
+      const result = flow.of(world.text);
+      // Digits are part of a few names, such as `getInt8`.
+      concatenation(at, pieces, pieces.join("") === "" ? values : flow.of(world.string), result);
+      return result;
+    }
+    default:
+      return flow.of(world.number);
+  }
 }
 
 export function evaluate(outer: At, node: t.Node): Value {
   const { world, instance } = outer;
   const { flow } = world;
-  const at: At = { world, instance, side: outer.side, node };
+  const at: At = { world, instance, side: outer.side, node, atomic: outer.atomic };
   flow.spend();
-  if (t.isFunction(node)) return defineFunction(at, node);
-  if (t.isClass(node)) return defineClass(at, node);
   switch (node.type) {
     case "Identifier":
       return readVariable(at, node);
@@ -122,46 +182,38 @@ export function evaluate(outer: At, node: t.Node): Value {
     case "Super":
       return thisInstance(instance).self;
     case "MemberExpression":
-    case "OptionalMemberExpression": {
-      const key = evaluateKey(at, node);
-      const own = load(at, evaluate(at, node.object), key, isUnderConstruction(at, node.object));
-      if (node.object.type !== "Super") return own;
-      return flow.union(own, load(at, superOf(at), key));
-    }
+    case "OptionalMemberExpression":
+      if (node.object.type === "Super") return loadSuper(at, node);
+      return load(at, evaluate(at, node.object), evaluateKey(at, node), newnessOf(at, node.object));
     case "CallExpression":
     case "OptionalCallExpression":
       return evaluateCall(at, node, at);
     case "TaggedTemplateExpression": {
       const { fixed } = evaluateArguments(at, node.quasi.expressions);
-      return callTarget(at, node.tag, { fixed: [arrayOf(at, undefined, "strings"), ...fixed] }, at);
+      const strings = arrayOf(at, flow.of(world.string), "strings");
+      put(at, strings.items[0], "raw", strings);
+      return callTarget(at, node.tag, { fixed: [strings, ...fixed] }, at);
     }
     case "NewExpression":
-      return construct(at, evaluate(at, node.callee), evaluateArguments(at, node.arguments));
+      return construct({ ...at, via: "text" }, evaluate(at, node.callee), evaluateArguments(at, node.arguments));
     case "ObjectExpression":
       return defineObject(at, node);
     case "ArrayExpression": {
-      const array = world.allocate("array", at);
+      const array = world.allocate("array", { ...at, made: true });
       const { fixed, rest } = evaluateArguments(at, node.elements);
+      array.length = fixed.length;
       fixed.forEach((element, index) => element && put(at, array, String(index), element));
       put(at, array, ANY, rest);
       return flow.of(array);
     }
-    case "RegExpLiteral":
-      // Only these flags make `lastIndex` change.
-      return /[gy]/.test(node.flags) ? flow.of(world.allocate("container", at)) : undefined;
     case "AssignmentExpression":
       return evaluateAssignment(at, node);
     case "UpdateExpression":
       coerce(at, evaluate(at, node.argument));
-      return void assign(at, node.argument, undefined, false);
-    case "UnaryExpression": {
-      const { operator, argument } = node;
-      if (constructOf(node)?.startsWith("fork")) return fork(at, node);
-      if (operator === "delete" && isMember(argument))
-        return void store(at, evaluate(at, argument.object), evaluateKey(at, argument), undefined);
-      const value = evaluate(at, argument);
-      return "+-~".includes(operator) ? void coerce(at, value) : undefined;
-    }
+      assign(at, node.argument, flow.of(world.number), "assigned");
+      return flow.of(world.number);
+    case "UnaryExpression":
+      return evaluateUnary(at, node);
     case "BinaryExpression":
       return evaluateBinary(at, node);
     case "LogicalExpression":
@@ -171,34 +223,40 @@ export function evaluate(outer: At, node: t.Node): Value {
       return flow.union(evaluate(at, node.consequent), evaluate(at, node.alternate));
     case "SequenceExpression":
       return node.expressions.map((it) => evaluate(at, it)).at(-1);
-    case "TemplateLiteral":
-      return void node.expressions.forEach((it) => coerce(at, evaluate(at, it)));
     case "AwaitExpression":
+      commits(at, "`await` is reached");
       return settled(at, evaluate(at, node.argument));
     case "YieldExpression":
       return generatorYield(at, node);
     case "ImportExpression": {
-      const { source } = node;
-      if (source.type === "StringLiteral")
-        return promiseOf(at, readOrigin(at, world.graph.origin(instance.module, { source: source.value, name: "*" })));
-      world.obstacle ??= { at, reason: "it imports a module whose name is computed" };
-      return undefined;
+      const { source, options } = node;
+      if (source.type !== "StringLiteral") return obstruct(at, "it imports a module whose name is computed");
+      if (options) leak(at, evaluate(at, options), "host");
+      startsTransaction(at);
+      return promiseOf(at, readOrigin(at, world.graph.origin(instance.module, { source: source.value, name: "*" })));
     }
     case "MetaProperty":
-      return flow.of(node.meta.name === "import" ? world.host : world.library);
+      return node.meta.name === "import" ? flow.of(world.host) : newTarget(at);
     default:
-      if (!t.isLiteral(node)) world.obstacle ??= { at, reason: "it uses syntax that the analysis does not follow" };
-      return undefined;
+      if (t.isFunction(node)) return defineFunction(at, node);
+      if (t.isClass(node)) return defineClass(at, node);
+      return t.isLiteral(node) ? evaluateLiteral(at, node) : obstruct(at, UNKNOWN_SYNTAX);
   }
+}
+
+function newTarget({ world, instance }: At): Things {
+  const targets: Things = new Cell();
+  world.flow.each(thisInstance(instance).self, (object) => world.flow.pour(object.fields.get("#:target"), targets));
+  return targets;
 }
 
 function generatorYield(at: At, { argument, delegate }: t.YieldExpression): Value {
   const { world, instance } = at;
   const value = argument ? evaluate(at, argument) : undefined;
-  const yielded = delegate ? iterate(at, value) : value;
-  world.flow.pour(yielded, instance.result);
   const generator = instance.outcome.items[0];
-  const sent = world.field(generator, "#:sent");
-  if (delegate) world.flow.each(value, (inner) => put(at, inner, "#:sent", sent));
-  return delegate ? yielded : sent;
+  const sent = field(world, generator, "#:sent");
+  if (generator.family === "AsyncGenerator") commits(at, "an async generator yields");
+  const yielded = delegate ? iterate(at, value, sent) : value;
+  world.flow.pour(yielded, instance.result);
+  return delegate ? world.flow.union(yielded, sent) : sent;
 }

@@ -1,82 +1,213 @@
-// Reads and writes of properties, and the language's hidden ones: conversion, iteration and `await`.
+// Reads and writes of properties.
+import type * as t from "@babel/types";
 import { call } from "./calls.js";
 import { Cell } from "./flow.js";
-import { isMethodName } from "./methods.js";
-import { leak, memberOfBuiltin } from "./outside.js";
+import { ANY, eachName, isSpecial, type Key, keyThing, ODD_KEY } from "./keys.js";
+import { builtin, isIntrinsic, isKnownGlobal, memberOfBuiltin, methodsOf, SOME } from "./members.js";
+import { leak, touchOutside } from "./outside.js";
+import { coerce } from "./protocols.js";
+import { isCallable, isCollection, isInert, isOutside, isPlain, type Thing, type Things } from "./things.js";
 import { memberOfPool } from "./threads.js";
 import { readExports, readOrigin } from "./variables.js";
-import { type At, isCollection, isOutside, note, type Thing, type Things, type Value } from "./world.js";
+import { type At, note, obstruct, type Value, type World } from "./world.js";
 
-/** The key of a use that may touch any property. */
-export const ANY = "*";
+const SIZES = /^(length|size|byteLength|byteOffset|lastIndex)$/;
+
+/** As a location, whatever a thing inherits from the language's own prototypes. */
+export const INHERITED = "#:inherited";
+
+export function noteOn(thing: Thing, key: string, at: At, writes: boolean, guessed: boolean): void {
+  note(thing.uses.get(key) ?? thing.uses.set(key, new Map()).get(key)!, at, writes, guessed);
+}
 
 export function touch(at: At, thing: Thing, key: string, writes: boolean, guessed = false): void {
-  if (thing.kind === "promise" || thing.kind === "region" || thing.kind === "namespace") return;
-  if (thing.kind === "bytes" && /^(length|byteLength|byteOffset|buffer)$/.test(key)) return;
+  if (isInert(thing) || thing.kind === "namespace") return;
+  if (isOutside(thing)) return touchOutside(at, thing, key, writes);
+  if (thing.kind === "bytes" && (SIZES.test(key) || key === "buffer")) return noteOn(thing, "#:size", at, writes, true);
+  // Undoing a write past the end shortens the array, and takes other writes past the end with it.
+  if (writes && thing.kind === "array" && Number(key) >= thing.length) noteOn(thing, "#:size", at, true, true);
   // A size depends on every element, and views of one buffer number their elements differently.
-  const whole = isCollection(thing) && (thing.kind !== "array" || key === "length");
-  const table = isOutside(thing) ? at.world.outsideUses : thing.uses;
-  const name = whole ? ANY : key;
-  note(table.get(name) ?? table.set(name, new Map()).get(name)!, at, writes, guessed || isOutside(thing));
+  const whole = isCollection(thing) && !key.startsWith("#") && (thing.kind !== "array" || key === "length");
+  noteOn(thing, whole ? ANY : key, at, writes, guessed || thing.kind === "hosted");
+}
+
+export function field({ flow }: World, thing: Thing, key: string): Things {
+  let cell = thing.fields.get(key);
+  if (cell) return cell;
+  thing.fields.set(key, (cell = new Cell()));
+  // Only a key that may name these two gives them, or every object would lead to every method.
+  if (key.startsWith("#") || key === "constructor" || key === "prototype") return cell;
+  const isBuiltIn = !isPlain(thing) && (SIZES.test(key) || methodsOf(thing.family, key).length > 0);
+  if (!isBuiltIn) flow.pour(isSpecial(key) ? thing.wild : thing.unkeyed, cell);
+  return cell;
 }
 
 /** Runs `action` on a thing and on each of its prototypes. */
 function inChain({ world }: At, thing: Thing, action: (link: Thing) => void): void {
-  const seen = new Set<Thing>();
+  let seen: Set<Thing> | undefined;
   const visit = (link: Thing): void => {
+    seen ??= new Set([thing]);
     if (seen.size === seen.add(link).size) return;
     action(link);
     world.flow.each(link.prototype, visit);
   };
-  visit(thing);
+  action(thing);
+  world.flow.each(thing.prototype, visit);
 }
 
-function accessorsOf({ world }: At, link: Thing, kind: "get" | "set", key: string): Value {
-  const { accessors, flow } = world;
-  if (key === ANY) return accessors.size > 0 ? world.field(link, `#${kind}`) : undefined;
-  const names = [key, ANY].filter((name) => accessors.has(name));
-  return flow.union(...names.map((name) => world.field(link, `#${kind} ${name}`)));
+/** As `in` does, which runs no getter. */
+export function touchChain(at: At, object: Value, key: string): void {
+  at.world.flow.each(object, (thing) => inChain(at, thing, (link) => touch(at, link, key, false)));
 }
 
-/** Looks a property up without counting that as a use, as for a hidden call of `toString`. */
-export function lookUp(at: At, thing: Thing, key: string, result: Things, counts = false): void {
-  const { world } = at;
-  const { flow } = world;
-  inChain(at, thing, (link) => {
-    if (counts) touch(at, link, key, false);
-    if (link.kind === "builtin") return flow.add(result, memberOfBuiltin(world, link, key));
-    if (isOutside(link)) return flow.add(result, link);
-    flow.pour(key === ANY ? link.all : world.field(link, key), result);
-    const getters = accessorsOf(at, link, "get", key);
-    if (getters) call(at, getters, flow.of(thing), { fixed: [] }, result);
+function eachAccessor(
+  at: At,
+  link: Thing,
+  kind: "get" | "set",
+  key: string,
+  action: (functions: Things) => void,
+): void {
+  at.world.flow.each(link.accessors, ({ path, inner }) => {
+    const name = path.slice(4);
+    const overlaps = name === key || ((name === ANY || key === ANY) && !name.startsWith("#") && !key.startsWith("#"));
+    if (path.startsWith(kind) && overlaps) action(inner);
   });
 }
 
-export function loadFrom(at: At, thing: Thing, key: string, result: Things, counts = true): void {
+export function defineAccessor(at: At, holder: Thing, kind: "get" | "set", key: Key, functions: Value): void {
+  const { world } = at;
+  if (isInert(holder)) return;
+  if (isIntrinsic(holder)) return obstruct(at, "it gives a built-in a getter or a setter");
+  if (isOutside(holder)) return leak(at, functions, "library");
+  const name = typeof key === "string" ? key : ANY;
+  const accessor = world.allocate("accessor", at, `${holder.id} ${kind} ${name}`);
+  accessor.path = `${kind} ${name}`;
+  world.flow.pour(functions, accessor.inner);
+  world.flow.add(holder.accessors, accessor);
+  if (!isPlain(holder)) obstruct(at, "it gives a built-in object a getter or a setter");
+  put(at, holder, key, undefined);
+}
+
+interface Lookup {
+  /** Which links count as read. */
+  counts: "all" | "inherited" | "if found";
+  /** The `this` of a getter. */
+  self?: Value;
+  /** Leaves out the methods of the thing's own built-in class. */
+  storedOnly?: boolean;
+}
+
+export function lookUp(at: At, thing: Thing, key: string, result: Things, how: Lookup): void {
   const { world } = at;
   const { flow } = world;
+  if (key !== ANY) flow.pour(world.intrinsics.fields.get(key) ?? field(world, world.intrinsics, key), result);
+  inChain(at, thing, (link) => {
+    const methods = methodsOf(link.family, key);
+    const count = (): void => [thing, link].forEach((it) => touch(at, it, key, false));
+    // A collection's methods are not among its elements.
+    const lazily = how.counts === "if found" || (methods.length > 0 && !isPlain(link) && !isOutside(link));
+    if (!lazily && (how.counts === "all" || link !== thing)) touch(at, link, key, false);
+    if (link.kind === "builtin") {
+      const member = memberOfBuiltin(at, link, key);
+      return member && flow.add(result, member);
+    }
+    if (isOutside(link) || link.kind === "given") return flow.add(result, link);
+    const skips =
+      (how.storedOnly && (link === thing || isPlain(link))) || (key === "constructor" && link.own?.has(key));
+    if (!skips) for (const path of methods) flow.add(result, builtin(world, path));
+    if (link.kind === "primitive") return key === ANY ? undefined : noteOn(world.intrinsics, key, at, false, true);
+    const values = key === ANY ? link.all : field(world, link, key);
+    flow.pour(values, result);
+    if (lazily) flow.each(values, (value) => (how.counts !== "if found" || isCallable(value)) && count());
+    eachAccessor(at, link, "get", key, (getters) => {
+      if (lazily) count();
+      call(at, getters, how.self ?? flow.of(thing), { fixed: [] }, result);
+    });
+  });
+}
+
+/** What the engine keeps under a name, on a thing that is not all the program's own. */
+function loadBuiltIn(at: At, thing: Thing, key: string, result: Things): void {
+  const { world } = at;
+  const { flow } = world;
+  const { kind, family } = thing;
+  if (SIZES.test(key)) flow.add(result, world.number);
+  else if (kind === "primitive") {
+    if (key === "description") flow.add(result, world.string);
+    if (key === ANY || /^\d/.test(key)) flow.add(result, world.text);
+  } else if (family === "Function") {
+    if (key === "name") flow.add(result, world.string);
+  } else if (kind === "bytes" || family === "SharedArray") {
+    thing.aliased ||= key === "buffer";
+    flow.add(result, key === "buffer" ? thing : world.number);
+  } else if (family === "Task") {
+    if (key === "value") flow.pour(thing.inner, result);
+    else flow.add(result, key === "signal" ? world.host : world.number);
+  } else if (kind === "container" && methodsOf(family, key).length === 0) flow.add(result, world.string);
+  if (kind === "hosted" || (family === ANY && key === "buffer")) flow.add(result, thing);
+  // A signal holds what its task was cancelled with.
+  if (key === "reason" && (kind === "host" || kind === "hosted")) flow.pour(world.thrown, result);
+}
+
+export function prototypeOf({ world }: At, thing: Thing, result: Things): void {
+  world.flow.pour(thing.prototype, result);
+  if (thing.kind === "builtin" && isIntrinsic(thing)) world.flow.add(result, builtin(world, "Object.prototype"));
+  else if (isOutside(thing) || thing.kind === "hosted") world.flow.add(result, world.library);
+  else if (thing.family !== "") {
+    const [constructor] = methodsOf(thing.family, "constructor");
+    world.flow.add(result, constructor === SOME ? world.library : builtin(world, `${constructor}.prototype`));
+  }
+}
+
+export function loadFrom(at: At, thing: Thing, key: Key, result: Things, how: Lookup = { counts: "all" }): void {
+  const { world } = at;
+  const { flow } = world;
+  if (typeof key !== "string") {
+    loadFrom(at, thing, ANY, result, how);
+    // A key that it lacks is looked for among the built-in prototypes.
+    if (isPlain(thing)) noteOn(thing, INHERITED, at, false, true);
+    const named = (name: string): void => loadFrom(at, thing, name, result, how);
+    return eachName(at, key, named, () => world.suppose(ODD_KEY, () => loadAnything(at, thing, result, named)));
+  }
   if (thing.module) {
     const value = key === ANY ? readExports(at, thing.module) : readOrigin(at, world.graph.exported(thing.module, key));
     return flow.pour(value, result);
   }
   if (thing.kind === "pool") return flow.add(result, memberOfPool(at, thing, key));
-  if (thing.kind === "promise" && key === "value") flow.pour(settled(at, thing.inner), result);
-  if (thing.kind === "promise" && key === "signal") flow.add(result, world.host);
-  if (thing.kind === "bytes" && key === "buffer") flow.add(result, thing);
-  if (key === "__proto__") flow.pour(thing.prototype, result);
-  lookUp(at, thing, key, result, counts);
+  if (thing.kind !== "object") loadBuiltIn(at, thing, key, result);
+  if (key === "__proto__") prototypeOf(at, thing, result);
+  lookUp(at, thing, key, result, how);
 }
 
-/** `initial` is for an object still under construction. */
-export function load(at: At, object: Value, key: string, initial = false): Things {
-  const result: Things = new Cell();
-  at.world.flow.each(object, (thing) => {
-    loadFrom(at, thing, key, result, !initial);
-    // A built-in method taken as a value is not followed further.
-    if (!isCollection(thing) || !isMethodName(key)) return;
-    at.world.flow.add(result, at.world.library);
-    at.world.flow.pour(at.world.field(thing, `#:own ${key}`), result);
+function loadAnything(at: At, thing: Thing, result: Things, named: (name: string) => void): void {
+  const { world } = at;
+  if (thing.module || thing.kind === "pool" || thing.kind === "given") return;
+  for (const name of ["constructor", "prototype", "__proto__", "length", "value", "signal", "buffer"]) named(name);
+  inChain(at, thing, (link) => {
+    world.stirs ||= link.kind === "library";
+    const isOrdinary = link.kind === "object" || link.path === ":Object.prototype";
+    world.flow.add(result, builtin(world, isOrdinary ? `Object.prototype.${SOME}` : SOME));
   });
+}
+
+/** `this` in a constructor is "under construction". A node is an expression whose objects nothing else has yet. */
+export type Newness = "under construction" | t.Node;
+
+export function touchUnlessNew(at: At, thing: Thing, key: string, writes: boolean, newness?: Newness): void {
+  const count = (): void => touch(at, thing, key, writes);
+  if (newness === "under construction") at.world.initial.push({ at, thing, count });
+  else if (!newness || thing.node !== newness || !thing.single) count();
+}
+
+export function loadNew(at: At, thing: Thing, key: Key, result: Things, newness?: Newness): void {
+  if (newness !== "under construction") return loadFrom(at, thing, key, result);
+  touchUnlessNew(at, thing, typeof key === "string" ? key : ANY, false, newness);
+  loadFrom(at, thing, key, result, { counts: "inherited" });
+}
+
+export function load(at: At, object: Value, key: Key, newness?: Newness): Things {
+  const result: Things = new Cell();
+  at.world.flow.each(object, (thing) => loadNew(at, thing, key, result, newness));
   return result;
 }
 
@@ -85,138 +216,124 @@ export function loadOwn(at: At, object: Value): Things {
   const { flow } = at.world;
   const result: Things = new Cell();
   flow.each(object, (thing) => {
-    if (thing.module || isOutside(thing)) return loadFrom(at, thing, ANY, result);
+    if (!isPlain(thing) && thing.kind !== "array") return loadFrom(at, thing, ANY, result);
     touch(at, thing, ANY, false);
     flow.pour(thing.all, result);
-    call(at, accessorsOf(at, thing, "get", ANY), flow.of(thing), { fixed: [] }, result);
+    eachAccessor(at, thing, "get", ANY, (getters) => call(at, getters, flow.of(thing), { fixed: [] }, result));
   });
   return result;
 }
 
-export function put(at: At, thing: Thing, key: string, value: Value): void {
+export function keysOf(at: At, object: Value, inherited = false): Things {
   const { world } = at;
-  if (isOutside(thing)) leak(at, value, "library");
-  else if (isCollection(thing) && isMethodName(key)) world.flow.pour(value, world.field(thing, `#:own ${key}`));
-  else if (key === "__proto__") world.flow.pour(value, thing.prototype);
-  else world.flow.pour(value, key === ANY ? thing.unkeyed : world.field(thing, key));
+  const keys = world.flow.of(world.text);
+  const list = (link: Thing): void => {
+    touch(at, link, ANY, false);
+    if (isOutside(link) || link.module || link.kind === "hosted") world.flow.add(keys, world.string);
+    else world.flow.pour(link.keys, keys);
+  };
+  world.flow.each(object, (thing) => (inherited ? inChain(at, thing, list) : list(thing)));
+  if (inherited) world.flow.pour(world.intrinsics.keys, keys);
+  return keys;
 }
 
-export function store(at: At, object: Value, key: string, value: Value, initial = false): void {
-  const { flow, accessors } = at.world;
-  flow.each(object, (thing) => {
-    if (!initial) touch(at, thing, key === "__proto__" ? ANY : key, true);
-    put(at, thing, key, value);
-    if (accessors.size === 0) return;
-    inChain(at, thing, (link) => call(at, accessorsOf(at, link, "set", key), flow.of(thing), { fixed: [value] }));
-  });
+/** The models take for granted that built-ins have their own methods. */
+function forbidCallable(at: At, value: Value): void {
+  at.world.flow.each(value, (it) => isCallable(it) && obstruct(at, "it may replace a built-in function"));
 }
 
-function callHidden(at: At, thing: Thing, key: string, result?: Things): void {
-  const methods: Things = new Cell();
-  lookUp(at, thing, key, methods);
-  call(at, methods, at.world.flow.of(thing), { fixed: [] }, result);
-}
-
-/** Conversion to a string or a number. Its effect depends on the side alone, so each thing is done once. */
-export function coerce(at: At, value: Value): void {
-  const { world } = at;
-  world.flow.each(value, (thing) => {
-    if (isOutside(thing) || !world.first(`coerce ${thing.id} ${at.side}`)) return;
-    if (isCollection(thing)) touch(at, thing, ANY, false);
-    if (thing.kind === "array") coerce(at, thing.all);
-    if (thing.kind === "object") for (const key of ["toString", "valueOf", "@@toPrimitive"]) callHidden(at, thing, key);
-  });
-}
-
-/** Reads everything that a value reaches, as printing and serialising do. */
-export function readDeep(at: At, value: Value): void {
-  const { world } = at;
-  world.flow.each(value, (thing) => {
-    if (isOutside(thing) || thing.call || !world.first(`deep ${thing.id} ${at.side}`)) return;
-    if (thing.kind === "function" || thing.kind === "class") return;
-    const contents = loadOwn(at, world.flow.of(thing));
-    if (thing.kind === "object") callHidden(at, thing, "toJSON", contents);
-    coerce(at, world.flow.of(thing));
-    readDeep(at, contents);
-    if (thing.kind === "map" || thing.kind === "promise") readDeep(at, thing.inner);
-  });
-}
-
-export function arrayOf(at: At, elements: Value, role = ""): Things {
-  const array = at.world.allocate("array", at, role);
-  at.world.flow.pour(elements, array.unkeyed);
-  return at.world.flow.of(array);
-}
-
-/** The values that `for…of`, a spread or an array pattern gets. */
-export function iterate(at: At, value: Value): Things {
+/** Gives a thing a property, without counting that as a use. With `assigns`, `__proto__` is the setter. */
+export function put(at: At, thing: Thing, key: Key, value: Value, assigns = false): void {
   const { world } = at;
   const { flow } = world;
-  const elements: Things = new Cell();
-  const iterators: Things = new Cell();
-  flow.each(value, (thing) => {
-    if (thing.kind === "object" || thing.kind === "class") {
-      for (const key of ["@@iterator", "@@asyncIterator"]) callHidden(at, thing, key, iterators);
-    } else flow.add(iterators, thing);
-  });
-  flow.each(iterators, (thing) => {
-    if (thing.kind !== "object") return advance(at, thing, elements);
-    const steps: Things = new Cell();
-    for (const key of ["next", "return"]) callHidden(at, thing, key, steps);
-    load(at, settled(at, steps), "done");
-    flow.pour(load(at, settled(at, steps), "value"), elements);
-  });
-  return elements;
+  if (isInert(thing)) return;
+  if (typeof key !== "string") {
+    put(at, thing, ANY, value);
+    return eachName(
+      at,
+      key,
+      (name) => put(at, thing, name, value, assigns),
+      () => putAnywhere(at, thing, value, assigns),
+    );
+  }
+  if (isOutside(thing)) return putOutside(at, thing, key, value);
+  if (key === "__proto__" && assigns) return inherit(at, thing, value);
+  if (!isPlain(thing) && methodsOf(thing.family, key).length > 0) forbidCallable(at, value);
+  // Its setters and methods are the host's, which may call what it holds.
+  if (thing.kind === "hosted") leak(at, flow.filter(value, isCallable), "host");
+  flow.pour(value, key === ANY ? thing.unkeyed : field(world, thing, key));
+  if (key.startsWith("#")) return;
+  if (key !== "constructor" && key !== "prototype") flow.pour(value, thing.all);
+  if (isSpecial(key)) flow.add(thing.keys, keyThing(world, key));
 }
 
-/** One step of a built-in iteration. */
-export function advance(at: At, thing: Thing, elements: Things): void {
+export function inherit(at: At, thing: Thing, prototype: Value): void {
   const { flow } = at.world;
-  touch(at, thing, ANY, thing.kind === "iterator");
-  if (thing.kind === "iterator") flow.each(thing.inner, (source) => touch(at, source, ANY, false));
-  if (isOutside(thing)) flow.add(elements, thing.kind === "builtin" ? memberOfBuiltin(at.world, thing, ANY) : thing);
-  else flow.pour(thing.kind === "map" ? entriesOf(at, thing.inner, thing.all) : thing.all, elements);
+  flow.each(prototype, (link) => {
+    if (isInert(link) || isInert(thing)) return;
+    if (isOutside(thing)) {
+      if (isIntrinsic(thing)) obstruct(at, "it may change the prototype of a built-in");
+      return leak(at, flow.of(link), "library");
+    }
+    if (!isPlain(thing)) obstruct(at, "it may change the prototype of a built-in object");
+    flow.add(thing.prototype, link);
+  });
 }
 
-export function entriesOf(at: At, keys: Value, values: Value): Things {
+function putAnywhere(at: At, thing: Thing, value: Value, assigns: boolean): void {
   const { world } = at;
-  const entry = world.allocate("array", at, "entry");
-  world.flow.pour(keys, world.field(entry, "0"));
-  world.flow.pour(values, world.field(entry, "1"));
-  return world.flow.of(entry);
+  if (!isOutside(thing)) {
+    world.flow.pour(value, thing.wild);
+    world.flow.add(thing.keys, world.string);
+  }
+  world.suppose(ODD_KEY, () => {
+    if (isPlain(thing)) for (const key of ["constructor", "prototype"]) put(at, thing, key, value);
+    else if (!isOutside(thing) || thing.kind === "builtin") forbidCallable(at, value);
+    if (assigns) inherit(at, thing, value);
+  });
 }
 
-/** What `await` gives. */
-export function settled(at: At, value: Value): Things {
+function putOutside(at: At, thing: Thing, key: string, value: Value): void {
+  const { world } = at;
+  const isGlobal = thing.path === ":globalThis";
+  if (isGlobal && isKnownGlobal(key)) obstruct(at, `it replaces \`${key}\``);
+  if (thing.kind === "builtin" && !isGlobal && (isSpecial(key) || !isIntrinsic(thing))) forbidCallable(at, value);
+  if (!isIntrinsic(thing)) return leak(at, value, "library");
+  // The engine itself calls some of these, such as `Error.prepareStackTrace`.
+  if (!thing.path.endsWith(".prototype")) leak(at, world.flow.filter(value, isCallable), "library");
+  put(at, world.intrinsics, key, value);
+}
+
+export function storeIn(at: At, thing: Thing, key: Key, value: Value, newness?: Newness): void {
   const { flow } = at.world;
-  const candidates: Things = new Cell();
-  const result: Things = new Cell();
-  flow.pour(value, candidates);
-  flow.each(candidates, (thing) => {
-    if (thing.kind === "promise") return flow.pour(thing.inner, candidates);
-    flow.add(result, thing);
-    if (thing.kind !== "object") return;
-    const then: Things = new Cell();
-    lookUp(at, thing, "then", then);
-    call({ ...at, side: "unprotected", detached: true }, then, flow.of(thing), { fixed: resolvers(at, candidates) });
-  });
-  return result;
+  if (isInert(thing)) return;
+  const name = typeof key === "string" ? key : ANY;
+  touchUnlessNew(at, thing, name === "__proto__" ? ANY : name, true, newness);
+  put(at, thing, key, value, true);
+  if (thing.kind === "bytes" || thing.kind === "hosted" || (!isPlain(thing) && SIZES.test(name))) coerce(at, value);
+  runSetters(at, thing, key, flow.of(thing), value);
 }
 
-/** A promise's `resolve` and `reject`. */
-export function resolvers(at: At, result: Things): Value[] {
-  const { world } = at;
-  return [result, world.thrown].map((target, index) => {
-    const resolver = world.allocate("modelled", at, `resolver ${index}`);
-    resolver.call ??= (_at, _self, { fixed, rest }) =>
-      world.flow.pour(fixed.length > 0 ? fixed[0] : rest, resolver.inner);
-    world.flow.pour(resolver.inner, target);
-    return world.flow.of(resolver);
+export function runSetters(at: At, start: Thing, key: Key, self: Value, value: Value): void {
+  inChain(at, start, (link) => {
+    // A prototype from outside may have one.
+    if (link !== start && (link.kind === "library" || link.kind === "host")) leak(at, value, "library");
+    eachAccessor(at, link, "set", typeof key === "string" ? key : ANY, (setters) =>
+      call(at, setters, self, { fixed: [value] }),
+    );
   });
 }
 
-export function promiseOf(at: At, value: Value): Things {
-  const promise = at.world.allocate("promise", at);
-  at.world.flow.pour(value, promise.inner);
-  return at.world.flow.of(promise);
+export function store(at: At, object: Value, key: Key, value: Value, newness?: Newness): void {
+  at.world.flow.each(object, (thing) => storeIn(at, thing, key, value, newness));
+}
+
+export function remove(at: At, object: Value, key: Key): void {
+  const name = typeof key === "string" ? key : ANY;
+  at.world.flow.each(object, (thing) => {
+    touch(at, thing, name, true);
+    if (thing.own?.has("constructor") && name === "constructor") obstruct(at, "it deletes a class's `constructor`");
+    if (name !== ANY) thing.own?.delete(name);
+    else if (!thing.own?.has("constructor")) thing.own?.clear();
+  });
 }

@@ -1,75 +1,96 @@
-// Static separation (section 6.2 of "Semantics of Transactional Memory and Automatic Mutual Exclusion"), inferred by a
-// points-to analysis of the whole module graph. `true` promises that no location is used both in fragments and in
-// unprotected code. `false` may be too cautious: objects made at one place in one context count as one.
-import * as t from "@babel/types";
-import { CompileError, type Diagnostic, diagnostic } from "../../diagnostics/diagnostic.js";
+// Two proofs about a whole module graph, from one points-to analysis.
+//
+// Separation is that of section 6.2 of "Semantics of Transactional Memory and Automatic Mutual Exclusion". `true` promises
+// that no location is used both in fragments and in unprotected code. `false` may be too cautious: objects made at one
+// place in one context count as one.
+//
+// Atomicity is that of Theorem 2 of "Automatic Mutual Exclusion and Atomicity Checks". `true` promises that no run yields
+// under `atomic`.
+import { CompileError, type Diagnostic, diagnostic, type Place } from "../../diagnostics/diagnostic.js";
 import type { Host } from "../../base/options.js";
-import { bodiesOf } from "../effects/bodies.js";
 import { type Module, ModuleGraph, parseModule, placeIn } from "../graph/modules.js";
-import { call, newInstance } from "./calls.js";
-import { staticKey } from "./definitions.js";
-import { OutOfBudget } from "./flow.js";
-import { runsOnlyInFragments } from "./shortcut.js";
-import { run } from "./statements.js";
-import { judge, type Verdict } from "./verdict.js";
-import { type At, World } from "./world.js";
+import { describe } from "../graph/syntax.js";
+import { Analysis } from "./analysis.js";
+import { mannerOf, mayBeAtomic } from "./shortcut.js";
+import { type Verdict, where } from "./verdict.js";
+import type { Doubt } from "./world.js";
 
 export type { Verdict } from "./verdict.js";
 
-/** Past this the analysis gives up, which keeps its time linear. */
-const STEPS = { base: 300_000, perCharacter: 4 };
+/** `place` is the call under `atomic` that may yield, and `cause` is where it would. */
+export type Atomicity = { atomicity: true } | { atomicity: "unknown"; reason: string; place: Place; cause?: Place };
+
+const TANGLED = "too many of its objects may be aliases of each other";
+
+export class Prover {
+  private readonly modules: Module[];
+  private readonly complete: boolean;
+  private readonly analyses = new Map<number, Analysis>();
+
+  constructor(private readonly graph: ModuleGraph) {
+    ({ modules: this.modules, complete: this.complete } = graph.closure(graph.roots, true));
+  }
+
+  separation(): Verdict {
+    const manners = this.modules.map((module) => mannerOf(module, this.graph));
+    if (manners.every((manner) => manner === "quiet")) return { separated: true };
+    const ask = (analysis: Analysis): Verdict | undefined => {
+      const verdict = analysis.separation();
+      return verdict?.separated !== true && !manners.includes("loud") && analysis.isStill()
+        ? { separated: true }
+        : verdict;
+    };
+    return (
+      this.refine(ask, ({ separated }) => separated === true) ?? { separated: "unknown", ...this.atStart(TANGLED) }
+    );
+  }
+
+  atomicity(): Atomicity {
+    if (!this.complete) return { atomicity: "unknown", ...this.atStart("it has an import that could not be followed") };
+    if (!this.modules.some(mayBeAtomic)) return { atomicity: true };
+    const doubt = this.refine(
+      (analysis) => analysis.violation(),
+      (it) => it === null,
+    );
+    if (doubt === null) return { atomicity: true };
+    return { atomicity: "unknown", ...(doubt ? explainDoubt(doubt) : this.atStart(TANGLED)) };
+  }
+
+  private atStart(reason: string): { reason: string; place: Place } {
+    return { reason, place: placeIn(this.modules[0], this.modules[0].program) };
+  }
+
+  /** Each precision is sound, so a finer one is tried only to clear a program, and a coarser one only to finish. */
+  private refine<Answer>(
+    ask: (analysis: Analysis) => Answer | undefined,
+    clears: (answer: Answer) => boolean,
+  ): Answer | undefined {
+    const at = (precision: number): Answer | undefined => {
+      if (!this.analyses.has(precision))
+        this.analyses.set(precision, new Analysis(this.graph, this.modules, precision));
+      return ask(this.analyses.get(precision)!);
+    };
+    const usual = at(1);
+    if (usual === undefined) return at(0);
+    if (clears(usual)) return usual;
+    const finer = at(4);
+    return finer === undefined ? usual : finer;
+  }
+}
+
+function explainDoubt({ at, reason }: Doubt): { reason: string; place: Place; cause?: Place } {
+  const call = at.atomic?.call;
+  if (!call) return { reason, place: where(at) };
+  const cause = where(at);
+  return {
+    reason: `\`${describe(call.node)}\` may lead to ${cause.file}:${cause.line}, where ${reason}`,
+    place: where(call),
+    cause,
+  };
+}
 
 export function checkSeparation(graph: ModuleGraph): Verdict {
-  const { modules } = graph.closure(graph.roots, true);
-  if (modules.every((module) => runsOnlyInFragments(module, graph))) return { separated: true };
-  // Each precision is sound, so a finer one is tried only to clear a program, and a coarser one only to finish.
-  const usual = analyze(graph, modules, 1);
-  if (usual?.separated === true) return usual;
-  const verdict = usual ? (analyze(graph, modules, 4) ?? usual) : analyze(graph, modules, 0);
-  const place = placeIn(modules[0], modules[0].program);
-  return verdict ?? { separated: "unknown", reason: "too many of its objects may be aliases of each other", place };
-}
-
-function analyze(graph: ModuleGraph, modules: Module[], precision: number): Verdict | undefined {
-  const size = modules.reduce((sum, { program }) => sum + program.end!, 0);
-  const world = new World(graph, precision, accessorNames(modules), STEPS.base + STEPS.perCharacter * size);
-  for (const module of modules) world.tops.set(module, newInstance(module, module.program));
-  try {
-    for (const [{ program, dynamic }, instance] of world.tops) {
-      const at: At = { world, instance, side: "protected", node: program };
-      if (dynamic) world.obstacle ??= { at, reason: "it uses `eval`" };
-      for (const statement of program.body) run(at, statement);
-    }
-    world.flow.solve();
-    runUncalled(world);
-    for (const job of world.atRest) job();
-    world.flow.solve();
-  } catch (error) {
-    if (error instanceof OutOfBudget) return undefined;
-    throw error;
-  }
-  return judge(world);
-}
-
-/** Code that nothing calls still counts where its text fixes a side, as in an `unprotected` block and around one. */
-function runUncalled(world: World): void {
-  for (let next = 0; next < world.things.length;) {
-    const uncalled = world.things.slice(next).filter(({ kind, called }) => kind === "function" && !called);
-    next = world.things.length;
-    for (const thing of uncalled) {
-      const [instance, node] = [thing.instance!, thing.node!];
-      const { events } = bodiesOf(instance.module).all.get(node)!;
-      const side = events.some(({ kind }) => kind === "unprotected") ? "protected" : "neither";
-      const self = "static" in node && node.static ? world.flow.of(thing.home!) : thing.home?.inner;
-      call({ world, instance, side, node }, world.flow.of(thing), self, { fixed: [] });
-    }
-    world.flow.solve();
-  }
-}
-
-function accessorNames(modules: Module[]): Set<string> {
-  const nodes = modules.flatMap((module) => [...bodiesOf(module).all.keys()]);
-  return new Set(nodes.flatMap((node) => (t.isMethod(node) && /^[gs]et$/.test(node.kind) ? [staticKey(node)] : [])));
+  return new Prover(graph).separation();
 }
 
 /** One warning for each location, or one with the reason. */
@@ -81,6 +102,12 @@ export function explainVerdict(verdict: Verdict): Diagnostic[] {
     const notes = [{ ...inside, message: `a fragment ${access}s it here` }];
     return { ...diagnostic("not-separated", place, location, `${outsideAccess}s`), notes };
   });
+}
+
+export function explainAtomicity(verdict: Atomicity): Diagnostic[] {
+  if (verdict.atomicity === true) return [];
+  const notes = verdict.cause ? [{ ...verdict.cause, message: "it may yield here" }] : [];
+  return [{ ...diagnostic("atomicity-unknown", verdict.place, verdict.reason), notes }];
 }
 
 /** For compiling in a mode that promises `strong` outcomes to separated programs only. */

@@ -1,245 +1,93 @@
-// Method calls, with models of the built-in methods. They go by name, since one name does much the same on every kind.
-import { call, callThing } from "./calls.js";
+// Method calls. The method of a value from outside is not known, but its name narrows down what it may be.
+import { type Entry, RECEIVER } from "../../../runtime/table/index.js";
+import { methodsNamed } from "../../../runtime/table/paths.js";
+import { call } from "./calls.js";
+import { applyEntry } from "./entries.js";
 import { Cell } from "./flow.js";
-import { advance, ANY, arrayOf, coerce, entriesOf, iterate, loadFrom, promiseOf, put, settled, touch } from "./heap.js";
-import { callOutside, leak } from "./outside.js";
-import {
-  after,
-  allOf,
-  argument,
-  type Arguments,
-  type At,
-  isCollection,
-  type Thing,
-  type Things,
-  type Value,
-} from "./world.js";
+import { loadNew, type Newness, noteOn, touch } from "./heap.js";
+import { ANY, type Key } from "./keys.js";
+import { isLibrary, isNamed } from "./members.js";
+import { callHeld, callOutside, leak, STATE } from "./outside.js";
+import { subscribe } from "./promises.js";
+import { additionsAt } from "./regions.js";
+import { isCallable, type Thing, type Things } from "./things.js";
+import { allOf, type Arguments, type At, type Value } from "./world.js";
 
-interface Model {
-  writes?: boolean;
-  /** Keeps its arguments as elements. */
-  stores?: boolean;
-  callsBack?: boolean;
-  gives?: "element" | "self" | "copy" | "mapped" | "flattened" | "reduced" | "iterator";
-}
-
-const MODELS = new Map<string, Model>(
-  Object.entries<Model>({
-    "has includes indexOf lastIndexOf join toString toLocaleString toJSON valueOf hasOwnProperty": {},
-    "get at deref peek": { gives: "element" },
-    "slice toReversed with toSpliced": { gives: "copy" },
-    "concat flat": { gives: "flattened" },
-    "keys values entries @@iterator": { gives: "iterator" },
-    subarray: { gives: "self" },
-    "forEach some every findIndex findLastIndex": { callsBack: true },
-    "find findLast": { callsBack: true, gives: "element" },
-    "filter toSorted": { callsBack: true, gives: "copy" },
-    map: { callsBack: true, gives: "mapped" },
-    flatMap: { callsBack: true, gives: "flattened" },
-    "reduce reduceRight": { callsBack: true, gives: "reduced" },
-    "push unshift put": { writes: true, stores: true },
-    "add set fill": { writes: true, stores: true, gives: "self" },
-    "pop shift take": { writes: true, gives: "element" },
-    splice: { writes: true, stores: true, gives: "copy" },
-    "reverse copyWithin": { writes: true, gives: "self" },
-    sort: { writes: true, callsBack: true, gives: "self" },
-    "delete clear test exec": { writes: true },
-  }).flatMap(([names, model]) => names.split(" ").map((name) => [name, model] as const)),
-);
-
-const MOVES_ELEMENTS = /^(shift|unshift|splice|reverse|copyWithin|sort)$/;
-
-export function isMethodName(key: string): boolean {
-  return MODELS.has(key);
-}
-
-/** `at` looks the method up and `runs` runs it. With `initial`, the receiver is new and its uses do not count. */
-export function callMethod(at: At, receivers: Value, key: string, args: Arguments, runs = at, initial = false): Things {
+/** `at` looks the method up and `runs` runs it. */
+export function callMethod(at: At, receivers: Value, key: Key, args: Arguments, runs = at, newness?: Newness): Things {
   const { world } = at;
   const { flow } = world;
   const result: Things = new Cell();
-  callStringMethod(runs, key, args, result);
+  const addition = key === "add" ? { methods: [] as Things[], argument: args.fixed[0] } : undefined;
+  if (addition) additionsAt(world, at.instance, at.node).push(addition);
+  const where = typeof newness === "object" ? { ...runs, fresh: newness } : runs;
   flow.each(receivers, (receiver) => {
-    const { kind } = receiver;
-    const self = flow.of(receiver);
-    const callable = kind === "function" || kind === "modelled" || (kind === "builtin" && receiver.path !== "Reflect");
-    if (callable && /^(call|apply|bind)$/.test(key)) return callIndirectly(runs, receiver, key, args, result);
-    if (kind === "host" || kind === "library") return callOutsideMethod(runs, receiver, key, args, result);
-    if (kind === "builtin" && /^process\.(argv|env)/.test(receiver.path))
-      return callOutsideMethod(runs, world.host, key, args, result);
     const methods: Things = new Cell();
-    loadFrom(at, receiver, key, methods, !initial && !(isCollection(receiver) && key !== ANY));
-    // A collection's elements are not its methods.
-    const own = isCollection(receiver) && MODELS.has(key) ? world.field(receiver, `#:own ${key}`) : methods;
-    call(runs, own, self, args, result);
-    const isAtomic = receiver.isAtomic && runs.side !== "neither" && /^(put|take|acquire|release)$/.test(key);
-    const where: At = isAtomic ? { ...runs, side: "protected" } : runs;
-    if (isCollection(receiver)) callCollectionMethod(where, receiver, key, args, result, initial);
-    else if (kind === "iterator") callIteratorMethod(runs, receiver, key, args, result);
-    else if (kind === "promise") callPromiseMethod(runs, receiver, key, args, result);
-    else if (kind === "region" && key === "add") {
-      flow.each(argument(args, 0), (thing) => (thing.inRegion = true));
-      flow.pour(argument(args, 0), result);
-    } else if (key === "hasOwnProperty" || key === "propertyIsEnumerable") touch(runs, receiver, ANY, false);
-    else if (key === "valueOf") flow.add(result, receiver);
+    addition?.methods.push(methods);
+    loadNew(at, receiver, key, methods, newness);
+    const name = typeof key === "string" ? key : ANY;
+    const isOpaque = receiver.kind === "host" || receiver.kind === "library" || receiver.kind === "hosted";
+    // A value such as `process.platform` has the methods of what it is.
+    const isValue =
+      receiver.kind === "builtin" && !isLibrary(receiver) && isStringMethod(name) && !isNamed(receiver, name);
+    if (isOpaque || isValue) callOutsideMethod(runs, isValue ? world.host : receiver, name, args, result);
+    if (isValue) return;
+    const stored = isOpaque ? flow.filter(methods, (it) => it !== receiver && it.kind !== "builtin") : methods;
+    call(where, stored, flow.of(receiver), args, result);
   });
   return result;
 }
 
-/** Primitives are not followed, so any receiver might be a string. */
-function callStringMethod(at: At, key: string, args: Arguments, result: Things): void {
-  if (!/^(split|match|matchAll|search|exec|replace|replaceAll)$/.test(key)) return;
-  coerce(at, argument(args, 0));
-  if (key.startsWith("replace")) coerce(at, call(at, argument(args, 1), undefined, { fixed: [] }));
-  else if (key !== "search")
-    at.world.flow.pour(arrayOf(at, key === "matchAll" ? arrayOf(at, undefined, "match") : undefined), result);
+/** These only subscribe, or start to listen. Any other may make the host emit an event before it returns. */
+const QUIET = /^(on|once|off|(add|remove|prepend)\w*Listeners?|listen|ref|unref|refresh|address|then|catch|finally)$/;
+
+function isStringMethod(key: string): boolean {
+  return methodsNamed(key).some(({ name }) => name.startsWith("String#"));
 }
 
-function callIndirectly(at: At, callee: Thing, key: string, args: Arguments, result: Things): void {
-  const { world } = at;
-  const self = argument(args, 0);
-  const rest: Arguments = key === "apply" ? { fixed: [], rest: iterate(at, argument(args, 1)) } : after(args, 1);
-  if (key !== "bind") return callThing(at, callee, self, rest, result);
-  // One bound function stands for all that this place makes, so that binding in a loop ends.
-  const bound = world.allocate("modelled", at, "bound");
-  const [receivers, given] = [world.field(bound, "#:self"), world.field(bound, "#:arguments")];
-  const shifts = rest.fixed.length > 0 || rest.rest !== undefined;
-  world.flow.add(bound.inner, callee);
-  world.flow.pour(self, receivers);
-  world.flow.pour(allOf(at, rest), given);
-  world.flow.add(result, bound);
-  const active = new Set<Things>();
-  bound.call ??= (later, _, more, outcome) => {
-    if (active.size === active.add(outcome).size) return;
-    const all = shifts ? { fixed: [], rest: world.flow.union(given, allOf(later, more)) } : more;
-    call({ ...later, detached: true }, bound.inner, receivers, all, outcome);
-  };
+/** Whether the change is to elements, as opposed to state that the host keeps for its I/O. */
+function changesElements({ changes, by }: Entry): boolean {
+  return (changes & RECEIVER) !== 0 && /^(array|collection|date|bytes)$/.test(by);
 }
 
-function callOutsideMethod(at: At, receiver: Thing, key: string, args: Arguments, result: Things): void {
-  const model = MODELS.get(key);
-  if (model) callCollectionMethod(at, receiver, key, args, result, false);
-  if (/^(emit|dispatchEvent|abort)$/.test(key)) {
-    leak(at, allOf(at, args), "library");
-    const given = { fixed: [], rest: at.world.flow.of(at.world.library) };
-    // Which listeners it sets off is not known.
-    const side = at.side === "protected" ? "either" : at.side;
-    call({ ...at, side, detached: true }, at.world.listeners, given.rest, given);
-  }
-  if (/^(then|catch|finally)$/.test(key)) callPromiseMethod(at, receiver, key, args, result);
-  else if (receiver.kind === "library" || !model?.callsBack)
-    callOutside(at, receiver.kind === "host" ? "host" : "library", undefined, args, result);
-}
-
-function callCollectionMethod(
-  at: At,
-  thing: Thing,
-  key: string,
-  args: Arguments,
-  result: Things,
-  initial: boolean,
-): void {
-  const { world } = at;
+function callOutsideMethod(outer: At, receiver: Thing, key: string, args: Arguments, result: Things): void {
+  const { world } = outer;
   const { flow } = world;
-  const self = flow.of(thing);
-  const elements = isCollection(thing) ? thing.all : self;
-  const known = MODELS.get(key) ?? (/^(get|to|is)[A-Z]/.test(key) ? {} : undefined);
-  // `list[i]()` and `list.name()` most likely call an element, but might be any built-in method.
-  const guessed = !known && thing.kind === "array";
-  const model = known ?? { writes: true, stores: true, callsBack: !guessed, gives: "element" };
-  if (!initial) touch(at, thing, ANY, Boolean(model.writes), guessed);
-  if (thing.kind === "map" && key === "set") {
-    flow.pour(argument(args, 0), thing.inner);
-    put(at, thing, ANY, argument(args, 1));
-  } else if (thing.kind === "bytes") coerce(at, allOf(at, args));
-  else if (model.stores) put(at, thing, ANY, allOf(at, args));
-  if (MOVES_ELEMENTS.test(key)) put(at, thing, ANY, elements);
-  if (/^(join|to(Locale)?String)$/.test(key) || (/sort/i.test(key) && !argument(args, 0))) coerce(at, elements);
-
-  const returned: Things = new Cell();
-  if (model.callsBack) {
-    const second = /sort/i.test(key) || thing.kind === "container" ? elements : thing.inner;
-    const reduces = model.gives === "reduced";
-    if (reduces) flow.pour(argument(args, 1) ?? (args.fixed.length > 1 ? undefined : elements), returned);
-    const fixed = reduces ? [returned, elements, undefined, self] : [elements, second, self];
-    call(at, argument(args, 0), reduces ? undefined : argument(args, 1), { fixed }, returned);
-    if (!known) flow.pour(returned, result);
+  const at = { ...outer, via: undefined };
+  const self = flow.of(receiver);
+  const isSubscription = /^(then|catch|finally)$/.test(key);
+  if (isSubscription) flow.pour(subscribe(at, self, key, args), result);
+  if (receiver.kind === "library") {
+    const run = (): void => callOutside(at, "library", undefined, args, result);
+    return isSubscription ? world.suppose("a library's promise calls back at once", run) : run();
   }
-  flow.pour(resultOf(at, thing, key, model, { elements, returned, args }), result);
-}
+  if (isSubscription) return;
 
-function resultOf(
-  at: At,
-  thing: Thing,
-  key: string,
-  { gives }: Model,
-  parts: { elements: Things; returned: Things; args: Arguments },
-): Value {
-  const { world } = at;
-  const { flow } = world;
-  const { elements, returned, args } = parts;
-  switch (gives) {
-    case "element":
-      return elements;
-    case "self":
-      return flow.of(thing);
-    case "reduced":
-      return returned;
-    case "copy":
-    case "mapped":
-      if (thing.kind === "bytes") return flow.of(world.allocate("bytes", at));
-      return arrayOf(
-        at,
-        gives === "copy"
-          ? flow.union(elements, /^(with|toSpliced)$/.test(key) ? allOf(at, args) : undefined)
-          : returned,
-      );
-    case "flattened": {
-      const flat: Things = new Cell();
-      const deep = key === "flat" && args.fixed.length > 0;
-      if (key === "concat" || deep) flow.pour(elements, flat);
-      const parts = deep ? flat : key === "flat" ? elements : key === "concat" ? allOf(at, args) : returned;
-      flow.each(parts, (part) => (part.kind === "array" ? advance(at, part, flat) : flow.add(flat, part)));
-      return arrayOf(at, flat);
-    }
-    case "iterator": {
-      const iterator = world.allocate("iterator", at);
-      const keys = thing.kind === "container" ? elements : thing.inner;
-      const pairs = key === "entries" || (key === "@@iterator" && thing.kind === "map");
-      flow.add(iterator.inner, thing);
-      flow.pour(pairs ? entriesOf(at, keys, elements) : key === "keys" ? keys : elements, iterator.unkeyed);
-      return flow.of(iterator);
-    }
+  const isHosted = receiver.kind === "hosted";
+  const entries = methodsNamed(key).filter(
+    ({ name, reflects }) => !reflects && !/Iterator#|Generator#|Helper#/.test(name),
+  );
+  for (const entry of entries)
+    if (isHosted || entry.by !== "emitter") applyEntry(outer, entry, self, args, result, false);
+  if (!isHosted && (key === ANY || entries.some(changesElements))) noteOn(world.host, STATE, at, true, true);
+  if (isStringMethod(key)) return;
+  if (entries.some(({ calls }) => calls !== 0)) {
+    // Its `map` and `forEach` take their time.
+    if (!isHosted) world.suppose("a value from the host is a stream", () => leak(at, allOf(at, args), "host"));
+    return flow.add(result, receiver);
   }
+  if (isHosted && entries.length > 0) return;
+  if (isHosted) touch(at, receiver, ANY, methodsNamed(key).length > 0 || key === ANY);
+  if (/^(emit|dispatchEvent|abort)$/.test(key)) emit(at, receiver, args);
+  else if (at.side === "protected" && !QUIET.test(key)) callHeld(at, "host");
+  callOutside(at, "host", undefined, args, result);
 }
 
-function callIteratorMethod(at: At, iterator: Thing, key: string, args: Arguments, result: Things): void {
+/** Which listeners it sets off is not known. */
+export function emit(at: At, emitter: Thing, args: Arguments): void {
   const { world } = at;
-  const { flow } = world;
-  if (key.startsWith("@@")) return flow.add(result, iterator);
-  if (!/^(next|return|throw)$/.test(key)) return callOutside(at, "library", flow.of(iterator), args, result);
-  const step = world.allocate("object", at, "step");
-  advance(at, iterator, world.field(step, "value"));
-  const target =
-    key === "next" ? world.field(iterator, "#:sent") : key === "throw" ? world.thrown : world.field(step, "value");
-  flow.pour(argument(args, 0), target);
-  flow.add(result, step);
-  // An async generator gives a promise of the step.
-  flow.pour(promiseOf(at, flow.of(step)), result);
-}
-
-/** Tasks are modelled as promises. */
-function callPromiseMethod(at: At, promise: Thing, key: string, args: Arguments, result: Things): void {
-  const { flow, thrown } = at.world;
-  const value = settled(at, flow.of(promise));
-  if (key === "join") flow.pour(value, result);
-  if (key === "cancel") flow.pour(argument(args, 0), thrown);
-  if (key === "unref") flow.add(result, promise);
-  if (!/^(then|catch|finally)$/.test(key)) return;
-  const later: At = { ...at, side: at.side === "neither" ? "neither" : "unprotected", detached: true };
-  const next: Things = new Cell();
-  if (key !== "then" || !argument(args, 0)) flow.pour(value, next);
-  call(later, argument(args, 0), undefined, { fixed: [key === "then" ? value : thrown] }, next);
-  call(later, argument(args, 1), undefined, { fixed: [thrown] }, next);
-  flow.pour(promiseOf(at, next), result);
+  const given = world.flow.union(allOf(at, args), world.flow.of(emitter), world.flow.of(world.host));
+  world.flow.pour(allOf(at, args), world.thrown);
+  const listeners = world.flow.union(world.held.host, world.flow.filter(emitter.all, isCallable));
+  world.suppose("an event reaches any listener", () => call(at, listeners, given, { fixed: [], rest: given }));
 }

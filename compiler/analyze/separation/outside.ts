@@ -1,64 +1,108 @@
 // Code that the analysis cannot read. It may keep whatever it is given, and read, write or call it at any time.
 // The host calls back from the event loop, so unprotected. A library may also call back at once, inside a fragment.
+import { describe } from "../graph/syntax.js";
 import { call, construct } from "./calls.js";
-import { ANY } from "./heap.js";
+import { field, noteOn } from "./heap.js";
+import { ANY } from "./keys.js";
+import { isIntrinsic, isLibrary } from "./members.js";
+import { isInert, isOutside, isPlain, type Thing, type Things } from "./things.js";
 import { readExports } from "./variables.js";
-import { allOf, type Arguments, type At, isOutside, type Thing, type Things, type Value, type World } from "./world.js";
+import { allOf, type Arguments, type At, commits, moodOf, note, startsTransaction, type Value } from "./world.js";
 
-type Stranger = "host" | "library";
+export type Stranger = "host" | "library";
 
-const HOST_MODULES =
-  /^(fs|net|https?|http2|dgram|dns|tls|child_process|timers|readline|events|stream|os|path|url|crypto|zlib|buffer|process|perf_hooks)(\/\w+)?:/;
-const HOST_GLOBALS =
-  /^(fetch|process|performance|crypto|console|Intl|Buffer|AbortController|AbortSignal|Text(En|De)coder|URL|Math|Number|Symbol)\b/;
+/** The elements of any array, buffer or collection from outside. */
+export const STATE = "#:state";
 
-/** Who is behind a builtin that has no model. */
-export function strangerOf(path: string): Stranger {
-  return HOST_MODULES.test(path) || (HOST_GLOBALS.test(path) && !path.includes(":")) ? "host" : "library";
+/** Objects from outside may all be the same one, so the host's thing has the uses of them all. */
+export function touchOutside(at: At, thing: Thing, key: string, writes: boolean): void {
+  const { world } = at;
+  if (isIntrinsic(thing)) return noteOn(world.intrinsics, key, at, writes, true);
+  const isNamed = thing.kind === "builtin" && !isLibrary(thing);
+  noteOn(isNamed && !writes && key !== ANY ? world.globals : world.host, key, at, writes, true);
+  const isElement = key === ANY || /^\d/.test(key) || key === "length" || key === "size";
+  if (isElement && thing.kind !== "builtin") noteOn(world.host, STATE, at, writes, true);
+  if (!isLibrary(thing) && thing.path !== ":globalThis") return;
+  noteOn(world.library, key, at, writes, true);
+  // It may be a proxy, or have getters.
+  if (at.atomic) callHeld({ ...at, side: "neither" }, "library");
 }
 
-export function memberOfBuiltin(world: World, { path }: Thing, key: string): Thing {
-  if (key === ANY || path.split(".").length > 2) return world[strangerOf(path)];
-  return world.singleton("builtin", path.endsWith(":") ? `${path}${key}` : `${path}.${key}`);
+/** Whatever a stranger holds may be called here and now. */
+export function callHeld(at: At, stranger: Stranger): void {
+  const { world } = at;
+  if (!world.first(`held ${stranger} ${moodOf(at)}`)) return;
+  const theirs = world.flow.of(world[stranger]);
+  world.suppose("uncompiled code calls back before it returns", () =>
+    call({ ...at, via: undefined, detached: true }, world.held[stranger], theirs, { fixed: [], rest: theirs }),
+  );
+}
+
+/** A library runs. It may use its own state and all that it has been given, and may be compiled code that yields. */
+export function enterLibrary(at: At, given: Value): void {
+  const { world } = at;
+  noteOn(world.library, ANY, at, true, true);
+  commits(at, `\`${describe(at.node)}\` runs code that cannot be seen`);
+  leak(at, given, "library");
+  world.flow.add(world.thrown, world.library);
 }
 
 export function callOutside(at: At, stranger: Stranger, self: Value, args: Arguments, result: Things): void {
   const { world } = at;
-  leak(at, allOf(at, args), stranger);
-  leak(at, self, stranger);
+  const given = world.flow.union(allOf(at, args), self);
   world.flow.add(result, world[stranger]);
-  if (stranger === "library") world.flow.add(world.thrown, world.library);
+  if (stranger === "library") return enterLibrary(at, given);
+  startsTransaction(at);
+  leak(at, given, stranger);
+}
+
+/** The host reads what it is given during the call too, and may fill a buffer. */
+function lend(at: At, value: Value): void {
+  const { world } = at;
+  world.flow.each(value, (thing) => {
+    if (isOutside(thing) || isInert(thing) || !world.first(`lend ${thing.id} ${at.side}`)) return;
+    note((thing.lent ??= new Map()), at, thing.kind === "bytes" || thing.kind === "iterator", true);
+    lend(at, world.flow.union(thing.all, thing.inner));
+  });
 }
 
 export function leak(at: At, value: Value, stranger: Stranger): void {
-  const { world } = at;
+  if (stranger === "host") lend(at, value);
+  hand(at, value, stranger);
+}
+
+function hand(at: At, value: Value, stranger: Stranger): void {
+  const { world, instance, node } = at;
   const { flow } = world;
   flow.each(value, (thing) => {
-    if (isOutside(thing) || thing.kind === "region" || !world.first(`leak ${thing.id} ${stranger}`)) return;
-    thing.leak ??= at;
+    if (isOutside(thing) || isInert(thing) || !world.first(`leak ${thing.id} ${stranger}`)) return;
+    (thing.leaks ??= {})[stranger] = at;
     const theirs = flow.of(world[stranger]);
     const given: Arguments = { fixed: [], rest: theirs };
-    const later: At = { ...at, side: stranger === "host" ? "unprotected" : "either", detached: true };
-    if (thing.module) return leak(at, readExports(later, thing.module), stranger);
-    if (thing.kind === "function" || thing.kind === "modelled") {
-      if (stranger === "host") flow.add(world.listeners, thing);
-      else leak(at, flow.union(thing.all, world.field(thing, "prototype")), stranger);
-      if (stranger === "library" && world.first("thrown")) leak(at, world.thrown, stranger);
+    const later: At = { world, instance, node, side: stranger === "host" ? "unprotected" : "either", detached: true };
+    const also = (...values: Value[]): void => values.forEach((it) => hand(at, it, stranger));
+    if (thing.module) return also(readExports(later, thing.module));
+    if (thing.kind === "accessor") return also(thing.inner);
+    if (thing.family === "Function") {
+      if (stranger === "library") also(thing.all, thing.accessors, field(world, thing, "prototype"));
+      if (stranger === "library" && world.first("thrown")) also(world.thrown);
+      if (thing.kind === "class") return also(construct(later, flow.of(thing), given));
+      flow.add(world.held[stranger], thing);
       // A method keeps its receiver's private fields, so it is also called on its own objects.
-      const self = flow.union(theirs, thing.home?.inner);
-      return leak(at, call(later, flow.of(thing), self, given), stranger);
+      return also(call(later, flow.of(thing), flow.union(theirs, thing.home?.inner), given));
     }
-    // The host reads what it is given, and calls the functions among its own properties, but no constructor.
-    if (thing.kind === "class")
-      return stranger === "library"
-        ? leak(
-            at,
-            flow.union(thing.all, world.field(thing, "prototype"), construct(later, flow.of(thing), given)),
-            stranger,
-          )
-        : undefined;
-    if (thing.kind !== "promise") flow.pour(theirs, thing.unkeyed);
-    const accessors = ["#get", "#set"].map((key) => world.field(thing, key));
-    leak(at, flow.union(thing.all, thing.inner, thing.prototype, ...accessors), stranger);
+    if (thing.kind === "pool") return also(thing.inner);
+    if (thing.resume) {
+      flow.pour(theirs, field(world, thing, "#:sent"));
+      thing.resume(later);
+    }
+    if (thing.kind !== "promise" && thing.kind !== "region") {
+      for (const cell of [thing.unkeyed, thing.all, thing.keys]) flow.pour(theirs, cell);
+      if (thing.kind === "map") flow.pour(theirs, thing.inner);
+      if (isPlain(thing)) for (const key of ["value", "signal", "buffer"]) flow.pour(theirs, field(world, thing, key));
+      if (stranger === "library") flow.pour(theirs, thing.wild);
+    }
+    also(thing.all, thing.inner, thing.prototype, thing.accessors);
+    if (stranger === "library") also(thing.fields.get("constructor"));
   });
 }

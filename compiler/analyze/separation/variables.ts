@@ -1,11 +1,17 @@
 import type * as t from "@babel/types";
-import { GLOBALS } from "../effects/outside.js";
 import type { Module, Origin } from "../graph/modules.js";
 import type { Variable } from "../graph/scopes.js";
 import { Cell } from "./flow.js";
-import { touch } from "./heap.js";
+import { put, touch } from "./heap.js";
+import { EARLY, isEarly, isInCycle } from "./initial.js";
+import { ANY } from "./keys.js";
+import { builtin, isKnownGlobal, memberOfBuiltin } from "./members.js";
 import { leak } from "./outside.js";
-import { type At, type Instance, note, type Slot, type Things, type Value } from "./world.js";
+import type { Things } from "./things.js";
+import { type At, type Instance, note, obstruct, type Slot, type Value } from "./world.js";
+
+/** A "hoisted" variable has its value before any code can name it. */
+export type Writing = "assigned" | "declared" | "hoisted";
 
 function slotOf(instance: Instance, variable: Variable): Slot {
   let slot = instance.slots.get(variable);
@@ -14,7 +20,7 @@ function slotOf(instance: Instance, variable: Variable): Slot {
 }
 
 /** A module's `let` counts even if nothing assigns to it, since it is declared as a place that can change. */
-function isLocation({ writes, kind, owner, value }: Variable): boolean {
+export function isLocation({ writes, kind, owner, value }: Variable): boolean {
   return writes > 1 || (kind === "let" && owner.type === "Program" && !value?.node.type.includes("Function"));
 }
 
@@ -23,7 +29,7 @@ function use(at: At, variable: Variable, writes: boolean | undefined): Slot {
   let owner = at.instance;
   for (; owner.node !== variable.owner && owner.callee; owner = owner.callee.instance!) closures.push(owner.callee);
   const slot = slotOf(owner, variable);
-  if (writes === undefined || !isLocation(variable)) return slot;
+  if (writes === undefined || !(isLocation(variable) || isEarly(at.world, owner.module, variable))) return slot;
   note(slot.uses, at, writes);
   for (const closure of closures) slot.closures.add(closure);
   return slot;
@@ -41,7 +47,8 @@ export function readVariable(at: At, id: t.Identifier): Value {
   const variable = instance.module.variables.get(id);
   if (variable?.imported) return readOrigin(at, world.graph.origin(instance.module, variable.imported));
   if (variable) return use(at, variable, false).things;
-  if (id.name === "undefined" || id.name === "NaN" || id.name === "Infinity") return undefined;
+  if (id.name === "undefined") return undefined;
+  if (id.name === "NaN" || id.name === "Infinity") return world.flow.of(world.number);
   if (id.name === "arguments") {
     const { parameters, surplus } = thisInstance(instance);
     const list = world.allocate("array", {
@@ -49,40 +56,54 @@ export function readVariable(at: At, id: t.Identifier): Value {
       instance: thisInstance(instance),
       node: thisInstance(instance).node,
     });
-    for (const cell of [...parameters, surplus]) world.flow.pour(cell, list.unkeyed);
+    for (const cell of [...parameters, surplus]) put(at, list, ANY, cell);
     return world.flow.of(list);
   }
-  if (GLOBALS.has(id.name) || id.name === "blockUntil") return world.flow.of(world.singleton("builtin", id.name));
+  if (isKnownGlobal(id.name)) return world.flow.of(builtin(world, id.name));
   touch(at, world.library, id.name, false);
   return world.flow.of(world.library);
 }
 
-export function writeVariable(at: At, id: t.Identifier, value: Value, declares: boolean): void {
-  const variable = at.instance.module.variables.get(id);
+export function writeVariable(at: At, id: t.Identifier, value: Value, writing: Writing): void {
+  const { world, instance } = at;
+  const variable = instance.module.variables.get(id);
   if (!variable) {
-    touch(at, at.world.library, id.name, true);
+    if (isKnownGlobal(id.name)) obstruct(at, `it replaces \`${id.name}\``);
+    touch(at, world.library, id.name, true);
     return leak(at, value, "library");
   }
-  const initial = declares && variable.id === id && !variable.looped;
-  at.world.flow.pour(value, use(at, variable, initial ? undefined : true).things);
+  const initial = writing !== "assigned" && variable.id === id && !variable.looped;
+  world.flow.pour(value, use(at, variable, initial ? undefined : true).things);
+  if (initial && writing === "declared" && isEarly(world, instance.module, variable))
+    world.initial.push({ at, variable, count: () => use(at, variable, true) });
+}
+
+/** The engine gives a value to a class's name inside the class, and to a `var` that hides a parameter. */
+export function bind(at: At, variable: Variable | undefined, value: Value): void {
+  if (variable) at.world.flow.pour(value, use(at, variable, undefined).things);
 }
 
 export function readOrigin(at: At, origin: Origin): Value {
   const { world } = at;
   const { flow } = world;
-  if (origin.kind === "unknown") {
-    world.obstacle ??= { at, reason: "it uses an import that could not be followed" };
-    return undefined;
-  }
+  if (origin.kind === "unknown") return obstruct(at, "it uses an import that could not be followed");
   if (origin.kind === "namespace") return namespaceOf(at, origin.module);
   if (origin.kind === "outside") {
-    const whole = origin.name === "*" || origin.name === "default";
-    return flow.of(world.singleton("builtin", `${origin.source.replace(/^node:/, "")}:${whole ? "" : origin.name}`));
+    const whole = builtin(world, "", origin.source);
+    if (origin.name === "*" || origin.name === "default") return flow.of(whole);
+    touch(at, whole, origin.name, false);
+    return flow.of(memberOfBuiltin(at, whole, origin.name) ?? world.library);
   }
   const top = world.tops.get(origin.module)!;
-  if (!origin.variable) return top.result;
+  if (!origin.variable) {
+    if (isInCycle(world, origin.module) && at.side === "unprotected")
+      world.suppose(EARLY, () =>
+        obstruct(at, "unprotected code may see a default export of an import cycle before it commits"),
+      );
+    return top.result;
+  }
   const slot = slotOf(top, origin.variable);
-  if (isLocation(origin.variable)) note(slot.uses, at, false);
+  if (isLocation(origin.variable) || isEarly(world, origin.module, origin.variable)) note(slot.uses, at, false);
   return slot.things;
 }
 

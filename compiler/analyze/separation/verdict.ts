@@ -2,8 +2,13 @@
 import type { Place } from "../../diagnostics/diagnostic.js";
 import { placeIn } from "../graph/modules.js";
 import { describe, isMember } from "../graph/syntax.js";
-import { ANY } from "./heap.js";
-import type { At, Side, Thing, Use, Uses, World } from "./world.js";
+import { INHERITED } from "./heap.js";
+import { ANY } from "./keys.js";
+import { STATE } from "./outside.js";
+import { joinsUnseen } from "./regions.js";
+import { isCollection, type Thing } from "./things.js";
+import { isLocation } from "./variables.js";
+import type { At, Doubt, Side, Use, Uses, World } from "./world.js";
 
 export interface Witness extends Place {
   access: "read" | "write";
@@ -20,17 +25,12 @@ export type Verdict =
   | { separated: false; conflicts: Conflict[] }
   | { separated: "unknown"; reason: string; place: Place };
 
-function where({ instance, node }: At): Place {
+export function where({ instance, node }: At): Place {
   return placeIn(instance.module, node);
 }
 
 function witness({ at, writes }: Use): Witness {
   return { ...where(at), access: writes ? "write" : "read" };
-}
-
-function usesOn(uses: Uses | undefined, side: Side): Use[] {
-  const found = [side, "either" as const].flatMap((it) => [uses?.get(`${it} write`), uses?.get(`${it} read`)]);
-  return found.filter((use) => use !== undefined);
 }
 
 function isCertain({ guessed, at }: Use): boolean {
@@ -43,71 +43,151 @@ function spelling({ at: { node } }: Use): string {
   return describe(subject);
 }
 
-export function judge(world: World): Verdict {
-  const conflicts = new Map<string, Conflict>();
-  let doubt = world.obstacle;
+interface Comparison {
+  name?: string;
+  /** Two reads count too. */
+  always?: boolean;
+  /** Why a conflict is not certain. */
+  because?: string;
+}
 
-  function compare(inside: Uses | undefined, outside: Uses | undefined, name?: string, needsWrite = true): void {
-    for (const first of usesOn(inside, "protected")) {
-      for (const second of usesOn(outside, "unprotected")) {
-        if (needsWrite && !first.writes && !second.writes) continue;
+const UNFOLLOWED = "through a value that cannot be followed";
+
+class Judge {
+  readonly conflicts = new Map<string, Conflict>();
+  doubt: Doubt | undefined;
+  /** Otherwise a library can call back only from unprotected code. */
+  private readonly libraryInFragment: boolean;
+
+  constructor(
+    private readonly world: World,
+    private readonly supposing: string | undefined,
+  ) {
+    this.doubt = world.obstacle;
+    this.libraryInFragment = [...world.library.uses.values()].some(
+      (it) => it.has("protected read") || it.has("protected write"),
+    );
+  }
+
+  private usesOn(uses: Uses | undefined, side: Side): Use[] {
+    const sides: Side[] = side === "protected" && !this.libraryInFragment ? [side] : [side, "either"];
+    return sides
+      .flatMap((it) => [uses?.get(`${it} write`), uses?.get(`${it} read`)])
+      .filter((use) => use !== undefined);
+  }
+
+  private oneWay(inside: Uses, outside: Uses, { name, always, because }: Comparison): void {
+    for (const first of this.usesOn(inside, "protected")) {
+      for (const second of this.usesOn(outside, "unprotected")) {
+        if (!always && !first.writes && !second.writes) continue;
         const location = name ?? [first, second].map(spelling).find((it) => it !== "(…)") ?? "an object";
-        if (isCertain(first) && isCertain(second)) {
+        const condition = this.supposing ? `if ${this.supposing}` : because;
+        if (!condition && isCertain(first) && isCertain(second)) {
           const conflict = { location, protected: witness(first), unprotected: witness(second) };
-          return void conflicts.set(JSON.stringify([conflict.protected, conflict.unprotected]), conflict);
+          return void this.conflicts.set(JSON.stringify([conflict.protected, conflict.unprotected]), conflict);
         }
         const called = [first, second].find(({ at }) => at.side === "either");
-        doubt ??= called
+        this.doubt ??= called
           ? {
               at: called.at,
               reason: `uncompiled code may use \`${location}\` here from a fragment or from outside one`,
             }
-          : {
-              at: second.at,
-              reason: `\`${location}\` may be used on both sides, through a value that cannot be followed`,
-            };
+          : { at: second.at, reason: `\`${location}\` may be used on both sides, ${condition ?? UNFOLLOWED}` };
       }
     }
   }
 
-  function compareKeys(own: Map<string, Uses>, other: Map<string, Uses>): void {
+  compare(one: Uses | undefined, other: Uses | undefined, how: Comparison = {}): void {
+    if (!one || !other || (one === other && one.size < 2 && !one.has("either write") && !one.has("either read")))
+      return;
+    this.oneWay(one, other, how);
+    if (one !== other) this.oneWay(other, one, how);
+  }
+
+  compareKeys(own: Thing["uses"], other: Thing["uses"], how?: Comparison): void {
     for (const [key, uses] of own) {
-      const name = key.startsWith("#the ") ? key.slice(1) : undefined;
-      const partners = key.startsWith("#") ? [other.get(key)] : [other.get(key), other.get(ANY)];
-      for (const partner of partners) {
-        if (!partner) continue;
-        compare(uses, partner, name);
-        if (partner !== uses) compare(partner, uses, name);
+      this.compare(uses, other.get(key), how);
+      if (key !== ANY && !key.startsWith("#")) this.compare(uses, other.get(ANY), how);
+      else if (key === ANY && own !== other)
+        for (const [name, it] of other) if (!name.startsWith("#")) this.compare(uses, it, how);
+    }
+  }
+
+  leak(thing: Thing): void {
+    const { host, library } = this.world;
+    const { leaks, uses, lent } = thing;
+    this.compareKeys(uses, host.uses);
+    this.compare(lent, lent);
+    // Code is taken to stay as it is.
+    const isCode = thing.family === "Function" || thing.own?.has("constructor");
+    for (const each of uses.values()) {
+      this.compare(each, lent);
+      if (isCollection(thing)) this.compare(each, host.uses.get(STATE));
+      if (leaks!.library) this.compare(isCode ? writesOf(each) : each, library.uses.get(ANY));
+    }
+    const mayBeRead = isCode || (thing.kind === "hosted" && !leaks!.library);
+    const use = [...uses.values()].flatMap((it) => this.usesOn(it, "protected")).find((it) => it.writes || !mayBeRead);
+    if (!use) return;
+    const what = `an object that a fragment uses (\`${spelling(use)}\`, line ${where(use.at).line})`;
+    const condition = this.supposing ? `, if ${this.supposing}` : "";
+    const reason = `${what} is handed to uncompiled code here, which may use it at any time${condition}`;
+    this.doubt ??= { at: (leaks!.library ?? leaks!.host)!, reason };
+  }
+
+  /** What the program writes on a built-in prototype, any object that lacks that property reads. */
+  inheritance(): void {
+    const { intrinsics, things } = this.world;
+    for (const [written, uses] of intrinsics.uses) {
+      const writes = writesOf(uses);
+      if (writes.size === 0) continue;
+      for (const { uses: own, own: defined } of things) {
+        for (const [key, it] of own) {
+          const isElement = key === ANY && /^\d/.test(written);
+          if (key === INHERITED || isElement || (!defined?.has(key) && (key === written || written === ANY)))
+            this.compare(writes, it);
+        }
       }
     }
   }
 
-  function checkLeak({ leak, uses, kind }: Thing): void {
-    compareKeys(uses, world.outsideUses);
-    if (uses.has(ANY)) compareKeys(world.outsideUses, new Map([[ANY, uses.get(ANY)!]]));
-    const [use] = [...uses.values()].flatMap((it) => usesOn(it, "protected"));
-    if (!use || (kind === "function" && !use.writes)) return;
-    const { line } = where(use.at);
-    const what = `an object that a fragment uses (\`${spelling(use)}\`, line ${line})`;
-    doubt ??= { at: leak!, reason: `${what} is handed to uncompiled code here, which may use it at any time` };
-  }
-
-  for (const instance of [...world.tops.values(), ...world.instances.values()]) {
-    const isTop = !instance.callee;
-    const exported = new Set(
-      isTop ? [...instance.module.exports.values()].map((it) => "type" in it && instance.module.variables.get(it)) : [],
-    );
-    for (const [variable, { uses, closures }] of instance.slots) {
-      const shared = isTop ? variable.captured || exported.has(variable) : [...closures].some((it) => it.travels);
-      if (shared && uses.size > 0) compare(uses, uses, variable.name, false);
+  variables(): void {
+    for (const instance of [...this.world.tops.values(), ...this.world.instances.values()]) {
+      const { module, callee, slots } = instance;
+      const exported = new Set(
+        callee ? [] : [...module.exports.values()].map((it) => "type" in it && module.variables.get(it)),
+      );
+      for (const [variable, { uses, closures }] of slots) {
+        if (uses.size === 0) continue;
+        const shared = callee ? [...closures].some((it) => it.travels) : variable.captured || exported.has(variable);
+        if (shared) this.compare(uses, uses, { name: variable.name, always: isLocation(variable) });
+      }
     }
   }
+}
+
+function writesOf(uses: Uses): Uses {
+  return new Map([...uses].filter(([, { writes }]) => writes));
+}
+
+const LATE = "as it may be in no region, or in another task's hands before it joins one";
+
+/** With `supposing`, there was no conflict until that was supposed. */
+export function judge(world: World, supposing?: string): Verdict {
+  const court = new Judge(world, supposing);
+  court.variables();
   for (const thing of world.things) {
-    if (thing.inRegion) continue;
-    compareKeys(thing.uses, thing.uses);
-    if (thing.leak) checkLeak(thing);
+    if (thing.leaks) court.leak(thing);
+    if (thing.uses.size === 0 || joinsUnseen(world, thing)) continue;
+    const because = thing.inRegion
+      ? LATE
+      : thing === world.library
+        ? "as it may use the state of an uncompiled library"
+        : undefined;
+    court.compareKeys(thing.uses, thing.uses, { because });
   }
-  compareKeys(world.outsideUses, world.outsideUses);
+  for (const [key, uses] of world.globals.uses) court.compare(uses, world.host.uses.get(key));
+  court.inheritance();
+  const { conflicts, doubt } = court;
   if (conflicts.size > 0) return { separated: false, conflicts: [...conflicts.values()] };
   return doubt ? { separated: "unknown", reason: doubt.reason, place: where(doubt.at) } : { separated: true };
 }

@@ -4,12 +4,13 @@ import type * as t from "@babel/types";
 import type { Module, ModuleGraph } from "../graph/modules.js";
 import type { Variable } from "../graph/scopes.js";
 import { Cell, Flow } from "./flow.js";
+import type { Addition } from "./regions.js";
+import { type Kind, Thing, type Things } from "./things.js";
 
 /** `either`: an uncompiled library decides. `neither`: nothing calls this code. */
 export type Side = "protected" | "unprotected" | "either" | "neither";
 
-export type Things = Cell<Thing>;
-/** What an expression may be. Primitives are not followed. */
+/** What an expression may be. `null` and `undefined` are not followed. */
 export type Value = Things | undefined;
 
 export interface Arguments {
@@ -24,8 +25,16 @@ export interface At {
   instance: Instance;
   side: Side;
   node: t.Node;
+  /** Set under `atomic`. `call` is the one in the block's own text that leads here. */
+  atomic?: { call?: At };
   /** A call made here runs in another task, or later. */
   detached?: boolean;
+  /** A call made here is the one that the text shows, or is that one's call of its callback. Any other is hidden. */
+  via?: "text" | "callback";
+  /** What is allocated here is the value of `node`. */
+  made?: boolean;
+  /** The receiver's expression, if nothing else has the objects that it makes. */
+  fresh?: t.Node;
 }
 
 export interface Use {
@@ -63,64 +72,16 @@ export interface Instance {
   surplus: Things;
   /** What callers get: the result, or the promise or generator for it. */
   outcome: Things;
-  /** `this` is still being constructed, so what is stored in it is its initial value. */
+  /** `this` is still being constructed. */
   constructing: boolean;
+  callers: At[];
+  /** Where other tasks may come to see what it has done so far. */
+  handovers: Set<t.Node>;
 }
 
-export type Kind =
-  | "object"
-  | "function"
-  | "class"
-  /** A function that a model made, such as a promise's `resolve`. */
-  | "modelled"
-  | "array"
-  | "map"
-  | "bytes"
-  /** Any other built-in with state: a set, a date, a channel. */
-  | "container"
-  | "iterator"
-  | "promise"
-  | "namespace"
-  | "region"
-  | "pool"
-  /** A global or an import that is known by name. */
-  | "builtin"
-  /** Anything that the host, or an uncompiled library, hands to the program. */
-  | "host"
-  | "library";
-
-export class Thing {
-  readonly fields = new Map<string, Things>();
-  readonly uses = new Map<string, Uses>();
-  /** Stored under keys that only the run can tell, and so perhaps under any. Also a collection's elements. */
-  readonly unkeyed: Things = new Cell();
-  /** The values of all its public properties. */
-  readonly all: Things = new Cell();
-  readonly prototype: Things = new Cell();
-  /** A map's keys, a promise's result, an iterator's sources, a class's objects, or the holder of a method. */
-  readonly inner: Things = new Cell();
-  /** A builtin's name, such as `Object.keys` or `node:fs.readFile`. */
-  path = "";
-  /** A namespace's module. */
-  module: Module | undefined;
-  call: ((at: At, self: Value, args: Arguments, result: Things) => void) | undefined;
-  /** A method's class or object literal. */
-  home: Thing | undefined;
-  called = false;
-  /** A closure that may run in another task than its creator's. */
-  travels = false;
-  inRegion = false;
-  /** A channel or a semaphore, whose operations are `atomic` blocks. */
-  isAtomic = false;
-  /** Where uncompiled code got hold of it. */
-  leak: At | undefined;
-
-  constructor(
-    readonly id: number,
-    readonly kind: Kind,
-    readonly node: t.Node | undefined,
-    readonly instance: Instance | undefined,
-  ) {}
+export interface Doubt {
+  at: At;
+  reason: string;
 }
 
 export class World {
@@ -129,16 +90,36 @@ export class World {
   readonly instances = new Map<string, Instance>();
   readonly tops = new Map<Module, Instance>();
   readonly thrown: Things = new Cell();
-  readonly host: Thing;
-  readonly library: Thing;
-  /** Uses of objects from outside, which may all be the same one. */
-  readonly outsideUses = new Map<string, Uses>();
-  /** The functions that the host holds, which `emit` and the like call at once. */
-  readonly listeners: Things = new Cell();
-  /** Run once nothing more flows. */
-  readonly atRest: (() => unknown)[] = [];
+  /** What any task gives. */
+  readonly results: Things = new Cell();
+  readonly host = this.thing("host");
+  readonly library = this.thing("library");
+  /** What a function that nothing calls might be given. */
+  readonly given = this.thing("given");
+  /** Holds what the program stores on the language's own constructors and prototypes. */
+  readonly intrinsics = this.thing("object");
+  /** Has the reads of the host's globals and modules. */
+  readonly globals = this.thing("object");
+  /** A number, a big integer or a boolean. */
+  readonly number = this.thing("primitive");
+  /** A string or a symbol that is the name of no built-in member. */
+  readonly text = this.thing("primitive");
+  /** Any string or symbol. */
+  readonly string = this.thing("primitive");
+  /** The functions that the host holds, and those that a library holds. */
+  readonly held = { host: new Cell<Thing>(), library: new Cell<Thing>() };
+  /** What can happen but seldom does, by its description. A conflict that needs one gives "unknown", and not `false`. */
+  readonly suppositions = new Map<string, (() => unknown)[]>();
+  /** Uses that are left out for as long as no other task can see them. */
+  readonly initial: { at: At; thing?: Thing; variable?: Variable; count: () => void }[] = [];
+  /** The calls of a method named `add`, by instance and node. */
+  readonly additions = new Map<string, Addition[]>();
   /** The first construct that cannot be followed at all. */
-  obstacle: { at: At; reason: string } | undefined;
+  obstacle: Doubt | undefined;
+  /** The first thing under `atomic` that yields, or that might. */
+  violation: Doubt | undefined;
+  /** Whether a function may be called from the event loop, or by code that is made from a string. */
+  stirs = false;
   private readonly named = new Map<string, Thing>();
   private readonly done = new Set<string>();
   private readonly ids = new Map<object, number>();
@@ -147,13 +128,10 @@ export class World {
     readonly graph: ModuleGraph,
     /** How many call sites tell two calls of a function apart. */
     readonly precision: number,
-    /** The names of all getters and setters, with `*` for a computed one. */
-    readonly accessors: Set<string>,
     budget: number,
   ) {
     this.flow = new Flow(budget);
-    this.host = this.create("host");
-    this.library = this.create("library");
+    this.number.family = "Number";
   }
 
   idOf(key: object): number {
@@ -165,45 +143,71 @@ export class World {
     return this.done.size !== this.done.add(key).size;
   }
 
-  create(kind: Kind, at?: At): Thing {
-    const thing = new Thing(this.things.length, kind, at?.node, at?.instance);
+  suppose(reason: string, job: () => unknown): void {
+    const jobs = this.suppositions.get(reason);
+    if (jobs) jobs.push(job);
+    else this.suppositions.set(reason, [job]);
+  }
+
+  private thing(kind: Kind, at?: At, family?: string): Thing {
+    const thing = new Thing(this.things.length, kind, at, family);
     this.things.push(thing);
-    this.flow.pour(thing.unkeyed, thing.all);
+    return thing;
+  }
+
+  private create(key: string, kind: Kind, at?: At, family?: string): Thing {
+    const thing = this.thing(kind, at, family);
+    this.named.set(key, thing);
     return thing;
   }
 
   /** Models run once for each receiver and callee. Giving the same thing each time keeps their number finite. */
-  allocate(kind: Kind, at: At, role = ""): Thing {
-    const key = `${kind} ${this.idOf(at.node)} ${this.idOf(at.instance)} ${role}`;
-    return this.named.get(key) ?? this.named.set(key, this.create(kind, at)).get(key)!;
-  }
-
-  singleton(kind: "builtin" | "namespace", path: string): Thing {
-    const key = `${kind} ${path}`;
-    const thing = this.named.get(key) ?? this.named.set(key, this.create(kind)).get(key)!;
-    thing.path = path;
+  allocate(kind: Kind, at: At, role = "", family?: string): Thing {
+    const key = `${kind} ${this.idOf(at.node)} ${this.idOf(at.instance)} ${role} ${family} ${at.made}`;
+    const thing = this.named.get(key) ?? this.create(key, kind, at, family);
+    thing.single ||= role === "" && at.made === true;
     return thing;
   }
 
-  field(thing: Thing, key: string): Things {
-    let cell = thing.fields.get(key);
-    if (cell) return cell;
-    thing.fields.set(key, (cell = new Cell()));
-    // No computed key is taken to name these two, or every object would lead to every method.
-    if (key.startsWith("#") || key === "constructor" || key === "prototype") return cell;
-    const isSize = isCollection(thing) && /^(length|size|byteLength|lastIndex)$/.test(key);
-    if (!isSize) this.flow.pour(thing.unkeyed, cell);
-    this.flow.pour(cell, thing.all);
-    return cell;
+  singleton(kind: Kind, path: string): Thing {
+    const key = `${kind} = ${path}`;
+    const thing = this.named.get(key) ?? this.create(key, kind);
+    thing.path = path;
+    return thing;
   }
 }
 
-export function isOutside({ kind }: Thing): boolean {
-  return kind === "host" || kind === "library" || kind === "builtin";
+/** All that the effects of running some code depend on, beside its values. */
+export function moodOf({ side, atomic }: At): string {
+  return atomic ? `${side}!` : side;
 }
 
-export function isCollection({ kind }: Thing): boolean {
-  return kind === "array" || kind === "map" || kind === "bytes" || kind === "container";
+export function inTask(at: At): At {
+  return { ...at, side: "protected", atomic: undefined, detached: true };
+}
+
+export function fromEventLoop({ world, instance, side, node }: At): At {
+  return { world, instance, node, side: side === "neither" ? "neither" : "unprotected", detached: true };
+}
+
+export function underAtomic(at: At): At {
+  startsTransaction(at);
+  return { ...at, side: "protected", atomic: at.atomic ?? {} };
+}
+
+/** The task commits here, or might. `reason` completes a sentence about the place. */
+export function commits(at: At, reason: string): void {
+  if (!at.detached) at.instance.handovers.add(at.node);
+  if (at.atomic) at.world.violation ??= { at, reason };
+}
+
+/** In a fragment, what starts here would wait for its commit. Elsewhere it starts at once. */
+export function startsTransaction(at: At): void {
+  if (at.side !== "protected") at.instance.handovers.add(at.node);
+}
+
+export function obstruct(at: At, reason: string): undefined {
+  at.world.obstacle ??= { at, reason };
 }
 
 export function argument({ fixed, rest }: Arguments, index: number): Value {
