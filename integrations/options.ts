@@ -14,6 +14,8 @@ export interface Options extends Pick<CompileOptions, "mode" | "onAtomicYield" |
   /** @internal */
   instrumentation?: CompileOptions["instrumentation"];
   /** @internal */
+  closed?: boolean;
+  /** @internal */
   root?: string;
   /** @internal The folder that paths in `include` start from. The default is `root`. */
   base?: string;
@@ -36,6 +38,7 @@ const RULES: Record<keyof Options, Rule> = {
   checked: oneOf([true, false]),
   include: ["a list of package names and paths", (value) => Array.isArray(value) && value.every(isText)],
   instrumentation: oneOf(["lean", "stepped", "inspectable"]),
+  closed: oneOf([true, false]),
   root: ["a path", isText],
   base: ["a path", isText],
 };

@@ -102,8 +102,8 @@ export class Project {
   }
 
   private compileAs(source: string, { linkMap, ...fileOptions }: FileOptions & { filename: string }): Compiled {
-    const { include, mode, onAtomicYield, strict, checked, instrumentation, root } = this.options;
-    const options = { mode, onAtomicYield, strict, checked, instrumentation, root, ...fileOptions };
+    const { include, base: _, ...common } = this.options;
+    const options = { ...common, ...fileOptions };
     const question = { ...options, include, linkMap };
     const result = this.cached(question, source, ({ compile }, key) => {
       const compiled = compile(source, { ...options, host: this.host });

@@ -3,7 +3,8 @@ import { resolve } from "node:path";
 import { Option, type Command } from "commander";
 import type { Format, Platform } from "esbuild";
 import { nodeConditions } from "../../compiler/base/resolve.js";
-import { bundle, type Bundle } from "../../integrations/bundle/build.js";
+import type { Bundle } from "../../integrations/bundle/build.js";
+import { bundleWhole } from "../../integrations/bundle/closed.js";
 import { enclosing } from "../../integrations/bundle/enclose.js";
 import { nodePrelude } from "../../integrations/bundle/node-prelude.js";
 import { onlyEntryIsMain } from "../../integrations/bundle/only-entry-is-main.js";
@@ -54,7 +55,7 @@ async function bundleAs(
   // `module` is how a package offers bundlers a build that they can shake.
   const conditions = ["module", ...(platform === "node" ? nodeConditions() : [])];
   try {
-    return await bundle(
+    return await bundleWhole(
       file,
       compileOptions(flags),
       { outfile, platform, format, minify, external, sourcemap, conditions, plugins, ...prelude },

@@ -33,6 +33,8 @@ export interface CompileOptions {
    * every step. `inspectable` also lets the explorer see into closures.
    */
   instrumentation?: "lean" | "stepped" | "inspectable";
+  /** @internal No module of the program lets anything that waits escape, so only the calls that are seen to wait can. */
+  closed?: boolean;
   /** @internal Where the standard library finds the runtime. It belongs to no mode. */
   runtime?: string;
   /** @internal The default reads imports from the disk. */

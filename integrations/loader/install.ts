@@ -1,4 +1,5 @@
 import Module from "node:module";
+import { CommandError } from "../failure.js";
 import { compileRequiredFiles } from "./commonjs.js";
 import type { LoaderSettings } from "./settings.js";
 
@@ -13,6 +14,9 @@ function hasSoundHooks(): boolean {
 
 /** From now on, this thread can import and require `.ame` files. */
 export async function installLoader(given: LoaderSettings): Promise<void> {
+  // Bun accepts hooks and never calls them, and takes a file of an unknown kind for an asset.
+  if (process.versions.bun)
+    throw new CommandError("Bun cannot load .ame files. Make a bundle with `ame bundle`, and run that with Bun.");
   process.setSourceMapsEnabled(true);
   // The program may change its working directory between two imports.
   const settings = { ...given, options: { root: process.cwd(), ...given.options } };

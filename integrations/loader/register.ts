@@ -40,7 +40,7 @@ try {
   // A tool such as a test runner is the main script, and runs the project in the working directory.
   const isProgram = existsSync(script) && !isInPackage(realpathSync(script));
   options = withSettings(options, isProgram ? dirname(realpathSync(script)) : process.cwd());
+  await installLoader({ options });
 } catch (error) {
   process.exit(reportFailure(error));
 }
-await installLoader({ options });

@@ -6,7 +6,11 @@ import { OUTSIDE } from "../memory/transaction.js";
 import { callingUncompiled, hold, outside } from "./effects.js";
 import { enterCompiled, type Callable } from "./frames.js";
 
+/** Counts these loads, by which a `require` can tell that its file was a compiled one. */
+export let loads = 0;
+
 export function loadInFragment(body: Callable, site: Site): undefined {
+  loads++;
   const unload = (globalThis.process as { [UNLOAD]?: () => void } | undefined)?.[UNLOAD];
   // In stepped code another fragment could find the module loaded while this one is yet to commit.
   if (unload !== undefined && r.tx !== OUTSIDE && !r.stepped) {

@@ -1,6 +1,7 @@
 // What `ame-lang/threads` exports, whichever way shared values are stored.
 import "../lean/machine.js";
 import { defineBehaviour } from "../builtins/calls.js";
+import { r } from "../memory/registers.js";
 import { SELF_CONTAINED, sharedArray } from "./array.js";
 import { struct } from "./struct.js";
 import { BLOCK, checkShared, type Shared } from "./values.js";
@@ -15,5 +16,7 @@ export function free(value: Shared): void {
   checkShared(value, "The argument of free")[BLOCK].free();
 }
 
+// Another thread's commit can make any fragment run again.
+r.blocksAnywhere = true;
 defineBehaviour(free, SELF_CONTAINED);
 for (const fn of [sharedArray, struct]) defineBehaviour(fn, { ...SELF_CONTAINED, step: false });

@@ -2,7 +2,6 @@
 import { isObject } from "../base/values.js";
 import { addProxy } from "../memory/reads.js";
 import { r } from "../memory/registers.js";
-import { noteSharedArrays } from "../memory/writes.js";
 import { sharing, type Region } from "../std/region.js";
 import { threadError } from "./errors.js";
 
@@ -55,7 +54,6 @@ export function handleFor(block: Block): Shared {
   const handle = Object.create(block.shape.prototype);
   handle[BLOCK] = block;
   // The barriers must not take an element for an ordinary property. A field is an accessor, which lean code leaves be.
-  if (block.shape.kind !== null) noteSharedArrays();
   if (block.shape.kind !== null || r.stepped) addProxy(handle);
   // Any other property would belong to one thread.
   return Object.preventExtensions(handle);

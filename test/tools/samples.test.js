@@ -4,9 +4,21 @@ import { expect, test } from "vitest";
 import { AME, execute, folderWith, ROOT } from "../support/cli.js";
 import { matches, stepsOf, tidy } from "../support/samples.js";
 
-const PACKAGES = ["@babel/core", "acorn", "esbuild", "rollup", "typescript", "vite", "vitest"];
+const PACKAGES = [
+  "@babel/core",
+  "acorn",
+  "esbuild",
+  "rollup",
+  "typescript",
+  "vite",
+  "vitest",
+  "@eslint/js",
+  "typescript-eslint",
+];
 const COMMANDS = {
   ame: AME,
+  eslint: "eslint/bin/eslint.js",
+  prettier: "prettier/bin/prettier.cjs",
   rollup: "rollup/dist/bin/rollup",
   tsc: "typescript/bin/tsc",
   vite: "vite/bin/vite.js",
