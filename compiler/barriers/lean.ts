@@ -141,11 +141,11 @@ function call(e: Emitter, call: DynamicCall): b.Expr {
   const text = textOf(callee);
   const slot = file.slot(text, CALL_SLOTS);
   const forward = forwarded(e, call);
-  const { target = fn, entered = fn } = forward ?? {};
+  const { target = fn, entered = fn, receiver = self } = forward ?? {};
   const where = placeOfCallee(callee);
   const direct = b.at(forward?.direct ?? (member ? namespaceCall(call) : directCall(call)), where);
   const kind = guess(e, call);
-  const operands = self === b.UNDEFINED || forward ? [] : method === undefined ? [self] : [self, b.string(method)];
+  const operands = receiver === b.UNDEFINED ? [] : method === undefined ? [receiver] : [self, b.string(method)];
   if (kind === "changer" && /^(set|add)$/.test(method!) && args[0] && args[0].type !== "SpreadElement")
     operands.push(args[0]);
   const callback = withCallback(e, call);

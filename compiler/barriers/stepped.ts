@@ -78,14 +78,14 @@ export const stepped: Barriers = {
   standardNew: nothing,
   method: nothing,
 
-  /** `o.m(a)` → `($r.ame$ = $via, $.enter($f, slot)) ? $f.call(o, a) : $.call($f, o, [a], $via, site, slot, "o.m")` */
+  /** `o.m(a)` → `($r.ame$ = $via, $.enter($f, slot, o)) ? $f.call(o, a) : $.call($f, o, [a], $via, site, slot, "o.m")` */
   call(e, call) {
     const { file } = e;
     const { node, callee, fn, self, args } = call;
     const text = textOf(callee);
     const slot = file.slot(text, CALL_SLOTS);
-    const { target = fn, entered = fn, direct = directCall(call) } = forwarded(e, call) ?? {};
-    const enter = b.sequence(b.assign(file.register("ame$"), e.via), file.call("enter", entered, slot));
+    const { target = fn, entered = fn, receiver = self, direct = directCall(call) } = forwarded(e, call) ?? {};
+    const enter = b.sequence(b.assign(file.register("ame$"), e.via), file.call("enter", entered, slot, receiver));
     const indirect = file.call("call", fn, self, listOf(args), e.via, file.site(node), slot, b.string(text));
     const where = placeOfCallee(callee);
     return e.point(b.conditional(enter, b.at(direct, where), b.at(indirect, where)), target);

@@ -15,6 +15,7 @@ export const number = (value: number): Expr =>
       : { type: "NumericLiteral", value };
 export const boolean = (value: boolean): Expr => ({ type: "BooleanLiteral", value });
 export const NULL: Expr = { type: "NullLiteral" };
+export const NEW_TARGET: Expr = { type: "MetaProperty", meta: id("new"), property: id("target") };
 export const THIS: Expr = { type: "ThisExpression" };
 export const UNDEFINED: Expr = { type: "UnaryExpression", operator: "void", argument: number(0), prefix: true };
 

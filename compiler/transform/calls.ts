@@ -125,10 +125,10 @@ export function isCompiledFunction(e: Emitter, node: t.Node): boolean {
 export function forwarded(
   e: Emitter,
   { callee, fn, self, args }: DynamicCall,
-): { target: b.Expr; entered: b.Expr; direct: b.Expr } | undefined {
+): { target: b.Expr; entered: b.Expr; receiver: b.Expr; direct: b.Expr } | undefined {
   if (!textOf(callee).endsWith(".call") || self === b.UNDEFINED || args[0]?.type === "SpreadElement") return undefined;
   const entered = b.logical("&&", b.binary("===", fn, e.file.runtime("nativeCall")), self);
-  return { target: self, entered, direct: b.call(b.member(self, "call"), args) };
+  return { target: self, entered, receiver: args[0] ?? b.UNDEFINED, direct: b.call(b.member(self, "call"), args) };
 }
 
 export function directCall({ fn, self, args }: DynamicCall): b.Expr {
@@ -146,7 +146,7 @@ export function call(e: Emitter, node: Call, end: Target | null): b.Expr {
   const { callee } = node;
   const plain = (fn: b.Expr | t.Super): b.Expr => b.at(b.call(fn, elements(e, node.arguments) as b.Argument[]), node);
   const global = node.type === "CallExpression" ? globalName(e, callee) : undefined;
-  if (callee.type === "Super") return file.call("constructed", plain(callee));
+  if (callee.type === "Super") return file.call("constructedBase", plain(callee), b.NEW_TARGET);
   if (global === "blockUntil" && file.dialect) return blockUntil(e, node);
   if (global === "eval") {
     file.diagnostics.push(diagnostic("direct-eval", file.place(node)));

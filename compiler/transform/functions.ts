@@ -93,13 +93,12 @@ function unseenUntil({ params, body }: t.ClassMethod): number {
 
 /** Tells the runtime of the object that a constructor starts on. */
 function noteBirth(e: Emitter, node: t.Function): void {
-  const newTarget: b.Expr = { type: "MetaProperty", meta: b.id("new"), property: b.id("target") };
   if (node.type === "ClassMethod" && node.kind === "constructor" && !e.unit.derived) {
     e.discard(e.file.call("created", b.THIS));
     e.unseenUntil = unseenUntil(node);
   }
   if (node.type.startsWith("Function") && !node.async && !node.generator && e.unit.usesThis)
-    e.discard(b.logical("&&", newTarget, e.file.call("created", b.THIS)));
+    e.discard(b.logical("&&", b.NEW_TARGET, e.file.call("created", b.THIS)));
 }
 
 /** `isTask` is for the block of an `async { … }`, which may await without being an async function. */

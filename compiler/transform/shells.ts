@@ -5,8 +5,7 @@ import type { File } from "./file.js";
 import { takeHandshake } from "./functions.js";
 
 export function generatorShell(file: File, body: b.Expr): b.Stmt[] {
-  const newTarget: b.Expr = { type: "MetaProperty", meta: b.id("new"), property: b.id("target") };
-  return [b.returns(file.call("generator", body, newTarget))];
+  return [b.returns(file.call("generator", body, b.NEW_TARGET))];
 }
 
 /** runtime/tasks/async-functions.ts shows the result. */

@@ -77,7 +77,7 @@ const refused = { fn: null as unknown, self: undefined as unknown, name: "" as s
  * True if compiled code may call `fn` directly. Otherwise it goes through `indirect` or `call`. The handshake has been
  * set, and is taken back unless `fn` is compiled. A method has its `name`, and `first` is its first argument.
  */
-export function enter(fn: unknown, slot: number, self?: unknown, name?: string, first?: unknown): boolean {
+export function enter(fn: unknown, slot: number, self?: unknown, name?: string, first: unknown = ALL): boolean {
   if (r.tracking && name !== undefined) read(self, name);
   if (others[slot] !== fn) {
     if (compiled[slot] === fn) return true;
@@ -243,9 +243,17 @@ export function enterNew(fn: unknown, slot: number): boolean {
   return direct;
 }
 
-/** Wraps a direct `new`, and `super(…)`. Only an error has no compiled constructor to tell of its birth. */
+/** Wraps a direct `new`. Only an error has no compiled constructor to tell of its birth. */
 export function constructed<T>(object: T): T {
   return r.watch < 0 && object instanceof Error && object !== returned ? born(object) : object;
+}
+
+/** The class that `construct` is making an object of, if its first base is not compiled. */
+let extending: Callable | null = null;
+
+/** Wraps `super(…)`, after which the rest of the constructor has to know that the object is new. */
+export function constructedBase<T extends object>(object: T, type: unknown): T {
+  return type === extending && object !== returned ? born(object) : constructed(object);
 }
 
 export function construct(fn: unknown, args: unknown[], site: Site, text = "The value"): object {
@@ -254,12 +262,13 @@ export function construct(fn: unknown, args: unknown[], site: Site, text = "The 
   if (base === null) return Reflect.construct(fn, args) as object;
   const behaviour = behaviourOf(base, undefined);
   monitor?.construct?.(behaviour, base, args, site);
+  extending = fn as Callable;
   const result = behaviour.construct
     ? behaviour.construct(fn as Constructor, args, site)
     : (Reflect.construct(fn, args) as object);
   if (r.aborting) throw SIGNAL;
   if (base !== fn && result !== returned) born(result);
-  returned = null;
+  returned = extending = null;
   return result;
 }
 

@@ -7,7 +7,15 @@ export {
   request,
 } from "../builtins/async-iteration.js";
 export { watchBoundary } from "../builtins/boundary.js";
-export { call, callable, compiled, construct, constructed, constructorResult } from "../builtins/calls.js";
+export {
+  call,
+  callable,
+  compiled,
+  construct,
+  constructed,
+  constructedBase,
+  constructorResult,
+} from "../builtins/calls.js";
 export { constructors, enter, indirect, enterNew, enterWithCallback, keepName } from "../builtins/calls.js";
 export { definingFields, nativeCall, readOnly } from "../builtins/calls.js";
 export { checkResult, delegate, delegated, delegateTo, generator, generatorFunction } from "../builtins/generators.js";
