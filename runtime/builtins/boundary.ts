@@ -30,13 +30,13 @@ export const BOUNDARY_ERRORS = {
   ],
 };
 
-/** The uncompiled function or proxy that last ran at each site. */
-const culprits = new Map<Site, object>();
+/** The uncompiled function, proxy or file that last ran at each site. */
+const culprits = new Map<Site, object | string>();
 /** Stands for whatever uncompiled code reads. The key is its site. */
 const UNSEEN = new (class Uncompiled {})();
 
 /** Comes before a call of a library, or of I/O. */
-export function callsUnseen(fn: object, site: Site): void {
+export function callsUnseen(fn: object | string, site: Site): void {
   if (inFragment()) culprits.set(ownSite(site), fn);
   // A fragment that blocks is rolled back, which warns already.
   else if (r.tracking && r.task !== null && monitor === null) {

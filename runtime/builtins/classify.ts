@@ -13,7 +13,7 @@ import { bound, boundBehaviour } from "./functions.js";
 import { iteratorMethod } from "./iterators.js";
 import { builtin, PURE } from "./kinds.js";
 import { nameOf } from "./names.js";
-import { io, library } from "./opaque.js";
+import { io, library, REQUIRE } from "./opaque.js";
 import { isForeignProxy, isNative } from "./platform.js";
 import { SETTLE } from "./promises.js";
 import { standardStream, streamWrite } from "./streams.js";
@@ -22,7 +22,7 @@ import { walks } from "./walks.js";
 watchBoundary();
 
 /** Classes of Node's that no module exports, and that do I/O. */
-const HANDLES = /^(FileHandle|Timeout|Immediate|\w+Watcher)$/;
+const HANDLES = /^(FileHandle|Timeout|Immediate|\w+Watcher|\w*Http2\w+)$/;
 
 function tagOf(self: unknown, key: PropertyKey): string {
   const value = isObject(self) && !isProxy(self) ? peek(self, key) : undefined;
@@ -38,6 +38,7 @@ function unnamed(fn: Callable, self: unknown): Behaviour {
   }
   if (!isNative(fn) || name.startsWith("bound ")) {
     if (HANDLES.test(tagOf(self, "constructor"))) return io(fn);
+    if (name === "require" && isObject(peek(fn, "cache")) && peek(fn, "resolve")) return REQUIRE;
     const plain = library(fn);
     if (name !== "next") return plain;
     // A loop may have recorded this iterator's results.
@@ -69,13 +70,8 @@ function search(fn: Callable, self: unknown): Behaviour {
   if (isProxy(self) || isForeignProxy(self)) self = undefined;
   const name = nameOf(fn, self);
   const behaviour = name ? named(name, fn) : unnamed(fn, self);
-  if (
-    name?.endsWith("#write")
-      ? behaviour.beyond
-      : !name && isObject(self) && peek(self, "write") === fn && standardStream(self)
-  ) {
-    return streamWrite(behaviour);
-  }
+  const isOwnWrite = isObject(self) && peek(self, "write") === fn && standardStream(self);
+  if (isOwnWrite || (name?.endsWith("#write") && behaviour.beyond)) return streamWrite(behaviour);
   // A step must go through `call`, where the task can be switched out.
   return r.stepped && behaviour.step ? { ...behaviour, direct: undefined } : behaviour;
 }

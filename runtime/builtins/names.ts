@@ -94,6 +94,15 @@ function scanModule(name: string): void {
   if (name === "node:fs") scan(getPrototypeOf((module.Stats as ObjectConstructor).prototype), "node:fs.Stats", 1, "#");
 }
 
+/** Bun needs none of this, since its own functions are native, which is enough to make them I/O. */
+function scanDeno(): void {
+  const deno = globals.Deno as Record<string, object> | undefined;
+  if (!deno || modules.has("Deno")) return;
+  modules.set("Deno", deno);
+  scan(deno, "Deno", 2);
+  for (const name of ["stdin", "stdout", "stderr"]) scan(getPrototypeOf(deno[name]), `Deno.${name}`, 1, "#");
+}
+
 function scanHost(fn: object, self: unknown): void {
   // The host makes many of its classes when they are first used, which can take long, so they are looked at once met.
   const hints = hintsOf(fn, self);
@@ -104,11 +113,10 @@ function scanHost(fn: object, self: unknown): void {
   scan(process, "node:process", 2);
   if (names.has(fn)) return;
   newModules().forEach(scanModule);
+  scanDeno();
   for (const [name, module] of modules) {
     for (const hint of hints) if (!names.has(fn) && hasOwn(module, hint)) scan(module[hint], `${name}.${hint}`, 1);
   }
-  // Bun's own functions are native, which is enough to make them I/O.
-  if (!names.has(fn)) scan(globals.Deno, "Deno", 2);
 }
 
 /** A method that one of the host's classes has from a class that is not exported, or that was wrapped during the scan. */

@@ -27,8 +27,11 @@ function scriptOf(session: Session, remote: Remote | undefined): string | undefi
   const reply = ask(session, "Runtime.getProperties", { objectId: remote.objectId, ownProperties: true });
   const slot = (name: string): Remote | undefined => reply.internalProperties?.find((it) => it.name === name)?.value;
   const trap = remote.type === "object" ? reply.result.find((it) => it.value?.type === "function")?.value : undefined;
-  const inner = slot("[[TargetFunction]]") ?? slot("[[Handler]]") ?? trap;
-  return inner ? scriptOf(session, inner) : slot("[[FunctionLocation]]")?.value?.scriptId;
+  let script = slot("[[FunctionLocation]]")?.value?.scriptId;
+  for (const inner of [slot("[[TargetFunction]]"), slot("[[Handler]]"), slot("[[Target]]"), trap]) {
+    script ??= scriptOf(session, inner);
+  }
+  return script;
 }
 
 /** The URL of each one's script, or "" for the engine's own code. */
@@ -51,9 +54,9 @@ function locate(values: object[]): string[] {
 }
 
 /** The start of a sentence that says how to get it compiled. Undefined where that cannot be found out. */
-export function adviceOn(culprit: object): string | undefined {
+export function adviceOn(culprit: object | string): string | undefined {
   try {
-    const [url, own] = locate([culprit, locate]);
+    const [url, own] = typeof culprit === "string" ? [culprit] : locate([culprit, locate]);
     // In a bundle, everything comes from one file.
     if (url === own) return undefined;
     if (url.startsWith("node:")) return "It is part of the host, so";

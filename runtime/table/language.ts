@@ -188,6 +188,8 @@ export const LANGUAGE: Section = {
   "Iterator.": { from: "consumes:0 returns:unknown" },
   "Iterator#": {
     "take drop toArray": "consumes:t converts:0 returns:copy",
+    includes: "consumes:t ignores:0",
+    join: "consumes:t deep:t",
     "map filter": "consumes:t calls:0 returns:mapped",
     flatMap: "consumes:t calls:0 results returns:flattened",
     "forEach some every": "consumes:t calls:0",
