@@ -20,6 +20,7 @@ import { warnOfRollback, warnOnce } from "../tasks/warnings.js";
 import { adviceOn } from "./origins.js";
 import { isForeignProxy, isNative, process } from "./platform.js";
 import { deadlines, isSignal, readDeadlines, watchSignal } from "./signals.js";
+import { compareLater } from "./stale.js";
 import { changeUrl, isUrl, isUrlSetter, linkUrl } from "./urls.js";
 import { watchView } from "./views.js";
 
@@ -140,6 +141,8 @@ function examine(): void {
     if (count === SEARCHES) continue;
     searches.set(site, count + 1);
     warnOfUnseen(waiting, site);
+    // In stepped code a write may be in place long before it is committed.
+    if (!r.stepped) compareLater(task, site);
   }
   for (const object of late) machine.announce(object, ALL);
 }

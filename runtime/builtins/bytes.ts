@@ -48,31 +48,33 @@ export function logBytes(view: View, start: number, end?: number): void {
   change(BYTES, view, ALL, [start, bytesOf(view, start, end).slice()]);
 }
 
-/** The elements that a method may write, from its name and arguments. Null for all of them. */
-function written(method: string, args: unknown[], length: number): [number, number] | null {
-  const [first, second, third] = args as number[];
-  const from = (start: unknown = 0, count = Infinity): [number, number] | null =>
-    typeof start === "number" && start >= 0 && count >= 0 ? [Math.trunc(start), start + count] : null;
+/** The elements that a call may write. Null for all of them. */
+type Extent = (args: unknown[], length: number) => [number, number] | null;
+
+const from = (start: unknown = 0, count = Infinity): [number, number] | null =>
+  typeof start === "number" && start >= 0 && count >= 0 ? [Math.trunc(start), start + count] : null;
+
+function extentOf(method: string): Extent {
   // DataView's setInt16 and Buffer's writeInt16LE tell their size; writeIntLE is given it.
   const size = +(/\d+/.exec(method) ?? (/Float|Double/.test(method) ? 64 >> +/Float/.test(method) : NaN)) / 8;
-  if (/^(setFrom|swap)|.Write$/.test(method)) return null;
-  if (method === "set")
-    return from(second, ArrayBuffer.isView(first) || Array.isArray(first) ? (first as unknown[]).length : Infinity);
-  if (method.startsWith("set")) return from(first, size);
-  if (/^write./.test(method)) return from(second, size || (typeof third === "number" ? third : Infinity));
+  const lengthOf = (list: unknown): number =>
+    ArrayBuffer.isView(list) || Array.isArray(list) ? (list as unknown[]).length : Infinity;
+  if (method === "set") return ([source, at]) => from(at, lengthOf(source));
+  if (/^set(?!From)/.test(method)) return ([at]) => from(at, size);
+  if (/^write./.test(method)) return ([, at, bytes]) => from(at, size || (typeof bytes === "number" ? bytes : Infinity));
   // A character takes at most three bytes.
-  if (method === "write") return from(second, typeof first === "string" ? (first as string).length * 3 : Infinity);
-  if (method === "copy") return from(second, length);
-  return method === "fill" || method === "copyWithin" ? replaced(method, args, length) : null;
+  if (method === "write") return ([text, at]) => from(at, typeof text === "string" ? text.length * 3 : Infinity);
+  // Whether it counts the bytes of a wider array or its elements depends on Node's version.
+  if (method === "copy") return ([target, at], length) => (target instanceof Uint8Array ? from(at, length) : null);
+  return (args, length) => (method === "fill" || method === "copyWithin" ? replaced(method, args, length) : null);
 }
 
-function writeView(view: unknown, method: string, args: unknown[], length: number): void {
+function writeView(view: unknown, extent: [number, number] | null): void {
   if (!ArrayBuffer.isView(view)) return;
   prepare(readAll(view), ALL);
   if (isFresh(view) || isCovered(view, 0, Math.ceil(bytesOf(view, 0).length / 64), logBytes)) return;
   const size = (view as View).BYTES_PER_ELEMENT ?? 1;
-  // Whether `copy` counts the bytes of a wider array or its elements depends on Node's version.
-  const [start, end] = (method === "copy" && size > 1 ? null : written(method, args, length)) ?? [0, Infinity];
+  const [start, end] = extent ?? [0, Infinity];
   logBytes(view, start * size, end * size);
 }
 
@@ -80,10 +82,11 @@ const viewOver = (buffer: ArrayBuffer): Uint8Array => (shareBuffer(buffer), new 
 
 export function viewMutator(entry: Entry, method: string): Behaviour {
   const changed = firstOf(entry.changes);
+  const extent = extentOf(method);
   return guarded(entry, (self, args) => {
     const length = ArrayBuffer.isView(self) ? bytesOf(self, 0).length / ((self as View).BYTES_PER_ELEMENT ?? 1) : 0;
     const target = operandAt(changed, self, args);
-    writeView(isBuffer(target) ? viewOver(target as ArrayBuffer) : target, method, args, length);
+    writeView(isBuffer(target) ? viewOver(target as ArrayBuffer) : target, extent(args, length));
   });
 }
 
@@ -91,7 +94,7 @@ export function viewMutator(entry: Entry, method: string): Behaviour {
 function writeAtomic(array: ArrayBufferView, index: unknown, site: Site): void {
   if (!(array.buffer instanceof ArrayBuffer)) irrevocable(site);
   if (typeof index === "number") write(array, Math.trunc(index) || 0);
-  else writeView(array, "", [], 0);
+  else writeView(array, null);
 }
 
 export function atomicOperation(entry: Entry): Behaviour {

@@ -12,6 +12,7 @@ import { watchBoundary } from "./boundary.js";
 import { bound, boundBehaviour } from "./functions.js";
 import { iteratorMethod } from "./iterators.js";
 import { builtin, PURE } from "./kinds.js";
+import { keepingLastMatch } from "./last-match.js";
 import { nameOf } from "./names.js";
 import { io, library, REQUIRE } from "./opaque.js";
 import { isForeignProxy, isNative } from "./platform.js";
@@ -81,7 +82,7 @@ const { values } = arrays;
 
 /** How to call a function that is not compiled code. It is asked once for each function. */
 export function classify(fn: Callable, self: unknown): Behaviour {
-  if (arrays[Symbol.iterator] === values) return search(fn, self);
+  if (arrays[Symbol.iterator] === values) return keepingLastMatch(() => search(fn, self));
   // The program has replaced the iteration of arrays, which the search depends on. None of its code runs meanwhile.
   const replaced = Reflect.getOwnPropertyDescriptor(arrays, Symbol.iterator);
   Reflect.defineProperty(arrays, Symbol.iterator, { value: values, configurable: true });

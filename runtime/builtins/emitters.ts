@@ -57,7 +57,7 @@ function logType(emitter: Emitter, type: unknown, appends: boolean, empties: boo
 /** The barriers of the methods that change the listeners. False if the call may do more than that. */
 function logChange(method: string, emitter: Emitter, args: unknown[], site: Site): boolean {
   const [type, fn] = args;
-  const adds = !/^(remove|off)/.test(method);
+  const adds = !method.startsWith("remove");
   const all = method === "removeAllListeners";
   const calls = all ? ["emit", "removeListener"] : ["emit"];
   if (isObject(type) || !isPlain(emitter, calls, adds ? "newListener" : "removeListener")) return false;

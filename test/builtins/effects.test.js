@@ -97,13 +97,14 @@ describe("what cannot be undone", () => {
     import { open } from "node:fs/promises";
     import path from "node:path";
     import assert from "node:assert/strict";
-    import { format, types } from "node:util";
-    import { createHash } from "node:crypto";
+    import { format, promisify, types } from "node:util";
+    import { createHash, randomBytes } from "node:crypto";
     import { EventEmitter } from "node:events";
     import { library, formatter } from "./library.mjs";
     const handle = await open("main.ame"), stats = fs.statSync("."), timer = setTimeout(() => {}, 1);
     const old = { a: 1 }, query = new URLSearchParams(), shared = new Int32Array(new SharedArrayBuffer(4));
     const stream = (async function* () {})(), buffer = new ArrayBuffer(1, { maxByteLength: 2 });
+    const moved = new ArrayBuffer(1), wide = new TextDecoder("utf-16le");
     const controller = new AbortController(), hash = createHash("sha1"), { format: digits } = new Intl.NumberFormat("en");`;
   const FILES = {
     "library.mjs": "export function library() {} export const formatter = new Intl.NumberFormat('en').format;",
@@ -117,6 +118,13 @@ describe("what cannot be undone", () => {
     "fs.promises.stat('.')",
     "['.'].map(existsSync)",
     "handle.stat()",
+    "promisify(fs.stat)('.')",
+    "fs.statSync.bind(fs)('.')",
+    "(0, fs.promises.stat)('.')",
+    "randomBytes(1, () => {})",
+    "(setTimeout(() => {}), setTimeout(() => {}).unref())",
+    "structuredClone(1, { transfer: [moved] })",
+    "wide.decode(Uint8Array.of(1), { stream: true })",
     "process.chdir('.')",
     "Object.defineProperty(old, 'b', { value: 1 })",
     "Object.freeze(old)",
@@ -144,7 +152,9 @@ describe("what cannot be undone", () => {
     "assert.equal([1000].map(digits)[0], '1,000')",
     "[...new Intl.Segmenter().segment('ab')]",
     "performance.now() + Date.now() + Math.random() + process.uptime()",
-    "crypto.randomUUID()",
+    "crypto.randomUUID() + randomBytes(1)",
+    "[setTimeout(() => {}), setImmediate(() => {})].forEach((it) => it.unref())",
+    "new AbortController().abort()",
     "structuredClone(old)",
     "Object.freeze({})",
     "Object.defineProperty({}, 'a', { value: 1 })",

@@ -1,0 +1,49 @@
+// A write by uncompiled code wakes nobody, and nothing can see it happen. What a blocked task read last is compared with
+// a copy now and then, so that the task is at least not left asleep in silence.
+import { host } from "../base/host.js";
+import type { Site } from "../base/values.js";
+import { describeLocation } from "../memory/describe.js";
+import { PARKED } from "../memory/waiter.js";
+import { machine } from "../tasks/machine.js";
+import type { Task } from "../tasks/task.js";
+import { warnOnce } from "../tasks/warnings.js";
+import { isForeignProxy } from "./platform.js";
+
+export const STALE_ERRORS = {
+  "uncompiled-write": [
+    "The task blocked at @ read %, which uncompiled code has since changed. Such a write wakes nobody by itself.",
+    "Compile the code that writes it with --include, or wait for a variable that a callback sets.",
+  ],
+};
+
+/** The condition's reads come last. */
+const COMPARED = 4;
+const FIRST_DELAY = 50;
+const LONGEST_DELAY = 5000;
+const ACCESSOR = Symbol("accessor");
+
+function valueAt(target: object, key: unknown): unknown {
+  if (key === "size" && (target instanceof Map || target instanceof Set)) return target.size;
+  const found = Reflect.getOwnPropertyDescriptor(target, key as string);
+  return found?.get ? ACCESSOR : found?.value;
+}
+
+export function compareLater(task: Task, site: Site): void {
+  const { reads, length, ticket } = task.waiting!;
+  const copies: [target: object, key: unknown, value: unknown][] = [];
+  for (let at = Math.max(0, length - 2 * COMPARED); at < length; at += 2) {
+    const [target, key] = [reads[at] as object, reads[at + 1]];
+    // Only compiled code can write a variable.
+    if (key === "v" || (typeof key !== "string" && typeof key !== "number") || isForeignProxy(target)) continue;
+    if (valueAt(target, key) !== ACCESSOR) copies.push([target, key, valueAt(target, key)]);
+  }
+  const compare = (delay: number): void => {
+    if (task.waiting?.ticket !== ticket || (task.flags & PARKED) === 0) return;
+    const stale = copies.find(([target, key, value]) => !Object.is(valueAt(target, key), value));
+    if (!stale) return void host.setTimer(() => compare(Math.min(delay * 2, LONGEST_DELAY)), delay, copies);
+    const [target, key] = stale;
+    warnOnce("uncompiled-write", STALE_ERRORS["uncompiled-write"], [site], describeLocation(target, key) ?? "a method");
+    machine.announce(target, key);
+  };
+  if (copies.length > 0) compare(FIRST_DELAY);
+}
