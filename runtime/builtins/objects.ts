@@ -1,14 +1,12 @@
 // Object, Reflect and `delete`.
 import { isObject, type Site } from "../base/values.js";
-import { born, isFresh, isNew } from "../memory/births.js";
+import { born, isFresh, isNew, keepOrder } from "../memory/births.js";
 import { peek } from "../memory/describe.js";
 import { change, touch } from "../memory/log.js";
 import { isProxy, locationKey, read, readAll, readKey } from "../memory/reads.js";
 import { r } from "../memory/registers.js";
-import { forgetSeen } from "../memory/seen.js";
 import { ADDED, PROTOTYPE } from "../memory/slots.js";
-import { supervisor } from "../memory/supervisor.js";
-import { ALL } from "../memory/transaction.js";
+import { ALL, KEYS } from "../memory/transaction.js";
 import { distrustAll, isIndex, logAddition, noteAccessor, prepare, write } from "../memory/writes.js";
 import type { Entry } from "../table/index.js";
 import type { Behaviour } from "../tasks/callees.js";
@@ -54,11 +52,11 @@ export function remove(target: unknown, key: unknown, site: Site = r.site): unkn
   prepare(read(target, name), name);
   const descriptor = describe(target, name);
   if (!descriptor?.configurable) return name;
-  forgetSeen();
+  if (r.watch >= 0) return (touch(target, name), touch(target, KEYS), name);
   if (!Object.isExtensible(target)) unrestorable(target, site);
   if (isIndex(name)) change(ADDED, target, name, descriptor);
   else (logRemoval ??= removal(properties))(target, name);
-  if (properties.orders.has(target)) supervisor.orders = properties.orders;
+  if (properties.orders.has(target)) keepOrder(target, properties.orders);
   return name;
 }
 
@@ -69,7 +67,6 @@ function define(target: unknown, key: unknown, given: unknown, site: Site): unkn
   if (!isObject(given)) return name;
   const field = (which: string): unknown => peek(readAll(given), which);
   if (isProxy(given) || "get" in given || "set" in given) noteAccessor(name);
-  forgetSeen();
   if (!isLogged(target)) return name;
   prepare(read(target, name), name);
   const old = describe(target, name);
@@ -130,7 +127,6 @@ const accessor =
 function logPrototype(target: unknown): void {
   if (!isLogged(target)) return;
   prepare(target, ALL);
-  forgetSeen();
   change(PROTOTYPE, target, ALL, Object.getPrototypeOf(target));
 }
 

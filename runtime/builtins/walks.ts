@@ -1,5 +1,6 @@
 // Iterations whose position is a variable, so that it rolls back.
 import { isObject, type Site } from "../base/values.js";
+import { isNew } from "../memory/births.js";
 import { isProxy, read, readAll } from "../memory/reads.js";
 import { r } from "../memory/registers.js";
 import { cell, writeVariable, type Cell } from "../memory/variables.js";
@@ -170,7 +171,7 @@ export class Tape {
 
   constructor(iterator: object) {
     // The iterator may outlive a rollback that its tape was made in.
-    if (iterator !== r.newest) this.position.epoch = 0;
+    if (!isNew(iterator)) this.position.epoch = 0;
     hold({ state: this, commit: () => void (this.old = true) });
   }
 
