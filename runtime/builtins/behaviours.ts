@@ -16,7 +16,7 @@ import { FORWARDERS } from "./functions.js";
 import { decoder, hiddenMutator, transferring } from "./hidden.js";
 import { iteratorMaker, iteratorMethod, REQUEST } from "./iterators.js";
 import { stringifier } from "./json.js";
-import { builtin, followed, guarded, PURE } from "./kinds.js";
+import { builtin, followed, guarded, isUnwatched, PURE } from "./kinds.js";
 import { ASSIGN, BARRIERS, CREATE, unrestorable, withBarrier } from "./objects.js";
 import { io } from "./opaque.js";
 import { readOperands, withCallback } from "./operands.js";
@@ -30,7 +30,8 @@ import { linkUrl, wholes } from "./urls.js";
 /** Adds the reads of the arguments to a routine that logs its change itself. */
 function withReads(entry: Entry, routine: Behaviour): Behaviour {
   return {
-    ...routine,
+    step: true,
+    before: isUnwatched,
     call(fn, self, args, via, site) {
       if (r.tracking) readOperands(entry, undefined, args);
       return routine.call(fn, self, args, via, site);
@@ -92,7 +93,7 @@ const ROUTINES: Record<string, Routine> = {
   request: () => REQUEST,
   forward: ({ name }) => ({ call: FORWARDERS[name] }),
   property: (entry, member) => withBarrier(entry, BARRIERS[member]),
-  assign: () => ASSIGN,
+  assign: () => ({ ...ASSIGN, before: isUnwatched }),
   create: () => CREATE,
   proxy: () => PROXY,
   executor: () => PROMISE,

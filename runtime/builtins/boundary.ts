@@ -21,7 +21,7 @@ import { adviceOn } from "./origins.js";
 import { isForeignProxy, isNative, process } from "./platform.js";
 import { deadlines, isSignal, readDeadlines, watchSignal } from "./signals.js";
 import { compareLater } from "./stale.js";
-import { changeUrl, isUrl, isUrlSetter, linkUrl } from "./urls.js";
+import { changeUrl, isUrlSetter, URL_SETTERS, watchUrl } from "./urls.js";
 import { watchView } from "./views.js";
 
 export const BOUNDARY_ERRORS = {
@@ -48,13 +48,13 @@ export function callsUnseen(fn: object | string, site: Site): void {
 
 /** The classes whose getters give what never changes, or what only changes that wake their readers do. */
 const FOLLOWED =
-  /^(Map|Set|RegExp|Symbol|DataView|\w*ArrayBuffer|TypedArray|Buffer|URL(SearchParams)?|Abort\w+|Text..coder|\w*Event|DOMException|Blob|File|MIMEType)$/;
+  /^(Map|Set|RegExp|Symbol|DataView|\w*ArrayBuffer|TypedArray|Buffer|URL(SearchParams)?|Abort\w+|Text..coder|\w*Event|DOMException|Blob|File)$/;
 
 function isFollowed(holder: object, getter: object): boolean {
   const type = peek(holder, "constructor");
   const name = isObject(type) ? String(peek(type, "name")) : "";
   if (/^(Intl|Temporal)\./.test(String(peek(holder, Symbol.toStringTag)))) return true;
-  return FOLLOWED.test(name) && (isNative(getter) || name === "MIMEType" || Reflect.get(globalThis, name) === type);
+  return FOLLOWED.test(name) && (isNative(getter) || Reflect.get(globalThis, name) === type);
 }
 
 /** The getter behind a read, if it is not compiled and gives a primitive. One that gives an object mostly hands out a part. */
@@ -104,7 +104,7 @@ function warnOfUnseen({ reads, length, wokenInVain }: Waiting, blockedAt: Site):
   }
 }
 
-const HOST_KEYS: unknown[] = ["aborted", "reason", "href", "search", ALL];
+const HOST_KEYS = new Set<unknown>([ALL, "aborted", "reason", "origin", "size", ...URL_SETTERS]);
 
 /** Makes the host objects among the reads wake their readers. Adds those that may have changed meanwhile to `late`. */
 function follow(waiting: Waiting, late: Set<object>): void {
@@ -114,8 +114,8 @@ function follow(waiting: Waiting, late: Set<object>): void {
     // The explorer's runs must not depend on which Buffers happen to share a pool.
     if (ArrayBuffer.isView(target)) {
       if (!scheduler.manual || target.byteLength === target.buffer.byteLength) (views ??= new Set()).add(target);
-    } else if (HOST_KEYS.includes(key) && !isForeignProxy(target)) {
-      if (isSignal(target) ? watchSignal(target) && target.aborted : isUrl(target) && linkUrl(target)) late.add(target);
+    } else if (HOST_KEYS.has(key) && !isForeignProxy(target)) {
+      if (isSignal(target) ? watchSignal(target) && target.aborted : watchUrl(target)) late.add(target);
     }
   }
   const reads = views && new Set(waiting.reads.slice(0, waiting.length));

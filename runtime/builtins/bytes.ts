@@ -3,6 +3,7 @@ import type { Site } from "../base/values.js";
 import { isFresh } from "../memory/births.js";
 import { change } from "../memory/log.js";
 import { read, readAll } from "../memory/reads.js";
+import { r } from "../memory/registers.js";
 import { VALUE } from "../memory/slots.js";
 import { ALL, type Slot } from "../memory/transaction.js";
 import { prepare, write } from "../memory/writes.js";
@@ -11,7 +12,7 @@ import type { Behaviour } from "../tasks/callees.js";
 import { irrevocable } from "../tasks/effects.js";
 import { replaced } from "./arrays.js";
 import { isCovered } from "./coverage.js";
-import { builtin, guarded } from "./kinds.js";
+import { builtin, guarded, isUnwatched } from "./kinds.js";
 import { firstOf, operandAt } from "./operands.js";
 import { isBuffer, shareBuffer } from "./views.js";
 
@@ -61,7 +62,8 @@ function extentOf(method: string): Extent {
     ArrayBuffer.isView(list) || Array.isArray(list) ? (list as unknown[]).length : Infinity;
   if (method === "set") return ([source, at]) => from(at, lengthOf(source));
   if (/^set(?!From)/.test(method)) return ([at]) => from(at, size);
-  if (/^write./.test(method)) return ([, at, bytes]) => from(at, size || (typeof bytes === "number" ? bytes : Infinity));
+  if (/^write./.test(method))
+    return ([, at, bytes]) => from(at, size || (typeof bytes === "number" ? bytes : Infinity));
   // A character takes at most three bytes.
   if (method === "write") return ([text, at]) => from(at, typeof text === "string" ? text.length * 3 : Infinity);
   // Whether it counts the bytes of a wider array or its elements depends on Node's version.
@@ -83,11 +85,12 @@ const viewOver = (buffer: ArrayBuffer): Uint8Array => (shareBuffer(buffer), new 
 export function viewMutator(entry: Entry, method: string): Behaviour {
   const changed = firstOf(entry.changes);
   const extent = extentOf(method);
-  return guarded(entry, (self, args) => {
+  const routine = guarded(entry, (self, args) => {
     const length = ArrayBuffer.isView(self) ? bytesOf(self, 0).length / ((self as View).BYTES_PER_ELEMENT ?? 1) : 0;
     const target = operandAt(changed, self, args);
     writeView(isBuffer(target) ? viewOver(target as ArrayBuffer) : target, extent(args, length));
   });
+  return { ...routine, before: entry.calls ? undefined : isUnwatched };
 }
 
 /** Other threads see a shared buffer at once, so a write to one cannot be taken back. */
@@ -117,12 +120,13 @@ const TIME: Slot = {
 };
 
 export function dateSetter(entry: Entry): Behaviour {
-  return guarded(entry, (date) => {
+  const routine = guarded(entry, (date) => {
     // This throws for anything but a date.
     getTime.call(date);
     prepare(readAll(date as Date), ALL);
     if (!isFresh(date as Date)) change(TIME, date as Date, ALL, getTime.call(date));
   });
+  return { ...routine, before: isUnwatched };
 }
 
 const flagOf = (name: string) => Reflect.getOwnPropertyDescriptor(RegExp.prototype, name)!.get as () => boolean;
@@ -141,9 +145,11 @@ function isStateless(pattern: unknown): boolean {
 export function matcher(entry: Entry, method: string): Behaviour {
   const native = builtin(entry);
   const changed = firstOf(entry.changes);
+  const needsNoBarrier = (self: unknown, first: unknown): boolean =>
+    r.watch === 0 || ((r.watch > 0 || method === "test") && isStateless(changed < 0 ? self : first));
   return {
     step: true,
-    before: method === "test" ? isStateless : undefined,
+    before: entry.calls || changed > 0 ? undefined : needsNoBarrier,
     call(fn, self, args, via, site) {
       const pattern = operandAt(changed, self, args);
       const old = pattern instanceof RegExp ? read(pattern, "lastIndex").lastIndex : undefined;

@@ -9,6 +9,7 @@ import type { Behaviour } from "../tasks/callees.js";
 import type { Callable } from "../tasks/frames.js";
 import { behaviourFor } from "./behaviours.js";
 import { watchBoundary } from "./boundary.js";
+import { defineBehaviour } from "./calls.js";
 import { bound, boundBehaviour } from "./functions.js";
 import { iteratorMethod } from "./iterators.js";
 import { builtin, PURE } from "./kinds.js";
@@ -62,6 +63,19 @@ function named(name: string, fn: Callable): Behaviour {
   return entry ? behaviourFor(entry, fn) : isIO(name) ? io(fn) : library(fn);
 }
 
+/** The host's methods are found through their receivers, so one that was met alone gets a second look once it has one. */
+function provisional(behaviour: Behaviour): Behaviour {
+  return {
+    ...behaviour,
+    call(fn, self, args, via, site) {
+      if (!isObject(self) || isProxy(self) || isForeignProxy(self)) return behaviour.call(fn, self, args, via, site);
+      const better = classify(fn, self);
+      defineBehaviour(fn, better);
+      return better.call(fn, self, args, via, site);
+    },
+  };
+}
+
 function search(fn: Callable, self: unknown): Behaviour {
   // The traps of a proxy have their own barriers, if compiled code made it.
   if (isProxy(fn)) return { call: (_, self, args) => Reflect.apply(fn, self, args) };
@@ -71,6 +85,7 @@ function search(fn: Callable, self: unknown): Behaviour {
   if (isProxy(self) || isForeignProxy(self)) self = undefined;
   const name = nameOf(fn, self);
   const behaviour = name ? named(name, fn) : unnamed(fn, self);
+  if (!name && behaviour.beyond && !isObject(self)) return provisional(behaviour);
   const isOwnWrite = isObject(self) && peek(self, "write") === fn && standardStream(self);
   if (isOwnWrite || (name?.endsWith("#write") && behaviour.beyond)) return streamWrite(behaviour);
   // A step must go through `call`, where the task can be switched out.

@@ -56,6 +56,11 @@ function isStep({ reads, keys, deep, changes, consumes, varies, step }: Entry): 
   return step || varies || (changes | ((reads | keys | consumes | deep) & (RECEIVER | argumentAt(0)))) !== 0;
 }
 
+/** Nothing can be undone any more, so nobody needs to know what is new. */
+const isUnlogged = (): boolean => r.watch >= 0;
+/** Nor does anybody wait for a change. */
+export const isUnwatched = (): boolean => r.watch === 0;
+
 /** It reports reads, and refuses a change that is `final`. Any other change is for the caller to log first. */
 export function builtin(entry: Entry): Behaviour {
   const { reads, keys, converts, deep, changes, consumes, calls, returns } = entry;
@@ -64,6 +69,7 @@ export function builtin(entry: Entry): Behaviour {
   return {
     step: isStep(entry),
     direct: creates || changes | consumes | calls ? undefined : reads | keys | converts | deep ? "untracked" : "always",
+    before: creates && !(changes | consumes | calls) && returns !== "view" ? isUnlogged : undefined,
     callsBack: !visits ? undefined : creates ? "creates" : "reads",
     call(fn, self, args, _, site) {
       args = before(entry, self, args, site);

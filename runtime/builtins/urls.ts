@@ -1,6 +1,8 @@
 // A URL and its `searchParams` are two objects over one state, and so are a MIME type and its `params`.
+import { nameBit } from "../base/contract.js";
 import { isNew } from "../memory/births.js";
 import { change, inFragment, touch } from "../memory/log.js";
+import { r } from "../memory/registers.js";
 import { ALL, type Slot } from "../memory/transaction.js";
 import { prepare } from "../memory/writes.js";
 
@@ -15,15 +17,27 @@ export const isUrl = (value: unknown): value is URL => !!Url && value instanceof
 let getParameters: (() => object) | undefined;
 const parametersOf = (url: URL): object => (getParameters ??= accessor("searchParams").get!).call(url);
 
-/** Lets changes to its `searchParams` be found. True if they could not be before. */
-export function linkUrl(url: URL): boolean {
+/** Lets changes to its `searchParams` be found. */
+export function linkUrl(url: URL): void {
   try {
-    const parameters = parametersOf(url);
-    return !wholes.has(parameters) && !!wholes.set(parameters, url);
+    wholes.set(parametersOf(url), url);
   } catch {
     // It only inherits from the class.
-    return false;
   }
+}
+
+export const URL_SETTERS = "href protocol username password host hostname port pathname search hash".split(" ");
+
+const watched = new WeakSet<object>();
+
+/** Makes every change to a URL or to its parameters wake those who read it. True if it may have missed one. */
+export function watchUrl(target: object): boolean {
+  if (!Url || !(target instanceof Url || target instanceof URLSearchParams) || watched.has(target)) return false;
+  watched.add(target);
+  if (isUrl(target)) linkUrl(target);
+  // Otherwise a setter has a barrier only if a task waits under its own name.
+  for (const name of URL_SETTERS) r.watch |= r.alwaysWatch |= nameBit(name);
+  return true;
 }
 
 let href: PropertyDescriptor | undefined;
@@ -49,5 +63,5 @@ export function changeUrl(url: URL): void {
 }
 
 export function isUrlSetter(target: object, setter: object): target is URL {
-  return isUrl(target) && Object.keys(Url!.prototype).some((key) => accessor(key).set === setter);
+  return isUrl(target) && URL_SETTERS.some((key) => accessor(key).set === setter);
 }

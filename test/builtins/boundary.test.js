@@ -13,23 +13,59 @@ const CHANGES = [
   ["new URL('http://a.test/?b=%20#c')", "x.searchParams.append('d', '1')", "[x.href, [...x.searchParams]]"],
   ["new URL('http://a.test/?b')", "(x.search = 'c', x.port = 1)", "[x.href, [...x.searchParams]]"],
   ["new URLSearchParams('b=1&a=2&b=3')", "(x.sort(), x.delete('a'), x.set('b', 4))", "String(x)"],
-  ["new Headers([['A', 1], ['set-cookie', 'b'], ['set-cookie', 'c']])", "(x.delete('a'), x.set('Set-Cookie', 'd'))", "[...x]"],
-  ["new TextDecoder()", "x.decode(bytes(0xef, 0xbb, 0xbf, 0xe2), { stream: true })", "x.decode(bytes(0xef, 0xbb, 0xbf))"],
+  [
+    "new Headers([['A', 1], ['set-cookie', 'b'], ['set-cookie', 'c']])",
+    "(x.delete('a'), x.set('Set-Cookie', 'd'))",
+    "[...x]",
+  ],
+  [
+    "new TextDecoder()",
+    "x.decode(bytes(0xef, 0xbb, 0xbf, 0xe2), { stream: true })",
+    "x.decode(bytes(0xef, 0xbb, 0xbf))",
+  ],
   [
     "[new TextDecoder('utf-8', { fatal: true })].find((it) => it.decode(bytes(65, 66, 0xf0, 0x9f), { stream: true }))",
     "x.decode(bytes(0x98), { stream: true })",
     "[0x98, 0x80].map((byte) => { try { return x.decode(bytes(byte), { stream: true }); } catch { return null; } })",
   ],
-  ["new EventEmitter().on('a', hear).on('b', hear)", "x.off('a', hear).on('c', hear).prependListener('b', hear)", "[x.eventNames(), x.listenerCount('b')]"],
+  [
+    "new EventEmitter().on('a', hear).on('b', hear)",
+    "x.off('a', hear).on('c', hear).prependListener('b', hear)",
+    "[x.eventNames(), x.listenerCount('b')]",
+  ],
   ["new EventEmitter().once('a', hear)", "x.emit('a', 1)", "[x.emit('a', 2), x.emit('a', 3), heard.splice(0)]"],
-  ["new EventEmitter().on('a', hear).on('removeListener', (type) => hear(type))", "x.removeAllListeners()", "[x.eventNames(), heard.splice(0)]"],
-  ["new EventEmitter().on(errorMonitor, heard.push.bind(heard)).on('error', hear)", "x.emit('error', 'e')", "heard.splice(0)"],
+  [
+    "new EventEmitter().on('a', hear).on('removeListener', (type) => hear(type))",
+    "x.removeAllListeners()",
+    "[x.eventNames(), heard.splice(0)]",
+  ],
+  [
+    "new EventEmitter().on(errorMonitor, heard.push.bind(heard)).on('error', hear)",
+    "x.emit('error', 'e')",
+    "heard.splice(0)",
+  ],
   ["new EventTarget()", "x.addEventListener('a', hear)", "(x.dispatchEvent(new Event('a')), heard.splice(0))"],
-  ["Proxy.revocable({ a: 1 }, Object.freeze({ get: () => 2 }))", "x.revoke()", "(() => { try { return x.proxy.a; } catch (e) { return e.name; } })()"],
-  ["[]", "x.push(setTimeout(() => x.push(0), 0).unref(), setInterval(hear, 1e6).unref()) && (x.length = 0)", "(await new Promise((r) => setTimeout(r, 5)), x)"],
-  ["[setTimeout(hear, 30, 'fired').unref()]", "clearTimeout(x[0])", "(await new Promise((r) => setTimeout(r, 40)), heard.splice(0))"],
-  ["Uint16Array.of(1, 2, 3, 4)", "Buffer.from('abc').copy(x, 1)", "[...x]"],
-  ["[{ a: 1 }, function () {}]", "(util._extend(x[0], { a: 2, b: 1 }), util.inherits(x[1], Map))", "[x[0], x[1].prototype instanceof Map]"],
+  [
+    "Proxy.revocable({ a: 1 }, Object.freeze({ get: () => 2 }))",
+    "x.revoke()",
+    "(() => { try { return x.proxy.a; } catch (e) { return e.name; } })()",
+  ],
+  [
+    "[]",
+    "x.push(setTimeout(() => x.push(0), 0).unref(), setInterval(hear, 1e6).unref()) && (x.length = 0)",
+    "(await new Promise((r) => setTimeout(r, 5)), x)",
+  ],
+  [
+    "[setTimeout(hear, 30, 'fired').unref()]",
+    "clearTimeout(x[0])",
+    "(await new Promise((r) => setTimeout(r, 40)), heard.splice(0))",
+  ],
+  ["Uint16Array.of(1, 2, 3, 4)", "(() => { try { Buffer.from('abc').copy(x, 1); } catch {} })()", "[...x]"],
+  [
+    "[{ a: 1 }, function () {}]",
+    "(util._extend(x[0], { a: 2, b: 1 }), util.inherits(x[1], Map))",
+    "[x[0], x[1].prototype instanceof Map]",
+  ],
 ];
 
 /** A value, a condition on it that is false, and what makes it true. `outside` runs a function of plain JavaScript. */
@@ -37,9 +73,14 @@ const WAITS = [
   ["new AbortController()", "x.signal.aborted", "outside.abort(x)"],
   ["new AbortController()", "x.signal.reason === 1", "x.abort(1)"],
   ["((c) => ({ c, s: AbortSignal.any([c.signal]) }))(new AbortController())", "x.s.aborted", "x.c.abort()"],
-  ["new AbortController()", "(() => { try { x.signal.throwIfAborted(); } catch { return true; } })()", "outside.abort(x)"],
+  [
+    "new AbortController()",
+    "(() => { try { x.signal.throwIfAborted(); } catch { return true; } })()",
+    "outside.abort(x)",
+  ],
   ["AbortSignal.any([AbortSignal.timeout(300)])", "x.aborted", "0"],
   ["new URL('http://a.test/')", "x.href.endsWith('b')", "x.pathname = 'b'"],
+  ["new URL('http://a.test/')", "x.origin.includes('b')", "x.hostname = 'b.test'"],
   ["new URL('http://a.test/').searchParams", "x.size", "x.set('a', 1)"],
   ["((url) => [url, url.searchParams])(new URL('http://a.test/'))", "x[1].has('a')", "x[0].search = 'a'"],
   ["outside.url()", "x.search", "x.searchParams.set('a', 1)"],
@@ -67,9 +108,11 @@ describe.each(Object.entries(RUNS))("in %s", (_, flags) => {
     const program = (undone, pause) =>
       IMPORTS +
       CHANGES.map(([initial, change, state]) =>
-        [undone(change), change].map(
-          (action) => `{ const x = ${initial}; ${pause} ${action}; ${pause} console.log(JSON.stringify(${state})); }`,
-        ).join("\n"),
+        [undone(change), change]
+          .map(
+            (action) => `{ const x = ${initial}; ${pause} ${action}; ${pause} console.log(JSON.stringify(${state})); }`,
+          )
+          .join("\n"),
       ).join("\n");
     const undone = (change) => `atomic { ${change}; blockUntil(false); } orElse {}`;
     const [expected, actual] = await Promise.all([

@@ -10,7 +10,15 @@ const { AME_ENGINES = "", AME_FUZZ = 4, AME_SEED = 1 } = process.env;
 const script = () => bundleCheck({ seed: Number(AME_SEED), fuzz: Number(AME_FUZZ) });
 
 /** Opaque on purpose: the first is the program's to set, the second only throws, and the others advance iterators much later. */
-const OPAQUE = ["Error.prepareStackTrace", "TypedArray", "Iterator.concat", "Iterator.zip", "Iterator.zipKeyed", "Iterator#chunks", "Iterator#windows"];
+const OPAQUE = [
+  "Error.prepareStackTrace",
+  "TypedArray",
+  "Iterator.concat",
+  "Iterator.zip",
+  "Iterator.zipKeyed",
+  "Iterator#chunks",
+  "Iterator#windows",
+];
 
 function expectSound({ functions, undone, woken, unlisted, failures }) {
   expect(failures).toEqual([]);
