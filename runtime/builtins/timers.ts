@@ -95,6 +95,6 @@ function noteStart(timer: object, name: string, site: Site): void {
   if (!isObject(timer)) return;
   if (!starts.has(state)) starts.set(state, []);
   starts.get(state)!.push(start);
-  const clear = name === "setImmediate" ? clearImmediate : clearTimeout;
+  const clear = globalThis[name === "setImmediate" ? "clearImmediate" : "clearTimeout"];
   hold({ state: timer, undo: () => start.unreferenced && clear(timer as never) });
 }
