@@ -1,9 +1,10 @@
 // What webpack and Rspack have in common. A user has only one of them, so these types are our own.
+import { createRequire } from "node:module";
 import { dirname, resolve } from "node:path";
 import type { UnpluginOptions } from "unplugin";
 import { esbuildPlugin } from "./esbuild-plugin.js";
 import type { Options } from "./options.js";
-import { OWN_SPECIFIER, ownSpecifier } from "./packages.js";
+import { DIST, OWN_SPECIFIER, ownSpecifier } from "./packages.js";
 import { fileOfId, Transformer, type Bundler, type Context } from "./plugin.js";
 
 interface Hook<T> {
@@ -16,7 +17,9 @@ interface Request {
 }
 
 interface Optimization {
-  minimizeOptions?: { javascript?: { compress?: object | boolean } | false };
+  minimize?: unknown;
+  minimizer?: unknown[];
+  minimizeOptions?: { javascript?: object | false };
 }
 
 interface Compiler {
@@ -44,11 +47,22 @@ function describe(context: Context, transformer: Transformer): Bundler {
   return { resolve, workers: { plugin, build, resolve }, exportsCanWait: true, mergesModules: false };
 }
 
-/** When webpack 5.114's own minifier inlines `use({ read })`, it loses `read`: the output is `{ read:, }`, or does nothing. */
-function avoidInlining({ minimizeOptions }: Optimization): void {
-  const given = minimizeOptions?.javascript;
-  if (!given || given.compress === false) return;
-  minimizeOptions.javascript = { ...given, compress: { inline: 0, ...Object(given.compress) } };
+/**
+ * webpack 5.114's own minifier breaks valid code: it loses `read` in `use({ read })`, and misprints `a(); return void b()`.
+ * So Terser, which comes with webpack, takes its place, unless the user has chosen.
+ */
+function preferTerser({ context, options, hooks }: Compiler): void {
+  const { minimizer, minimizeOptions } = options.optimization;
+  if (minimizer !== undefined || minimizeOptions?.javascript !== undefined) return;
+  hooks.afterEnvironment.tap("ame", () => {
+    const { optimization } = options;
+    // Rspack and earlier versions of webpack have no such setting.
+    if (!optimization.minimize || !optimization.minimizeOptions?.javascript) return;
+    const webpack = createRequire(import.meta.url).resolve("webpack", { paths: [context, process.cwd(), DIST] });
+    const Terser = createRequire(webpack)("minimizer-webpack-plugin");
+    optimization.minimizeOptions.javascript = false;
+    optimization.minimizer!.unshift(new Terser());
+  });
 }
 
 function setUp(compiler: Compiler, transformer: Transformer): void {
@@ -56,7 +70,7 @@ function setUp(compiler: Compiler, transformer: Transformer): void {
   for (const entry of Object.values(compiler.options.entry as Record<string, { import?: string[] }>)) {
     for (const path of entry.import ?? []) transformer.entries.add(fileOfId(resolve(compiler.context, path)) ?? path);
   }
-  compiler.hooks.afterEnvironment.tap("ame", () => avoidInlining(compiler.options.optimization));
+  preferTerser(compiler);
   const { project } = transformer;
   compiler.hooks.normalModuleFactory.tap("ame", ({ hooks }) =>
     hooks.beforeResolve.tap("ame", (data) => {

@@ -15,9 +15,10 @@ export function loadInFragment(body: Callable, site: Site): undefined {
   // In stepped code another fragment could find the module loaded while this one is yet to commit.
   if (unload !== undefined && r.tx !== OUTSIDE && !r.stepped) {
     hold({ undo: unload });
-    return void enterCompiled(body, undefined, [], 0);
+    enterCompiled(body, undefined, [], 0);
+    return;
   }
   // The module stays loaded, so its writes have to stay too, and a rollback says so.
   callingUncompiled(site);
-  return void outside(body);
+  outside(body);
 }

@@ -126,7 +126,7 @@ describe.each(Object.entries(BUNDLERS))("%s", (name, bundle) => {
       expect(await folder.node("--enable-source-maps", await bundle(folder, mode && { mode }))).toEqual({
         status: 1,
         stdout: "1 1 0\n2 false é\n42string\n",
-        stderr: expect.stringMatching(/lib\/fail\.ame(?:\S*v=1)?:5:(?:9|13)/),
+        stderr: expect.stringMatching(/Error: here\n.*lib\/fail\.ame(?:\S*v=1)?:5:(?:9|13)/),
       });
     },
   );
