@@ -121,10 +121,14 @@ export class Scope implements Interest {
 
   /** The branch, and those of the enclosing races that its result may go on to win. */
   entrants(branch: Branch): Branch[] {
-    const { caller } = this;
-    const { owner, asyncCall } = caller.extras!;
-    const isEntrant = owner instanceof Branch && owner.scope.contested && (caller === owner.root || asyncCall !== null);
-    return isEntrant && !owner.scope.closed ? [branch, ...owner.scope.entrants(owner)] : [branch];
+    const found = [branch];
+    for (let { caller } = branch.scope; ;) {
+      const { owner, asyncCall } = caller.extras!;
+      if (!(owner instanceof Branch) || !owner.scope.contested || owner.scope.closed) return found;
+      if (caller !== owner.root && asyncCall === null) return found;
+      found.push(owner);
+      caller = owner.scope.caller;
+    }
   }
 
   reserveBriefly(branch: Branch): void {

@@ -71,7 +71,7 @@ function sampleOne(watcher: Watcher): void {
 }
 
 function sampleAfterCommits(): void {
-  if (hooks.proceeds !== null) return;
+  if (hooks.proceeds !== undefined) return;
   hooks.proceeds = (task) => void (task.flags & UNPROTECTED || sampleAll());
   const { close } = machine;
   machine.close = () => (close(), sampleAll());

@@ -12,7 +12,7 @@ type Resources = typeof AsyncResource;
 const { process } = globalThis as { process?: NodeJS.Process & { moduleLoadList?: string[] } };
 
 function follow(Resource: Resources): void {
-  if (hooks.capture !== null) return;
+  if (hooks.capture !== undefined) return;
   const here = (): AsyncResource => new Resource("AME", { requireManualDestroy: true });
   // A task that has none is older than every store.
   const empty = here();

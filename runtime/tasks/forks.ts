@@ -21,7 +21,7 @@ export function newTask(fn: unknown, self: unknown, args: unknown[], site: Site)
 /** `async self.fn(...args)` */
 export function fork(fn: unknown, self: unknown, args: unknown[], site: Site): Task {
   const task = newTask(fn, self, args, site);
-  if (hooks.inherit !== null) hooks.inherit(task);
+  hooks.inherit?.(task);
   holdTask(task);
   return task;
 }
@@ -31,7 +31,7 @@ export function spawn(fn: unknown, self: unknown, args: unknown[], site: Site): 
   const { effects, mark } = r.tx;
   // A nested transaction must be able to drop its own forks alone.
   const last = effects !== null && effects.length > (mark?.effects ?? 0) ? effects[effects.length - 1] : null;
-  const alone = r.stepped || hooks.inherit !== null;
+  const alone = r.stepped || hooks.inherit !== undefined;
   if (alone || !(last instanceof Task) || last.site !== site || last.frame!.b !== fn || last.frame!.c !== self) {
     fork(fn, self, args, site).flags |= DROPPED;
     return;

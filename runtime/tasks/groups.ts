@@ -15,6 +15,8 @@ function inherit(task: Task): void {
   (currentOwner() as Group | undefined)?.own(task);
 }
 
+/** A cancellation goes down through nested scopes in a loop, since they can be deeper than the stack. */
+const cancelling: [Task[], unknown][] = [];
 const calls = new WeakSet<Task>();
 
 /** Whether it is the call of an async function. A stretch of an async generator is not. */
@@ -104,6 +106,11 @@ export class Group implements Owner {
   private cancelAll(reason: unknown): void {
     for (const task of this.background) this.awaited.add(task);
     this.background.clear();
-    for (const task of [...this.awaited]) cancelNow(task, reason);
+    if (cancelling.push([[...this.awaited], reason]) > 1) return;
+    try {
+      for (const [tasks, why] of cancelling) for (const task of tasks) cancelNow(task, why);
+    } finally {
+      cancelling.length = 0;
+    }
   }
 }

@@ -14,7 +14,7 @@ import { OWED, SHIELDED, SYNCHRONOUS, THROWS, UNPROTECTED, UNWINDING, type Task 
 
 /** Moves a task past the point where it stopped, once that has committed. True if it should run on at once. */
 export function proceed(task: Task, reason: number, result: unknown): boolean {
-  if (hooks.proceeds !== null) hooks.proceeds(task);
+  hooks.proceeds?.(task);
   if (reason === RETURN || reason === THROW) {
     end(task, result, reason === THROW);
     return false;

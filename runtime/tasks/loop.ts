@@ -74,7 +74,7 @@ function startLoop(): void {
 
 /** From now on each task goes through `runTask` and `proceed`, even those of the batch that the machine is running. */
 export function leaveQuickPath(): void {
-  if (hooks.runSome !== null) return;
+  if (hooks.runSome !== undefined) return;
   const release = stallQueue();
   hooks.runSome = (count) => (release(), runSome(count));
   void resolved.then(() => (release(), state.active || startLoop()));
