@@ -1,10 +1,11 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { ame } from "../support/cli.js";
+import { ame, ROOT } from "../support/cli.js";
+import { exploreSource } from "../support/explore.js";
 
 async function explore(file, mode = "strong") {
-  const { complete, outcomes } = JSON.parse(
-    (await ame("explore", `examples/${file}`, "--mode", mode, "--json")).stdout,
-  );
+  const { complete, outcomes } = await exploreSource(readFileSync(join(ROOT, "examples", file), "utf8"), { mode });
   expect(complete).toBe(true);
   return outcomes;
 }

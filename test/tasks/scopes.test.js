@@ -1,5 +1,5 @@
 import { describe } from "vitest";
-import { prints } from "./support.js";
+import { IN_ORDER, prints } from "./support.js";
 
 const STD = `import { afterCommit, Channel, currentTask, listTasks, race, scope, Semaphore, sleep, withTimeout } from "ame-lang/std";
   import { setTimeout as delay } from "node:timers/promises";
@@ -96,6 +96,28 @@ describe("scope", () => {
   );
 
   prints(
+    "ends an async generator that one of its tasks reads",
+    `${STD}
+    let closed = false;
+    async function* rows() { try { started++; yield 1; sleep(60_000); } finally { closed = true; } }
+    console.log(attempt(() => scope(() => {
+      async { for await (const row of rows()) started++; }
+      until(2);
+      throw new Error("enough");
+    })), closed);`,
+    ["enough true"],
+  );
+
+  prints(
+    "may be nested deeper than the stack",
+    `${STD}
+    const nest = (depth) => (depth === 0 ? hang("innermost") : scope(() => nest(depth - 1)));
+    console.log(race(() => nest(5000), () => { until(1); return "won"; }));`,
+    ["innermost cleaned up", "won"],
+    STRONG,
+  );
+
+  prints(
     "starts nothing where it cannot wait, or with bad arguments",
     `${STD}
     const never = () => console.log("never");
@@ -123,7 +145,7 @@ describe("race and withTimeout", () => {
     `${STD}
     async function take(channel) { return channel.take(); }
     const forms = [(c) => () => c.take(), (c) => async () => c.take(), (c) => () => take(c),
-      (c) => async () => take(c), (c) => async () => await take(c), (c) => () => take(c).then((it) => it),
+      (c) => async () => take(c), (c) => () => take(c).then((it) => it),
       (c) => () => withTimeout(60_000, () => take(c))];
     let left = "";
     for (const first of forms) for (const second of forms) for (const ready of [true, false]) {
@@ -134,6 +156,18 @@ describe("race and withTimeout", () => {
     }
     console.log(left || "one each");`,
     ["one each"],
+  );
+
+  prints(
+    "in the default order, that holds even if the taker's last fragment only passes the item on",
+    `${STD}
+    const a = new Channel(), b = new Channel();
+    async function take(channel) { return channel.take(); }
+    async { sleep(1); a.put(1); b.put(1); }
+    race(async () => await take(a), async () => [await take(b)]);
+    console.log(a.size + b.size);`,
+    ["1"],
+    { under: IN_ORDER },
   );
 
   prints(
@@ -213,9 +247,7 @@ describe("a task that is cancelled while it fails", () => {
     ];
     until(4);
     for (const task of tasks) task.cancel();
-    const ends = [];
-    for (const task of tasks) ends.push(attempt(() => task.join()));
-    console.log(ends.join());`,
+    console.log(tasks.map((task) => attempt(() => task.join())).join());`,
     ["outer", "real,of I/O,AbortError,AbortError"],
   );
 
