@@ -44,9 +44,8 @@ export function lower(source: string, program: t.Program): Lowered {
 
   // TypeScript assumes that only this code changes what it has tested or assigned. Assigning `any` makes it forget.
   function forget(nodes: t.Node[]): string {
-    return nodes
-      .map((node) => `${source.slice(node.start!, node.end!).replace(/\s|\/\/.*/g, "")} = __ame.changed`)
-      .join(", ");
+    const texts = nodes.map((node) => source.slice(node.start!, node.end!).replace(/\s|\/\/.*/g, ""));
+    return texts.map((text) => `${text} = __ame.changed(${text})`).join(", ");
   }
 
   function tested(node: t.Node): t.Node[] {
@@ -118,8 +117,9 @@ export function lower(source: string, program: t.Program): Lowered {
     const declaration = node.type === "ExportNamedDeclaration" ? node.declaration : node;
     if (t.isVariableDeclaration(declaration) && (t.isProgram(parent) || t.isBlockStatement(parent))) {
       const shared = declaration.declarations.filter(({ id, init }) => init && isShared(id));
-      const names = shared.map(({ id }) => `${(id as t.Identifier).name} = __ame.changed`);
-      if (names.length > 0) insert(end, `; ${names.join(", ")};`);
+      // An annotation is part of its identifier's range.
+      const names = shared.map(({ id }) => ({ ...id, end: id.start! + (id as t.Identifier).name.length }));
+      if (names.length > 0) insert(end, `; ${forget(names)};`);
     }
   }
 

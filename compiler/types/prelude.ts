@@ -8,7 +8,7 @@ const HELPERS = `{
   wait<T>(value: T): Awaited<T>;
   each<T>(source: AsyncIterable<T> | Iterable<T | PromiseLike<T>>): Iterable<T>;
   choice: boolean;
-  changed: any;
+  changed(before: unknown): any;
 }`;
 const ABOUT =
   "If `condition` is falsy, rolls the fragment back. It runs again after something that it read is written.";

@@ -16,10 +16,8 @@ export const OWN_MESSAGE = "ame";
 interface Linted {
   source: string;
   edited: EditedSource;
-  /** Where the blocks of constructs start. They may be empty, and are never redundant. */
-  blocks: Set<number>;
-  /** Where the calls of forks start. Their results are used, even if they have none. */
-  forked: Set<number>;
+  /** By offset, the rules that would mistake what is there. */
+  excused: Map<number, RegExp>;
 }
 
 /** The files that are being linted. */
@@ -32,14 +30,19 @@ export function sourceBeingLinted(filename: string): string | undefined {
 
 function read(source: string, filename: string): Linted {
   const { program } = parse(source, { filename }).ast;
-  const [blocks, forked] = [new Set<number>(), new Set<number>()];
+  const excused: Linted["excused"] = new Map();
   t.traverseFast(program, (node) => {
     const construct = constructOf(node);
-    if (construct === "fork") forked.add((node as t.UnaryExpression).argument.start!);
-    if (construct === "atomic") for (const block of (node as t.BlockStatement).body) blocks.add(block.start!);
-    if (construct === "unprotected") blocks.add(source.indexOf("{", node.start!));
+    // A fork uses its call's result, even if there is none.
+    if (construct === "fork") excused.set((node as t.UnaryExpression).argument.start!, /no-confusing-void-expression$/);
+    // The blocks of constructs may be empty, and are never redundant.
+    if (construct === "atomic") for (const block of (node as t.BlockStatement).body) excused.set(block.start!, /./);
+    if (construct === "unprotected") excused.set(source.indexOf("{", node.start!), /./);
+    // To read a task's value is to wait for it.
+    const read = t.isExpressionStatement(node) && t.isMemberExpression(node.expression) && node.expression.property;
+    if (read && t.isIdentifier(read, { name: "value" })) excused.set(node.start!, /no-unused-expressions$/);
   });
-  return { source, edited: lower(source, program).edited, blocks, forked };
+  return { source, edited: lower(source, program).edited, excused };
 }
 
 /** Undefined unless all that the fix changes is text of the source. */
@@ -55,7 +58,7 @@ function mapFix({ edited }: Linted, fix: Rule.Fix): Rule.Fix | undefined {
 }
 
 function mapMessage(file: Linted, message: Linter.LintMessage): Linter.LintMessage | [] {
-  const { source, edited, blocks, forked } = file;
+  const { source, edited, excused } = file;
   const { line, column, endLine, endColumn, ruleId, fix, suggestions } = message;
   if (message.messageId === OWN_MESSAGE || !line) return message;
   const at = offsetOf(edited.text, { line, column });
@@ -63,7 +66,7 @@ function mapMessage(file: Linted, message: Linter.LintMessage): Linter.LintMessa
   const isKept = edited.editedOffset(start) === at;
   // A statement that starts with a construct is as unreachable as any other.
   if (!isKept && !message.fatal && ruleId !== "no-unreachable") return [];
-  if (blocks.has(start) || (forked.has(start) && ruleId?.endsWith("/no-confusing-void-expression"))) return [];
+  if (ruleId && excused.get(start)?.test(ruleId)) return [];
   if (ruleId?.endsWith("max-len") && isLongerWhenLowered(file, line, message.message)) return [];
 
   const mapped = { ...message, column: placeAt("", source, start).column };

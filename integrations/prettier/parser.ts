@@ -36,6 +36,8 @@ function constructFor(node: Node, constructs: Rewrite["constructs"]): Node {
   // Only with a block for its body does a callback keep to the line of its call.
   if (type === "ArrowFunctionExpression" && (node.body as Node).construct === "forkBlock")
     node.body = { ...(node.body as Node), type: "BlockStatement", body: [(node.body as Node).body] };
+  // Prettier would give it a semicolon even where told to ignore it.
+  if (type === "ExpressionStatement" && (node.expression as Node).construct === "forkBlock") delete node.__contentEnd;
   const kind = constructs.get(range[0])?.kind;
   if (kind === "fork" && type === "UnaryExpression") return { ...node, construct: kind };
   if (kind === "yield" && type === "Identifier") return { ...node, name: "yield" };

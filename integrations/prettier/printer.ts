@@ -35,6 +35,9 @@ function printAlternatives(path: AstPath<Node>, print: Print): Doc {
 
 function printConstruct(path: AstPath<Node>, print: Print): Doc | undefined {
   const { node } = path;
+  // Older versions of Prettier look for this in the printer.
+  if (node.comments?.some(({ leading, value }) => leading && String(value).trim() === "prettier-ignore"))
+    return undefined;
   switch (node.construct) {
     case "fork":
     case "forkBlock": {

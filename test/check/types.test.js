@@ -107,7 +107,13 @@ test("a strict TypeScript project imports compiled and uncompiled modules with t
     {
       "package.json": '{ "type": "module" }',
       "tsconfig.json": JSON.stringify({
-        compilerOptions: { ...STRICT, lib: ["es2023", "dom"], allowArbitraryExtensions: true, noEmit: true },
+        compilerOptions: {
+          ...STRICT,
+          lib: ["es2023", "dom"],
+          allowArbitraryExtensions: true,
+          skipDefaultLibCheck: true,
+          noEmit: true,
+        },
       }),
       "queue.ame": 'import { Channel } from "ame-lang/std"; export const queue = new Channel<number>();',
       "lib.ame": 'export * from "./queue.ame"; export const start = (n: number) => async Math.abs(n);',

@@ -37,6 +37,9 @@ async {
   yield();
   blockUntil(state === "busy");
 }
+let ready = false;
+const setter = async { ready = true; };
+yield; setter.value; blockUntil(ready);
 `;
 
 async function lint(files, configs, options) {
@@ -120,7 +123,7 @@ test("rules that need types have them, across .ame files", async () => {
     { languageOptions: { parserOptions: { projectService: true } } },
   ];
   expect(await reports(source, configs, files)).toEqual([
-    "33 @typescript-eslint/no-floating-promises load();",
-    "34 @typescript-eslint/await-thenable await (async load()).done",
+    "36 @typescript-eslint/no-floating-promises load();",
+    "37 @typescript-eslint/await-thenable await (async load()).done",
   ]);
 });

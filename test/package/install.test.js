@@ -103,7 +103,7 @@ test("from the tarball: the check and both servers follow the project's TypeScri
     "old/types/globals/index.d.ts": "declare const provided: number;",
     "old/main.ame": "export function f(x) { yield; return x; }\nexport const text: string = provided;\n",
   });
-  await succeed(folder.path, "npm", ...INSTALL, tarball, "typescript@5.4");
+  await succeed(folder.path, "npm", ...INSTALL, tarball, "typescript@5.5");
   const command = folder.file("node_modules/ame-lang/dist/cli/main.js");
   const { stdout } = await execute(process.execPath, [command, "check", "old", "--json"], { cwd: folder.path });
   expect(JSON.parse(stdout).diagnostics).toMatchObject([{ line: 2, message: expect.stringContaining("TS2322") }]);

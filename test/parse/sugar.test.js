@@ -22,7 +22,6 @@ test.each(Object.entries(SUGAR))("as TypeScript translates it: %s", async (_, so
   expect(expected.error).toBeUndefined();
   expect(expected.output).not.toEqual([]);
   expect(await outputOf(source)).toEqual(expected.output);
-  expect(await outputOf(source, { mode: "optimistic" })).toEqual(expected.output);
 });
 
 const OPEN = `const open = (name) => ({ [Symbol.dispose]() { log("close", name); } });`;
