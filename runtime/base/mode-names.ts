@@ -5,6 +5,8 @@ export interface ModeFacts {
   needs: "nothing" | "violation-free" | "separated";
   /** Without retry a fragment that blocks stops the program, and `needs` speaks of finished runs only. */
   retries: boolean;
+  /** Fragments write to copies, which reach memory, and wake readers, only some steps after the commit. */
+  copies?: true;
   /** One line for the reader of a comparison. */
   summary: string;
   /** Where `needs` is proved to be enough. */
@@ -34,12 +36,14 @@ const FACTS = {
   buffered: {
     needs: "separated",
     retries: true,
+    copies: true,
     summary: "fragments overlap on copies; a commit locks what it wrote",
     theorem: ["1", "Effinger-Dean and Grossman"],
   },
   cshf: {
     needs: "separated",
     retries: true,
+    copies: true,
     summary: "as buffered, and a commit also locks what it read",
     theorem: ["4.4", "Schmidt-Schauss and Sabel"],
   },
