@@ -1,7 +1,5 @@
 // Results kept on the disk between runs. Whatever goes wrong here costs only a compilation.
-import { createHash, randomUUID } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 
 const DAY = 24 * 60 * 60 * 1000;
@@ -9,8 +7,11 @@ const KEPT_DAYS = 14;
 const DIGEST_LENGTH = 64;
 const OWN_NAME = /^[\da-f]{64}\.(?:entry|map)(?:\.[\da-f-]+\.tmp)?$/;
 
+/** Importing it would also load all of Web Crypto, at every start. */
+const crypto = (): typeof import("node:crypto") => process.getBuiltinModule("node:crypto");
+
 export function digest(data: string | Uint8Array): string {
-  return createHash("sha256").update(data).digest("hex");
+  return crypto().createHash("sha256").update(data).digest("hex");
 }
 
 /** An entry is code that will run, so the default is a folder of the user's own and never a shared one. */
@@ -18,7 +19,10 @@ function cacheFolder(): string | undefined {
   const { AME_CACHE, XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
   if (AME_CACHE) return AME_CACHE === "off" ? undefined : resolve(AME_CACHE);
   try {
-    return join(XDG_CACHE_HOME || LOCALAPPDATA || join(homedir(), ".cache"), "ame-lang");
+    return join(
+      XDG_CACHE_HOME || LOCALAPPDATA || join(process.getBuiltinModule("node:os").homedir(), ".cache"),
+      "ame-lang",
+    );
   } catch {
     return undefined;
   }
@@ -68,7 +72,7 @@ export class Cache {
   private replace(name: string, content: string): string | undefined {
     if (this.folder === undefined) return undefined;
     const file = join(this.folder, name);
-    const temporary = `${file}.${randomUUID()}.tmp`;
+    const temporary = `${file}.${crypto().randomUUID()}.tmp`;
     try {
       mkdirSync(this.folder, { recursive: true, mode: 0o700 });
       try {

@@ -1,5 +1,4 @@
 import { writeSync } from "node:fs";
-import { isatty } from "node:tty";
 import type { Diagnostic, Place } from "../compiler/diagnostics/diagnostic.js";
 import { formatDiagnostic, type FormatOptions } from "../compiler/diagnostics/format.js";
 import { displayPath, readSource } from "../compiler/base/host.js";
@@ -7,6 +6,7 @@ import { displayPath, readSource } from "../compiler/base/host.js";
 /** For standard error, with code frames from the disk. */
 export function stderrFormat(): FormatOptions {
   const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
+  const { isatty } = process.getBuiltinModule("node:tty");
   const color = !NO_COLOR && (FORCE_COLOR ? FORCE_COLOR !== "0" : isatty(2) && TERM !== "dumb");
   return { read: readSource, color };
 }

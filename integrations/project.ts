@@ -12,7 +12,7 @@ import { Cache, digest } from "./cache.js";
 import { compilerBuild, loadCompiler, type Compiler } from "./compiler.js";
 import { Inclusion } from "./include.js";
 import { checkOptions, type Options } from "./options.js";
-import { nearestManifest } from "./packages.js";
+import { DIST, nearestManifest } from "./packages.js";
 import { Sources, type Inputs, type Link } from "./sources.js";
 
 export interface Compiled extends CompileResult {
@@ -117,7 +117,7 @@ export class Project {
   /** `work` may depend on the question, the source, the working directory, the host's answers, and nothing else. */
   private cached<T>(question: object, source: string, work: (compiler: Compiler, key: string) => T): T {
     // An edit or an upgrade replaces an entry, so the cache does not grow with them.
-    const key = JSON.stringify([import.meta.url, process.cwd(), question]);
+    const key = JSON.stringify([DIST, process.cwd(), question]);
     const version = `${compilerBuild()} ${digest(source)}`;
     let entry = this.cache.read(key) as Entry<T> | undefined;
     if (entry?.version !== version || !this.host.stillGives(entry.inputs)) {

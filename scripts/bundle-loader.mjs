@@ -25,7 +25,32 @@ function identify() {
   return hash.digest("hex");
 }
 
+/** Importing a module of Node's first loads all that it exports lazily. */
+const lazyBuiltins = {
+  name: "lazy-builtins",
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^node:/ }, ({ path }) => ({ path, namespace: "builtin" }));
+    onLoad({ filter: /./, namespace: "builtin" }, ({ path }) => ({
+      contents: `module.exports = process.getBuiltinModule("${path}");`,
+    }));
+  },
+};
+
+/** For the thread that older versions of Node start for the hooks, and which the program waits for. */
+function bundleHooks() {
+  return build({
+    entryPoints: ["integrations/loader/hooks.ts"],
+    outfile: "dist/integrations/loader/hooks.bundle.js",
+    bundle: true,
+    platform: "node",
+    format: "esm",
+    target: "es2022",
+    plugins: [lazyBuiltins],
+  });
+}
+
 export async function bundleLoader() {
+  await bundleHooks();
   const { metafile } = await build({
     entryPoints: ["integrations/compiler-parts.ts"],
     outfile: `${BUNDLE}.txt`,

@@ -30,8 +30,7 @@ let settings: LoaderSettings;
 let project: Project;
 /** The URL of the module that the thread was started with. */
 let mainUrl: string | undefined;
-/** Every compiled file asks for the runtime. */
-const ownUrls = new Map<string, string>();
+const resolutions = new Map<string, ResolveFnOutput>();
 
 export function initialize(data: LoaderSettings): void {
   settings = data;
@@ -71,6 +70,16 @@ function explained(error: Error, diagnostic: Diagnostic): Error {
   return Object.assign(error, { diagnostics: [diagnostic] });
 }
 
+/** Every compiled file asks for the runtime, and most files of a package for the same few others. */
+function sharedKey(
+  specifier: string,
+  { parentURL = "", importAttributes = {} }: ResolveHookContext,
+): string | undefined {
+  if (OWN_SPECIFIER.test(specifier)) return specifier;
+  const isLocal = specifier.startsWith(".") && Object.keys(importAttributes).length === 0 && isInPackage(parentURL);
+  return isLocal && project.compiles(fileOf(parentURL) ?? "") ? new URL(specifier, parentURL).href : undefined;
+}
+
 export function resolve(
   specifier: string,
   context: ResolveHookContext,
@@ -78,7 +87,8 @@ export function resolve(
 ): Eventual<ResolveFnOutput> {
   // commonjs.ts sees to `require`.
   if (![...context.conditions].includes("import")) return next(specifier, context);
-  if (ownUrls.has(specifier)) return { url: ownUrls.get(specifier)!, format: "module", shortCircuit: true };
+  const key = sharedKey(specifier, context);
+  if (key !== undefined && resolutions.has(key)) return { ...resolutions.get(key)!, shortCircuit: true };
   const importer = fileOf(context.parentURL);
   const isOurs = importer !== undefined && (isAme(importer) || project.compiles(importer));
   const isExtended = isOurs || (importer !== undefined && isTypeScript(importer) && !isInPackage(importer));
@@ -94,7 +104,7 @@ export function resolve(
   }
   function found(resolved: ResolveFnOutput): ResolveFnOutput {
     if (context.parentURL === undefined) mainUrl ??= resolved.url;
-    if (OWN_SPECIFIER.test(specifier) && resolved.format === "module") ownUrls.set(specifier, resolved.url);
+    if (key !== undefined) resolutions.set(key, resolved);
     return resolved;
   }
   return after(ask, found, (error) => {

@@ -25,6 +25,6 @@ export async function installLoader(given: LoaderSettings): Promise<void> {
     const { initialize, resolve, load } = await import("./hooks.js");
     initialize(settings);
     registerHooks({ resolve, load });
-  } else Module.register(new URL("./hooks.js", import.meta.url), { data: settings });
+  } else Module.register(new URL("./hooks.bundle.js", import.meta.url), { data: settings });
   compileRequiredFiles(settings, inThread);
 }
