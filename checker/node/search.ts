@@ -10,6 +10,7 @@ import type { Progress } from "../search/findings.js";
 import { DEFAULTS, type SearchOptions } from "../search/program.js";
 import type { ExploreResult } from "../search/result.js";
 import { load } from "./load.js";
+import type { MockOptions } from "./mocks.js";
 import type { Message } from "./worker.js";
 
 /** How long after its time is up a search is taken to be stuck in code that the explorer cannot interrupt. */
@@ -23,16 +24,23 @@ export interface Extras {
   onWarnings?(warnings: Diagnostic[]): void;
 }
 
+function searchOptions(flags: SearchOptions): SearchOptions {
+  const { search, maxPreemptions, maxSteps, maxRuns, maxSeconds, maxLateness, seed, depth } = flags;
+  const { reduction, shortCut, failFast, spuriousAborts } = flags;
+  const bounds = { maxPreemptions, maxSteps, maxRuns, maxSeconds, maxLateness };
+  return { search, ...bounds, seed, depth, reduction, shortCut, failFast, spuriousAborts };
+}
+
 /** Throws a `CompileError` if the program has errors. */
 export async function searchFile(
   file: string,
-  flags: Options & SearchOptions,
+  flags: Options & SearchOptions & MockOptions,
   extras: Extras = {},
 ): Promise<ExploreResult> {
-  const { program, warnings } = await load(file, compileOptions(flags));
+  const { program, warnings } = await load(file, { ...compileOptions(flags), mock: flags.mock });
   extras.onWarnings?.(warnings);
-  const { search, maxPreemptions, maxSteps, maxRuns, maxSeconds = DEFAULTS.maxSeconds, seed, depth, reduction } = flags;
-  const options = { search, maxPreemptions, maxSteps, maxRuns, maxSeconds, seed, depth, reduction };
+  const { maxSeconds = DEFAULTS.maxSeconds } = flags;
+  const options = searchOptions(flags);
   const argv = [process.execPath, resolve(file), ...(extras.args ?? [])];
   const worker = new Worker(new URL("worker.js", import.meta.url), {
     workerData: { program, options, argv },

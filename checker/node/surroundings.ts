@@ -1,31 +1,104 @@
 // What the explorer gets from Node.
-import { createRequire } from "node:module";
+import { AsyncResource } from "node:async_hooks";
+import { createRequire, isBuiltin } from "node:module";
+import { isAbsolute } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promiseHooks } from "node:v8";
 import { displayPath } from "../../compiler/base/host.js";
-import { timerPromises, timers } from "../search/environment.js";
-import { failRun } from "../search/index.js";
+import { failRun } from "../search/engine.js";
+import { WATCHED } from "../search/program.js";
+import { active } from "../search/run.js";
 import type { Surroundings } from "../search/stage.js";
+import { scheduler, timerPromises, timers } from "../search/timeouts.js";
+import { watchedModule } from "./watched.js";
 
 const require = createRequire(import.meta.url);
-const VIRTUAL: Record<string, object> = { timers, "timers/promises": timerPromises };
+const FRAME = /^\s+at (?:.*? \(|async )?(.+?)(:\d+:\d+)\)?$/gm;
+
+function builtIn(name: string): object {
+  if (name === "node:timers/promises") return { ...timerPromises, scheduler };
+  if (name !== "node:timers") return require(name) as object;
+  return { ...require(name), ...timers, promises: builtIn("node:timers/promises") } as object;
+}
 
 export const node: Surroundings = {
   require(specifier) {
-    const virtual = VIRTUAL[specifier.replace(/^node:/, "")];
-    return virtual ? { ...require(specifier), ...virtual } : require(specifier);
+    const name = `node:${specifier.replace(WATCHED, "").replace(/^node:/, "")}`;
+    if (specifier.startsWith(WATCHED)) return watchedModule(builtIn(name), name);
+    if (isBuiltin(specifier)) return builtIn(name);
+    const module: unknown = require(specifier);
+    const advice = "so it keeps its state from run to run. Import it by a fixed name.";
+    active?.stage.omit("unsupported", `"${specifier}" was loaded as the program ran, ${advice}`);
+    return module;
   },
   watchPromises: (made) => promiseHooks.onInit(made) as () => void,
-  siteOf(error) {
-    const stack = error instanceof Error ? String(error.stack) : "";
-    const [, file, place] = /^\s+at (?:.*? \(|async )?(.+?\.ame)(:\d+:\d+)\)?$/m.exec(stack) ?? [];
-    return file && displayPath(file.startsWith("file:") ? fileURLToPath(file) : file) + place;
+  watchJobs: (when, listener) => promiseHooks[when](listener) as () => void,
+  sitesOf(error) {
+    return [...(error instanceof Error ? String(error.stack) : "").matchAll(FRAME)].flatMap(([, name, place]) => {
+      const file = name.startsWith("file:") ? fileURLToPath(name) : name;
+      return isAbsolute(file) ? [displayPath(file) + place] : [];
+    });
+  },
+  keepContext() {
+    const context = new AsyncResource("Timeout", { requireManualDestroy: true });
+    return (action) => context.runInAsyncScope(action);
   },
 };
 
-/** Makes an error that nothing catches end the run, and not the thread. Gives a function that stops that. */
-export function catchStrayErrors(): () => void {
-  process.setSourceMapsEnabled(true);
-  process.on("unhandledRejection", failRun).on("uncaughtException", failRun);
-  return () => void process.off("unhandledRejection", failRun).off("uncaughtException", failRun);
+const STRAY = ["unhandledRejection", "uncaughtException"];
+
+/**
+ * Makes an error that nothing catches end the run, and not the thread, unless the program has a handler of its own. Gives
+ * a function that stops that. With `owns`, the handlers that are there already get only what is not the program's.
+ */
+export function catchStrayErrors(owns?: () => boolean): () => void {
+  const emitter: NodeJS.EventEmitter = process;
+  const others = STRAY.map((event) => (owns ? emitter.rawListeners(event) : []) as ((...args: unknown[]) => void)[]);
+  const handlers = STRAY.map((event, at) => (...args: unknown[]): void => {
+    if (at === 0 && owns?.() === false) {
+      if (others[at].length === 0) throw args[0];
+      return others[at].forEach((other) => other(...args));
+    }
+    if (emitter.listenerCount(event) > 1) return;
+    if (at === 0 && emitter.listenerCount(STRAY[1]) > 1) emitter.emit(STRAY[1], args[0], event);
+    else failRun(args[0]);
+  });
+  STRAY.forEach((event, at) => {
+    for (const other of others[at]) emitter.off(event, other);
+    emitter.on(event, handlers[at]);
+  });
+  return () =>
+    STRAY.forEach((event, at) => {
+      emitter.off(event, handlers[at]);
+      for (const other of others[at]) emitter.on(event, other);
+    });
+}
+
+/** Keeps what a run does to `process` within that run. Gives what the explorer needs for it, and a function that stops it. */
+export function containProcess(owns?: () => boolean): [Surroundings, release: () => void] {
+  const emitter: NodeJS.EventEmitter = process;
+  const added: [string | symbol, () => void][] = [];
+  const { exit, exitCode } = process;
+  const note = (event: string | symbol, listener: () => void): void => {
+    if (active === null || owns?.() === false) return;
+    added.push([event, listener]);
+    if (event === "beforeExit" || event === "exit") {
+      active.stage.omit("unsupported", `Listeners for the process's "${event}" were not called.`, active.stage.here());
+    }
+  };
+  const afresh = (): void => {
+    for (const [event, listener] of added.splice(0)) emitter.off(event, listener);
+    if (process.exitCode !== undefined) process.exitCode = undefined;
+  };
+  emitter.on("newListener", note);
+  process.exit = (code) =>
+    active === null || owns?.() === false
+      ? exit.call(process, code)
+      : active.stop({ kind: "exit", code: Number(code ?? process.exitCode ?? 0) });
+  const release = (): void => {
+    afresh();
+    emitter.off("newListener", note);
+    Object.assign(process, { exit, exitCode });
+  };
+  return [{ afresh, exitCode: () => Number(process.exitCode ?? 0) }, release];
 }

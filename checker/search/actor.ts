@@ -1,11 +1,13 @@
 import type { Site } from "../../runtime/base/values.js";
 import type { Attempt } from "../../runtime/stepped/attempt.js";
+import type { Frame } from "../../runtime/tasks/frames.js";
 import type { Task } from "../../runtime/tasks/task.js";
 import type { Identity } from "./places.js";
 
-/** Something that the host would do by itself, and that the explorer does when it chooses: a timer, or the end of I/O. */
+/** Something that the host would do by itself, and that the explorer does when it chooses. */
 export interface Occurrence {
-  readonly kind: "timer" | "I/O";
+  /** A completion is that of `later`. */
+  readonly kind: "timer" | "immediate" | "completion" | "I/O" | "microtasks";
   /** A timer's delay. It cannot overtake an earlier timer whose delay is no longer. Null if it has no such order. */
   readonly delay: number | null;
   readonly due: number;
@@ -14,6 +16,14 @@ export interface Occurrence {
   /** All that `happen` depends on. */
   readonly state: unknown;
   happen(): void;
+  /** It runs the program's code, or settles a promise. */
+  callsBack?: boolean;
+  /** For an interval: how often it has fired. */
+  fired?: number;
+  /** For a timer: the event loop gets to the immediates first. */
+  nextRound?: boolean;
+  /** For an immediate: the event loop has started on those that were queued with it. */
+  inBatch?: boolean;
 }
 
 /** What can make a transition, in one run. */
@@ -25,6 +35,8 @@ export class Actor {
   idle = false;
   /** Its latest attempt. */
   attempt: Attempt | null = null;
+  /** Where its latest `await` ended. */
+  resumedAt: Frame | null = null;
   /** How many random numbers it has drawn, and how many before its latest attempt. */
   draws = 0;
   drawsBefore = 0;

@@ -1,17 +1,17 @@
 // Violations and races: two actors that, in one state of a `strong` run, are about to use one location.
 import { ALL, KEYS } from "../../runtime/memory/transaction.js";
-import { follow, identitiesOf } from "./drive.js";
+import { follow, movesOf } from "./drive.js";
 import { locationName } from "./names.js";
-import type { Trace, Use } from "./observer.js";
-import type { Identity, Place } from "./places.js";
+import type { Move, Place } from "./places.js";
 import type { Work } from "./program.js";
 import type { Access, Conflict } from "./result.js";
 import type { Stage } from "./stage.js";
+import type { Trace, Use } from "./trace.js";
 
 /** Two transitions from one state, of which the second is unprotected. */
 interface Suspects {
-  first: Identity;
-  second: Identity;
+  first: Move;
+  second: Move;
 }
 
 export interface Clash extends Suspects {
@@ -20,27 +20,30 @@ export interface Clash extends Suspects {
   /** The same two steps conflict on a location with a better name. */
   repeats: boolean;
   /** To the state. */
-  path: Identity[];
+  path: Move[];
 }
 
 /** The pairs of uses that `same` takes for one location, with one a write and the second unprotected. */
 export function* clashes(first: Trace, second: Trace, same: (a: Use, b: Use) => boolean): Generator<[Use, Use]> {
   for (const b of second.uses) {
-    if (!b.protected) for (const a of first.uses) if ((a.writes || b.writes) && same(a, b)) yield [a, b];
+    if (b.protected) continue;
+    for (const a of first.uses) {
+      if ((a.writes || b.writes) && !(a.inCallback && b.inCallback) && same(a, b)) yield [a, b];
+    }
   }
 }
 
 /** Places can be shared, so only a run in which both move can tell whether the location is the same. */
-export function* confirm(stage: Stage, path: Identity[], { first, second }: Suspects): Work<Clash[]> {
+export function* confirm(stage: Stage, path: Move[], { first, second }: Suspects): Work<Clash[]> {
   const run = yield* follow(stage, path);
-  const taken = identitiesOf(run);
-  const actors = [run.find(first), run.find(second)];
+  const taken = movesOf(run);
+  const actors = [run.find(first.actor), run.find(second.actor)];
   if (actors.includes(undefined)) return [];
   run.observer.tracing = true;
   const traces: Trace[] = [];
-  for (const actor of actors) {
+  for (const [at, actor] of actors.entries()) {
     if (actor!.over) return [];
-    yield* run.step(actor!, true);
+    yield* run.step(actor!, [first, second][at].choices, true);
     traces.push(run.observer.trace!);
   }
   const same = (a: Use, b: Use): boolean =>

@@ -34,7 +34,7 @@ export class Digest {
   }
 }
 
-function hashOf(text: string): number {
+export function hashOf(text: string): number {
   let hash = texts.get(text);
   if (hash !== undefined) return hash;
   const digest = new Digest();

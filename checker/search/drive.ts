@@ -1,29 +1,31 @@
 // Takes runs along given paths, and on to their ends.
 import type { Actor } from "./actor.js";
-import type { Identity } from "./places.js";
+import { NO_CHOICES } from "./choices.js";
+import type { Move } from "./places.js";
 import type { Work } from "./program.js";
 import { Run } from "./run.js";
 import type { Stage } from "./stage.js";
 import { Recorder } from "./timeline.js";
 
 /** Makes a move that is known to be possible. False if it was not, after all. */
-export function* retake(run: Run, actor: Actor | undefined): Work<boolean> {
+export function* retake(run: Run, actor: Actor | undefined, choices = NO_CHOICES): Work<boolean> {
   if (actor === undefined) return false;
-  if (yield* run.step(actor)) return true;
+  if (yield* run.step(actor, choices)) return true;
   if (run.rescuable() !== actor) return false;
-  yield* run.rescue(actor);
+  yield* run.rescue(actor, choices);
   return true;
 }
 
-/** A new run that has taken whichever of these moves it could. */
-export function* follow(stage: Stage, path: Identity[], recorded = false): Work<Run> {
+/** A new run that has taken whichever of these moves it could. The root's move holds the choices of its start. */
+export function* follow(stage: Stage, path: Move[], recorded = false): Work<Run> {
   const run = new Run(stage);
+  const { root } = stage.places;
   if (recorded) run.observer.timeline = new Recorder(run);
-  yield* run.start();
-  for (const identity of path) {
+  yield* run.start(path.find(({ actor }) => actor === root)?.choices);
+  for (const { actor: identity, choices } of path) {
     const actor = run.find(identity);
-    if (recorded) yield* retake(run, actor);
-    else if (actor !== undefined) yield* run.step(actor);
+    if (recorded) yield* retake(run, actor, choices);
+    else if (actor !== undefined) yield* run.step(actor, choices);
   }
   return run;
 }
@@ -49,6 +51,7 @@ export function* finish(run: Run, limit: number): Work<boolean> {
   return false;
 }
 
-export function identitiesOf(run: Run): Identity[] {
-  return run.path.map(({ identity }) => identity);
+/** What `follow` takes. */
+export function movesOf({ opening, moves }: Run): Move[] {
+  return opening.choices.length === 0 ? [...moves] : [opening, ...moves];
 }

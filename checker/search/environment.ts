@@ -1,31 +1,24 @@
 // Virtual time, made-up random numbers and captured output. The globals are replaced for as long as a search lasts, so
-// that uncompiled libraries get them too.
+// that uncompiled code gets them too.
 import { host, type Host } from "../../runtime/base/host.js";
-import type { Site } from "../../runtime/base/values.js";
-import { defineBehaviour } from "../../runtime/builtins/calls.js";
+import { behaviourOf, defineBehaviour } from "../../runtime/builtins/calls.js";
+import { CLEAR_TIMER, timerStarter } from "../../runtime/builtins/timers.js";
 import { born } from "../../runtime/memory/births.js";
-import { r } from "../../runtime/memory/registers.js";
+import { model } from "../../runtime/model/explorer.js";
 import { addLasting } from "../../runtime/stepped/intrinsics.js";
 import { seededRandom } from "../../runtime/stepped/schedulers.js";
 import type { Behaviour } from "../../runtime/tasks/callees.js";
 import { irrevocable } from "../../runtime/tasks/effects.js";
 import type { Callable } from "../../runtime/tasks/frames.js";
-import type { Actor, Occurrence } from "./actor.js";
-import { isOpaque } from "./kinds.js";
 import { mix } from "./places.js";
-import { active, type Run } from "./run.js";
+import { active } from "./run.js";
+import type { Stage } from "./stage.js";
+import { scheduler, startTimer, Timeout, timeoutSignal, timerPromises, timers } from "./timeouts.js";
 
 /** 2000-01-01, when every run starts. */
 const EPOCH = 946_684_800_000;
 const RealDate = Date;
-
-function startTimer(run: Run, delay: number | null, state: unknown, happen: () => void, site: Site): Actor {
-  run.observer.lasting = true;
-  // Which timers this one cannot overtake depends on which were started before it.
-  run.observer.affect(run.stage.places.time);
-  const occurrence: Occurrence = { kind: "timer", delay, due: run.clock + (delay ?? 0), alive: true, state, happen };
-  return run.enrol(null, occurrence, site);
-}
+const { process } = globalThis as Partial<typeof globalThis>;
 
 /** Each look takes a millisecond, so that a loop which waits for the clock ends. */
 function readClock(): number {
@@ -44,98 +37,41 @@ function random(): number {
   return seededRandom(mix(mix(stage.seed, current?.identity.hash ?? 0), draw) >>> 0)();
 }
 
-const actors = new WeakMap<Timeout, Actor>();
-
-/** What `setTimeout` gives. */
-class Timeout {
-  referenced = true;
-
-  constructor(
-    readonly callback: Callable,
-    readonly args: unknown[],
-    readonly delay: number | null,
-    readonly repeats: boolean,
-  ) {
-    if (typeof callback !== "function") throw new TypeError("The callback of a timer is not a function");
-    born(this).refresh();
-  }
-
-  refresh(): this {
-    clear(this);
-    const happen = (): void => {
-      if (this.repeats) this.refresh();
-      if (isOpaque(this.callback)) {
-        active!.observer.touchHidden(this.args);
-        active!.observer.touchEverything();
-      }
-      this.callback(...this.args);
-    };
-    actors.set(this, startTimer(active!, this.delay, this, happen, r.site));
-    return this.referenced ? this : this.unref();
-  }
-
-  ref(): this {
-    return keepAlive(this, true);
-  }
-
-  unref(): this {
-    return keepAlive(this, false);
-  }
-
-  hasRef(): boolean {
-    return this.referenced;
-  }
-}
-
-function keepAlive<T extends Timeout>(timeout: T, on: boolean): T {
-  const actor = actors.get(timeout)!;
-  actor.occurrence!.alive = timeout.referenced = on;
-  active!.observer.affect(actor.identity.place);
-  return timeout;
-}
-
-function clear(timeout: unknown): void {
-  const actor = actors.get(timeout as Timeout);
-  if (actor !== undefined) active!.retire(actor);
-}
-
-const delayOf = (ms: unknown): number => (Number(ms) >= 1 && Number(ms) < 2 ** 31 ? Number(ms) : 1);
-
-export const timers = {
-  setTimeout: (callback: Callable, ms?: number, ...args: unknown[]) => new Timeout(callback, args, delayOf(ms), false),
-  setInterval: (callback: Callable, ms?: number, ...args: unknown[]) => new Timeout(callback, args, delayOf(ms), true),
-  setImmediate: (callback: Callable, ...args: unknown[]) => new Timeout(callback, args, null, false),
-  clearTimeout: clear,
-  clearInterval: clear,
-  clearImmediate: clear,
-};
-
-function timeout(delay: number | null, value: unknown, { signal }: { signal?: AbortSignal } = {}): Promise<unknown> {
-  return new Promise((resolve, reject) => {
-    const fail = (): void => reject(new DOMException("The operation was aborted", "AbortError"));
-    if (signal?.aborted) return fail();
-    active!.observer.touchHidden([value]);
-    const timer = new Timeout(resolve, [value], delay, false);
-    signal?.addEventListener("abort", () => (clear(timer), fail()));
-  });
-}
-
-/** Stands in for `node:timers/promises`. */
-export const timerPromises = {
-  setTimeout: (ms?: number, value?: unknown, options?: object) => timeout(delayOf(ms), value, options),
-  setImmediate: (value?: unknown, options?: object) => timeout(null, value, options),
-};
-
 const now = (): number => EPOCH + readClock();
+const uptime = (): number => readClock() / 1000;
+
+function hrtime([seconds, nanoseconds] = [0, 0]): number[] {
+  const elapsed = readClock() * 1e6 - seconds * 1e9 - nanoseconds;
+  return born([Math.floor(elapsed / 1e9), elapsed % 1e9]);
+}
+hrtime.bigint = (): bigint => BigInt(readClock()) * 1_000_000n;
 
 function VirtualDate(...args: unknown[]): unknown {
   if (new.target === undefined) return new RealDate(now()).toString();
   return Reflect.construct(RealDate, args.length === 0 ? [now()] : args, new.target);
 }
-Object.defineProperties(VirtualDate, {
-  ...Object.getOwnPropertyDescriptors(RealDate),
-  now: { value: now, writable: true },
-});
+Object.defineProperties(VirtualDate, Object.getOwnPropertyDescriptors(RealDate));
+
+export function countJob(): void {
+  if (active !== null) active.microtasks.jobs++;
+}
+
+/** `queueMicrotask` or `process.nextTick`, made to tell of its callbacks. */
+function counted(real: Callable): Callable {
+  return new Proxy(real, {
+    apply(_, self, args) {
+      real(countJob);
+      return Reflect.apply(real, self, args);
+    },
+  });
+}
+
+const deferrers = [[globalThis, "queueMicrotask"] as const, ...(process ? [[process, "nextTick"] as const] : [])].map(
+  ([holder, name]) => {
+    const real = Reflect.get(holder, name) as Callable;
+    return { holder, name, real, standIn: counted(real) };
+  },
+);
 
 const PLAIN: Behaviour = {
   call: (fn, self, args) => Reflect.apply(fn, self, args),
@@ -150,8 +86,6 @@ const TIMER: Behaviour = {
 };
 
 const virtualHost: Partial<Host> = {
-  print: (text) => active?.print(text),
-  warn() {},
   fail: (error) => active?.fail(error),
   onExhausted() {},
   setTimer(callback, ms, owner) {
@@ -160,22 +94,37 @@ const virtualHost: Partial<Host> = {
     return { keepAlive: (on) => void (occurrence.alive = on) };
   },
 };
+const capturedOutput: Partial<Host> = { print: (text) => active?.print(text), warn() {} };
 
-/** Gives a function that puts everything back. With `live`, output and warnings stay real. */
-export function enterEnvironment(live: boolean): () => void {
-  const { refresh, ref, unref, hasRef } = Timeout.prototype;
-  for (const fn of [...Object.values(timers), ...Object.values(timerPromises), refresh, ref, unref, hasRef]) {
-    define(fn, TIMER);
-  }
-  for (const fn of [random, readClock, now, VirtualDate]) define(fn, PLAIN);
-  const { print: _, warn: __, ...quiet } = virtualHost;
+function defineAll(): void {
+  const methods = Reflect.ownKeys(Timeout.prototype).filter((key) => key !== "constructor");
+  for (const fn of [timerPromises, scheduler].flatMap(Object.values).concat(timeoutSignal)) define(fn, TIMER);
+  for (const key of methods) define(Reflect.get(Timeout.prototype, key), TIMER);
+  for (const [name, fn] of Object.entries(timers))
+    define(fn, name.startsWith("set") ? timerStarter(name) : CLEAR_TIMER);
+  for (const fn of [random, readClock, now, uptime, hrtime, hrtime.bigint, VirtualDate]) define(fn, PLAIN);
+  for (const { real, standIn } of deferrers) define(standIn, behaviourOf(real, undefined));
+}
+
+let defined = false;
+
+/** Gives a function that puts everything back. */
+export function enterEnvironment({ live, compiled, surroundings: { owns } }: Stage): () => void {
+  if (!defined) defineAll();
+  defined = true;
   const restorers = [
-    replace(host, live ? quiet : virtualHost),
-    replace(globalThis, { ...timers, Date: VirtualDate }),
-    replace(Math, { random }),
-    replace(performance, { now: readClock }),
+    replace(host, compiled ? { ...virtualHost, ...(live ? {} : capturedOutput) } : {}),
+    replace(model, { explorer: () => (owns?.() === false ? undefined : active?.model) }),
+    replace(RealDate, { now }, owns),
+    replace(VirtualDate, { now: RealDate.now }),
+    replace(globalThis, { ...timers, Date: VirtualDate }, owns),
+    replace(Math, { random }, owns),
+    replace(performance, { now: readClock, timeOrigin: EPOCH }, owns),
+    replace(AbortSignal, { timeout: timeoutSignal }, owns),
+    replace(process ?? {}, { hrtime, uptime }, owns),
+    ...(compiled ? deferrers : []).map(({ holder, name, standIn }) => replace(holder, { [name]: standIn })),
   ];
-  return () => restorers.forEach((restore) => restore());
+  return () => restorers.reverse().forEach((restore) => restore());
 }
 
 function define(fn: object, behaviour: Behaviour): void {
@@ -183,9 +132,25 @@ function define(fn: object, behaviour: Behaviour): void {
   addLasting(fn, 0);
 }
 
-export function replace(target: object, values: object): () => void {
-  const before = Object.keys(values).map((key) => [key, Reflect.getOwnPropertyDescriptor(target, key)] as const);
-  Object.assign(target, values);
+/** The real function for others in the thread, and the stand-in for the program. */
+function either(real: Callable, standIn: Callable, owns: () => boolean): Callable {
+  const pick = (): Callable => (owns() ? standIn : real);
+  return new Proxy(standIn, {
+    apply: (_, self, args) => Reflect.apply(pick(), self, args),
+    construct: (_, args, target) => Reflect.construct(pick(), args, target),
+    get: (_, key) => Reflect.get(Object.getOwnPropertyDescriptor(standIn, key)?.writable ? pick() : standIn, key),
+  });
+}
+
+/** Gives a function that puts the properties back. With `owns`, the program shares its thread. */
+export function replace(target: object, values: object, owns?: () => boolean): () => void {
+  const before = Object.entries(values).map(([key, standIn]) => {
+    const was = Reflect.getOwnPropertyDescriptor(target, key);
+    const real: unknown = owns && Reflect.get(target, key);
+    const value = typeof real === "function" ? either(real as Callable, standIn, owns!) : standIn;
+    Reflect.defineProperty(target, key, { value, writable: true, configurable: was?.configurable ?? true });
+    return [key, was] as const;
+  });
   return () => {
     for (const [key, was] of before) {
       if (was === undefined) Reflect.deleteProperty(target, key);

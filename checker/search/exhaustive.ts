@@ -1,13 +1,14 @@
 // Searches the graph of states depth first. It gets back to a state by running the program again, and finds the
 // graph's cycles with Tarjan's algorithm.
+import { NO_CHOICES } from "./choices.js";
 import { Digest } from "./digest.js";
-import { identitiesOf, retake } from "./drive.js";
+import { retake } from "./drive.js";
 import type { Findings } from "./findings.js";
 import { fingerprint, nameOpaqueObjects } from "./fingerprint.js";
-import type { Identity } from "./places.js";
+import type { Identity, Move } from "./places.js";
 import type { Work } from "./program.js";
 import { Run } from "./run.js";
-import { State, type Detour, type Visited } from "./state.js";
+import { CLOSED, State, VOID, type Detour, type Visited } from "./state.js";
 
 const MAX_STATES = 5_000_000;
 /** One in so many of the runs that get back to a state is checked for having really got there. */
@@ -31,16 +32,14 @@ export class ExhaustiveSearch {
   /** The state that the run is in, if it is on the stack. */
   private at: State | null = null;
   private detours: Detour | null = null;
+  /** The choices with which runs start. */
+  private opening = NO_CHOICES;
   private startsOpaque = true;
   private outOfRuns = false;
   private readonly reduces: boolean;
   private readonly clocked: boolean;
 
-  /** It gives up, and says nothing of that, at `patience` states. */
-  constructor(
-    private readonly findings: Findings,
-    private readonly patience = Infinity,
-  ) {
+  constructor(private readonly findings: Findings) {
     const { reduction, maxPreemptions } = findings.options;
     // An order that is left out as equivalent may be the only one within the bound.
     this.reduces = reduction !== false && maxPreemptions === undefined;
@@ -48,29 +47,20 @@ export class ExhaustiveSearch {
   }
 
   *search(): Work {
-    const { findings, stack } = this;
-    const { stage, options } = findings;
+    const { findings } = this;
+    const { stage } = findings;
     try {
-      yield* this.restart();
-      this.startsOpaque = fingerprint(this.run, 0).opaque;
-      this.arrive(null);
-      while (stack.length !== 0 && !this.mustStop()) {
+      for (const openings = [NO_CHOICES]; openings.length !== 0 && !(stage.runs > 0 && this.mustStop());) {
+        this.opening = openings.pop()!;
+        this.startsOpaque = true;
+        if (this.visited.size + findings.outcomes.size !== 0 && !this.mayRun()) return;
+        yield* this.restart();
+        for (const { choices } of this.run.choices.variants()) openings.push(choices);
+        this.startsOpaque = fingerprint(this.run, 0).opaque;
+        this.arrive(null);
+        yield* this.descend();
         // Until the program looks at the clock, the time is no part of a state.
-        if (stage.inputs.has("clock") !== this.clocked)
-          return yield* new ExhaustiveSearch(findings, this.patience).search();
-        const state = stack[stack.length - 1];
-        if (!state.judged && state.tasks.length === 0) yield* this.judge(state);
-        if (stack[stack.length - 1] !== state) continue;
-        const actor = state.next(stage.places);
-        if (actor === undefined) yield* this.leave(state);
-        else if (state.preemptions > 0 || !state.lastMoves) yield* this.try(state, actor);
-        else {
-          state.escapes = true;
-          stage.omit(
-            "preemptions",
-            `Runs with more than ${options.maxPreemptions} preemptions were left out. Raise --max-preemptions.`,
-          );
-        }
+        if (stage.inputs.has("clock") !== this.clocked) return yield* new ExhaustiveSearch(findings).search();
       }
     } catch (error) {
       if (!(error instanceof Diverged)) throw error;
@@ -82,17 +72,41 @@ export class ExhaustiveSearch {
     }
   }
 
+  private *descend(): Work {
+    const { stack, findings } = this;
+    const { stage, options } = findings;
+    while (stack.length !== 0 && stage.inputs.has("clock") === this.clocked && !this.mustStop()) {
+      const state = stack[stack.length - 1];
+      if (!state.judged && state.tasks.length === 0) this.judge(state);
+      const move = state.next(stage.places);
+      if (move === undefined) yield* this.leave(state);
+      else if (state.preemptions > 0 || !state.lastMoves || move.actor === state.last) yield* this.try(state, move);
+      else {
+        state.escapes = true;
+        const message = `Runs with more than ${options.maxPreemptions} preemptions were left out. Raise --max-preemptions.`;
+        stage.omit("preemptions", message);
+      }
+    }
+  }
+
+  private mayRun(): boolean {
+    const { stage, options } = this.findings;
+    if (stage.runs < (options.maxRuns ?? Infinity)) return true;
+    this.outOfRuns = true;
+    stage.omit("runs", `The search was stopped after ${options.maxRuns} runs. Raise --max-runs.`);
+    return false;
+  }
+
   private mustStop(): boolean {
     const { stage } = this.findings;
-    if (this.findings.states >= this.patience) return true;
-    if (this.visited.size < MAX_STATES) return this.findings.outOfTime() || this.outOfRuns;
+    if (this.visited.size < MAX_STATES) return this.findings.mustStop() || this.outOfRuns;
     stage.omit("runs", `The search was stopped at ${MAX_STATES} states. Try --search pct, or a smaller program.`);
     return true;
   }
 
   private *restart(): Work {
     this.run = new Run(this.findings.stage);
-    yield* this.run.start();
+    yield* this.run.start(this.opening);
     if (this.startsOpaque) nameOpaqueObjects(this.run);
   }
 
@@ -120,37 +134,49 @@ export class ExhaustiveSearch {
         const actor = run.find(left.pop()!.actor);
         if (actor === undefined || (yield* run.step(actor))) throw new Diverged();
       }
-      if (!(yield* retake(run, run.find(stack[depth].taken!)))) throw new Diverged();
+      const { actor, choices } = stack[depth].taken!;
+      if (!(yield* retake(run, run.find(actor), choices))) throw new Diverged();
       if (stack[depth].hidden) nameOpaqueObjects(run);
     }
   }
 
-  private *try(state: State, identity: Identity): Work {
+  private *try(state: State, move: Move): Work {
     const { findings } = this;
-    const { stage, options } = findings;
-    if (this.at !== state && stage.runs >= (options.maxRuns ?? Infinity)) {
-      this.outOfRuns = true;
-      return stage.omit("runs", `The search was stopped after ${options.maxRuns} runs. Raise --max-runs.`);
-    }
+    const identity = move.actor;
+    const { stage } = findings;
+    if (this.at !== state && !this.mayRun()) return;
     yield* this.return(state);
     const { run } = this;
     const actor = run.find(identity);
     if (actor === undefined) throw new Diverged();
     run.observer.tracing = true;
-    const moved = yield* run.step(actor);
+    const moved = state.rescues ? (yield* run.rescue(actor, move.choices), true) : yield* run.step(actor, move.choices);
     const trace = run.observer.trace!;
     // Whatever ends the program stops the others from moving.
     if (run.halt !== null) trace.everything = state.expandAll = true;
     state.visited.future |= stage.places.bitsOf(identity, trace);
-    state.tried.push([identity, trace]);
+    state.tried.push(move);
+    state.traces.push(trace);
     if (actor.idle) this.detours = { depth: this.stack.length - 1, actor: identity, before: this.detours };
     if (!moved) return;
-    state.taken = identity;
+    this.noteVariants(state, identity);
+    state.taken = move;
+    state.takenProgresses = run.model.progressed;
     const stayed = this.arrive(state);
-    if (actor.task === null) return;
+    if (actor.task === null || state.rescues) return;
     state.busy = true;
     state.progressed ||= !stayed;
     state.lastMoves ||= !stayed && identity === state.last;
+  }
+
+  private noteVariants(state: State, identity: Identity): void {
+    const { choices, microtasks, observer, stage } = this.run;
+    for (const variant of choices.variants()) {
+      const move = identity.with(variant.choices);
+      if (stage.countsJobs && variant.after === microtasks.jobs) continue;
+      if (variant.after === undefined || observer.hidden) state.variants.push(move);
+      else (state.cutIns ??= []).push(move);
+    }
   }
 
   /** Takes in the state that the run has come to. True if that is the one it came from. */
@@ -165,24 +191,27 @@ export class ExhaustiveSearch {
       for (const { identity } of run.actors) from.visited.future |= findings.stage.places.unknownFuture(identity);
       return false;
     }
-    let history = from?.history ?? 0;
+    let history = from?.history ?? run.opening.hash;
     let print = run.observer.hidden && from !== null ? null : fingerprint(run, history);
     if (from !== null && (from.hidden = print === null || print.unnamed || run.observer.hidden)) {
-      history = combine(from.key, from.taken!.id);
+      history = combine(from.key, from.taken!.hash);
       nameOpaqueObjects(run);
       print = fingerprint(run, history);
     }
     const { key, opaque } = print!;
-    if (key === from?.key) return (from.cyclic = true);
+    if (key === from?.key) {
+      from.progresses ||= from.takenProgresses;
+      return (from.cyclic = true);
+    }
 
-    const last = from?.taken ?? null;
+    const last = from?.taken?.actor ?? null;
     const preemptions = from
-      ? from.preemptions - (from.lastMoves ? 1 : 0)
+      ? from.preemptions - (from.lastMoves && last !== from.last ? 1 : 0)
       : (findings.options.maxPreemptions ?? Infinity);
     const name = preemptions === Infinity ? key : combine(combine(key, preemptions), last?.id ?? -1);
     const known = this.visited.get(name);
     if (known !== undefined) {
-      this.follow(from!, known, known.index);
+      if (from !== null) this.follow(from, known, known.index);
       return false;
     }
     const visited = { index: findings.states++, future: 0n };
@@ -190,11 +219,14 @@ export class ExhaustiveSearch {
     this.open.push(visited);
     const tasks: Identity[] = [];
     const others: Identity[] = [];
-    for (const { identity, task } of run.actors) {
-      if (task === null) others.push(identity);
-      else if (identity === last) tasks.unshift(identity);
-      else tasks.push(identity);
+    for (const actor of run.actors) {
+      if (actor.task === null) continue;
+      if (actor.identity === last || actor === run.microtasks.resumed[0]) tasks.unshift(actor.identity);
+      else tasks.push(actor.identity);
     }
+    // Taking what is due first makes the first run the one that Node would most likely make.
+    const pending = run.microtasks.stalled ? [] : [...run.timers.pending];
+    for (const { identity } of pending.sort((a, b) => a.occurrence!.due - b.occurrence!.due)) others.push(identity);
     this.at = new State(key, visited, opaque ? history : 0, tasks, others, last, preemptions);
     this.at.detours = this.detours;
     this.at.expandAll = !this.reduces;
@@ -205,28 +237,29 @@ export class ExhaustiveSearch {
   /** Takes what is known of a successor into account. */
   private follow(state: State, successor: Visited, low: number): void {
     state.visited.future |= successor.future;
-    if (successor.index < 0) state.escapes = true;
-    else {
+    if (successor.index === CLOSED) state.escapes = true;
+    else if (successor.index !== VOID) {
+      state.progresses ||= state.takenProgresses;
       state.low = Math.min(state.low, low);
       state.cyclic = state.expandAll = true;
     }
   }
 
   /** Once all its tasks have been tried, and while the run is still there if none moved: whether the program ends in this state. */
-  private *judge(state: State): Work {
+  private judge(state: State): void {
     state.judged = true;
     if (state.busy) return;
     const { run, findings } = this;
     if (run.waitsForHost()) return;
     const stuck = run.failure() ? undefined : run.rescuable();
     if (stuck !== undefined) {
-      state.taken = stuck.identity;
       state.visited.future |= findings.stage.places.unknownFuture(stuck.identity);
-      yield* run.rescue(stuck);
-      return void this.arrive(state);
+      state.rescues = true;
+      state.variants.push(stuck.identity.move);
+    } else {
+      findings.ended(run);
+      state.escapes = true;
     }
-    findings.ended(run);
-    state.escapes = true;
     for (const identity of state.others.splice(0))
       state.visited.future |= findings.stage.places.unknownFuture(identity);
   }
@@ -239,34 +272,36 @@ export class ExhaustiveSearch {
     if (isRoot && state.cyclic && !state.escapes) {
       yield* this.return(state);
       if (this.run.failure() !== undefined) findings.ended(this.run);
-      else if (findings.livelock === null || this.run.path.length < findings.livelock.length)
-        findings.livelock = identitiesOf(this.run);
+      else findings.goesRound(this.run, state.progresses);
     }
     stack.pop();
-    const { tried } = state;
-    const path = (): Identity[] => stack.map(({ taken }) => taken!);
+    const { tried, traces } = state;
+    const path = (): Move[] => [findings.stage.places.root.with(this.opening), ...stack.map(({ taken }) => taken!)];
     for (let a = 0; a < tried.length; a++) {
       for (let b = 0; b < a; b++) {
-        if (tried[a][1].unprotected || tried[b][1].unprotected) {
-          if (yield* findings.compare(path, tried[a], tried[b])) this.at = null;
+        if ((traces[a].unprotected || traces[b].unprotected) && tried[a].actor !== tried[b].actor) {
+          if (yield* findings.compare(path, [tried[a], traces[a]], [tried[b], traces[b]])) this.at = null;
         }
       }
     }
     for (let member; isRoot && member !== visited;) {
       member = open.pop()!;
-      member.index = -1;
+      member.index = state.cyclic || state.escapes ? CLOSED : VOID;
       member.future = visited.future;
     }
     const parent = stack.at(-1);
     if (parent === undefined) return;
     this.follow(parent, visited, state.low);
     parent.escapes ||= state.escapes;
+    parent.progresses ||= !isRoot && state.progresses;
   }
 
   /** A switch that could not be made matters only if another actor could have done something that does not commute. */
   private noteNativeFrames(state: State): void {
     const { stage } = this.findings;
-    for (const [actor, { unswitched }] of state.tried) {
+    for (let at = 0; at < state.tried.length; at++) {
+      const { unswitched } = state.traces[at];
+      const { actor } = state.tried[at];
       if (unswitched === null) continue;
       const conflicts = stage.places.conflictsOf(stage.places.root, unswitched.footprint) & state.visited.future;
       const isRival = (other: Identity): boolean =>

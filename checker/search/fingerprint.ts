@@ -8,6 +8,7 @@ import { exposed } from "../../runtime/stepped/exposure.js";
 import { committed, midStep } from "../../runtime/stepped/run.js";
 import { attemptOf, world } from "../../runtime/stepped/world.js";
 import { failures, stuckInAwait } from "../../runtime/tasks/exit.js";
+import type { Frame } from "../../runtime/tasks/frames.js";
 import { OBSERVED, Task } from "../../runtime/tasks/task.js";
 import type { Actor } from "./actor.js";
 import { HeapDigest } from "./heap.js";
@@ -34,17 +35,33 @@ export function nameOpaqueObjects(run: Run): void {
   for (const object of digestOf(run).unnamed) names.set(object, ++run.observer.opaqueCount);
 }
 
-function digestOf(run: Run): HeapDigest {
+/** The state of a task that has been suspended in a loop. What its fragment has logged makes no difference to that. */
+export function fingerprintInLoop(run: Run): number {
+  return digestOf(run, true).result();
+}
+
+/** A hash of a task's own variables, without the objects that they refer to. */
+export function hashFrames(run: Run, frame: Frame | null): number {
+  const digest = new HeapDigest(run.observer);
+  digest.frames(frame);
+  return digest.result();
+}
+
+function digestOf(run: Run, inLoop = false): HeapDigest {
   const { observer } = run;
   const digest = new HeapDigest(observer);
-  for (const actor of run.actors) addActor(digest, actor);
+  if (!run.stage.compiled) {
+    digest.values([run.output, ...run.actors.map(({ identity }) => identity.id)]);
+    return Object.assign(digest, { opaque: true });
+  }
+  for (const actor of run.actors) addActor(digest, actor, inLoop);
   for (const values of exposed.modules!) digest.exposure(values);
   if (run.exports.default) digest.exposure(() => [run.exports.default()]);
   digest.values(run.lastingWrites.values());
   digest.text(run.output);
   for (const task of failures.keys()) if ((task.flags & OBSERVED) === 0) digest.value(task);
-  for (const { identity } of run.pending) digest.int(identity.id);
-  if (run.stage.inputs.has("clock")) digest.values([run.clock, ...run.pending.map((it) => it.occurrence!.due)]);
+  addEventLoop(digest, run);
+  for (const { test } of run.model.invariants) digest.value(test);
   digest.value(world.lock?.task);
   for (const { attempt, at } of overwrites) digest.values([attempt.task, at]);
   digest.drain();
@@ -54,16 +71,40 @@ function digestOf(run: Run): HeapDigest {
   return digest;
 }
 
-function addActor(digest: HeapDigest, { identity, task, occurrence, ready, idle, draws }: Actor): void {
+function addEventLoop(digest: HeapDigest, { timers, microtasks, stage, clock, actorOf }: Run): void {
+  if (stage.inputs.has("clock")) digest.value(clock);
+  for (const { identity, occurrence } of timers.pending) {
+    if (occurrence!.kind !== "timer" && occurrence!.kind !== "immediate") continue;
+    digest.int(identity.id);
+    if (stage.isClocked) digest.value(occurrence!.due - clock);
+  }
+  if (timers.numbered.size !== 0) digest.value(timers.numbered.size);
+  if (!microtasks.pending) return;
+  digest.values([microtasks.stalled, ...microtasks.resumed.map(({ identity }) => identity.id)]);
+  for (const [task, stops] of microtasks.due) {
+    if (actorOf.has(task)) digest.values([task, microtasks.stops - stops]);
+  }
+  digest.opaque ||= microtasks.murky;
+}
+
+function addActor(
+  digest: HeapDigest,
+  { identity, task, occurrence, ready, idle, draws }: Actor,
+  inLoop: boolean,
+): void {
   digest.int(identity.id);
-  if (task === null) return digest.values([occurrence!.delay, occurrence!.state]);
+  if (task === null) {
+    const { kind, delay, state, nextRound, inBatch } = occurrence!;
+    return digest.values([kind, delay, state, !!nextRound, !!inBatch]);
+  }
   digest.value(task);
   digest.int(draws * 8 + (ready || idle ? 1 : 0) + (midStep.has(task) ? 2 : 0) + (stuckInAwait.has(task) ? 4 : 0));
   if (task.flags & PARKED && !idle) digest.values(task.waiting!.reads);
   const watcher = world.watchers.get(task);
   if (watcher !== undefined) digest.values([watcher.stale, ...watcher.reads.pairs()]);
   const attempt = attemptOf(task) ?? committed.get(task);
-  if (attempt !== undefined) addAttempt(digest, attempt);
+  if (attempt !== undefined && inLoop) digest.frames(attempt.frame);
+  else if (attempt !== undefined) addAttempt(digest, attempt);
 }
 
 function addAttempt(digest: HeapDigest, attempt: Attempt): void {

@@ -7,8 +7,9 @@ import { irrevocable } from "../../runtime/tasks/effects.js";
 import type { Callable } from "../../runtime/tasks/frames.js";
 import { isOpaque } from "./kinds.js";
 import type { Run } from "./run.js";
+import type { Stage } from "./stage.js";
 
-const { process, queueMicrotask } = globalThis as Partial<typeof globalThis>;
+const { process } = globalThis as Partial<typeof globalThis>;
 
 /** Comes before a call or a construction. */
 function noteUse(run: Run, { beyond }: Behaviour, fn: Callable, self: unknown, args: unknown[], site: Site): void {
@@ -21,16 +22,15 @@ function noteUse(run: Run, { beyond }: Behaviour, fn: Callable, self: unknown, a
   observer.tainted = true;
   observer.touchHidden([self, ...args]);
   observer.touchEverything();
-  const name = fn.name || "A function";
-  if (beyond === "io") {
-    stage.omit(
-      "nondeterminism",
-      `${name} does real I/O, again in every run. Only the results it gave were tried.`,
-      site,
-    );
-  } else if (beyond === "nondeterministic") {
-    stage.omit("nondeterminism", `${name} can give other results than it did. Pass its result in instead.`, site);
-  }
+  if (beyond !== "library") omitCall(stage, beyond, fn.name, site);
+}
+
+export function omitCall(stage: Stage, beyond: "io" | "nondeterministic", name: string, site: Site): void {
+  const reason =
+    beyond === "io"
+      ? "does real I/O, again in every run. Only the results it gave were tried. Replace it with --mock and later()."
+      : "can give other results than it did. Pass its result in instead, or replace it with --mock.";
+  stage.omit("nondeterminism", `${name || "A function"} ${reason}`, site);
 }
 
 export function noteConstruction(run: Run, behaviour: Behaviour, fn: Callable, args: unknown[], site: Site): void {
@@ -67,7 +67,7 @@ export function callHost(
     run.stop({ kind: "exit", code: Number(args[0] ?? 0) });
   }
   noteUse(run, behaviour, fn, self, args, site);
-  if (behaviour.beyond === "io") return doIO(run, behaviour, fn, self, args, site);
+  if (behaviour.beyond === "io") return doIO(run, fn.name, args, site, (all) => behaviour.call(fn, self, all, 0, site));
   const { timeline } = run.observer;
   // A callback's own steps are worth seeing.
   const shown =
@@ -93,22 +93,18 @@ export function callHost(
   return result;
 }
 
-function doIO(run: Run, behaviour: Behaviour, fn: Callable, self: unknown, args: unknown[], site: Site): unknown {
+export function doIO(run: Run, name: string, args: unknown[], site: Site, call: (args: unknown[]) => unknown): unknown {
   let calling = true;
   // A callback that came later would land in some other run.
   const guard = (callback: Callable): Callable => {
-    run.stage.omit(
-      "unsupported",
-      `Later calls of the callback given to ${fn.name} were left out. Use a promise.`,
-      site,
-    );
+    run.stage.omit("unsupported", `Later calls of the callback given to ${name} were left out. Use a promise.`, site);
     return function (...values) {
       return calling ? callback.apply(this, values) : undefined;
     };
   };
   const guarded = args.map((arg) => (typeof arg === "function" && !run.stage.live ? guard(arg as Callable) : arg));
   try {
-    const result = behaviour.call(fn, self, guarded, 0, site);
+    const result = call(guarded);
     return result instanceof Promise ? completeLater(run, result, site) : result;
   } finally {
     calling = false;
@@ -117,9 +113,9 @@ function doIO(run: Run, behaviour: Behaviour, fn: Callable, self: unknown, args:
 
 /** The real I/O ends before the next transition, and the program hears of it when the explorer chooses. */
 function completeLater(run: Run, real: Promise<unknown>, site: Site): Promise<unknown> {
-  run.waitingFor.push(real.catch(() => {}));
+  run.microtasks.waitingFor.push(real.catch(() => {}));
   return new Promise((resolve) => {
     const happen = (): void => (run.observer.touchHidden([]), resolve(real));
-    run.enrol(null, { kind: "I/O", delay: null, due: 0, alive: true, state: null, happen }, site);
+    run.enrol(null, { kind: "I/O", delay: null, due: 0, alive: true, state: null, happen, callsBack: true }, site);
   });
 }

@@ -1,19 +1,16 @@
 // The explorer. It takes over the runtime and some globals, so it wants a thread to itself, and one call at a time.
 import { factsOf } from "../../runtime/base/mode-names.js";
 import { blockedReport } from "../../runtime/tasks/exit.js";
-import { finish, retake } from "./drive.js";
-import { enterEnvironment } from "./environment.js";
-import { ExhaustiveSearch } from "./exhaustive.js";
-import { Findings, type Progress } from "./findings.js";
+import { explore, repeat, staged } from "./engine.js";
+import type { Findings, Progress } from "./findings.js";
+import { Linked } from "./linking.js";
 import { endingOf, type Ending } from "./outcomes.js";
-import { DEFAULTS, perform, type Program, type SearchOptions, type Work } from "./program.js";
-import { Reporter } from "./report.js";
+import type { Program, SearchOptions, Work } from "./program.js";
 import type { ExploreResult } from "./result.js";
-import { active, Run } from "./run.js";
-import { sample } from "./sampling.js";
-import { hashProgram, parseSchedule, ScheduleError } from "./schedule.js";
+import { parseSchedule, ScheduleError } from "./schedule.js";
 import { Stage, type Surroundings } from "./stage.js";
 
+export { failRun, printInRun } from "./engine.js";
 export type { Program, Progress, SearchOptions };
 
 /**
@@ -22,49 +19,24 @@ export type { Program, Progress, SearchOptions };
  */
 const PATIENCE = 2000;
 
-async function staged<T>(stage: Stage, work: Work<T>): Promise<T> {
-  const leave = enterEnvironment(stage.live);
-  const stopWatching = stage.usesPromises
-    ? stage.surroundings.watchPromises?.((promise, parent) => active?.observer.promises.made(promise, parent))
-    : undefined;
-  try {
-    return await perform(work);
-  } finally {
-    active?.close();
-    stopWatching?.();
-    leave();
-  }
-}
-
 export async function search(
   program: Program,
   options: SearchOptions = {},
   surroundings: Surroundings & { onProgress?: (progress: Progress) => void } = {},
 ): Promise<ExploreResult> {
-  const isExhaustive = (options.search ?? "exhaustive") === "exhaustive";
-  function* work(stage: Stage, patience: number): Work<ExploreResult | null> {
-    const findings = new Findings(stage, options, surroundings.onProgress);
-    yield* isExhaustive ? new ExhaustiveSearch(findings, patience).search() : sample(findings);
-    return findings.states < patience ? yield* new Reporter(findings).result() : null;
-  }
-  const attempt = (patience: number, serial?: boolean): Promise<ExploreResult | null> => {
-    const stage = new Stage(program, options.seed ?? DEFAULTS.seed, surroundings, serial);
-    return staged(stage, work(stage, patience));
+  const attempt = (serial?: boolean, givesUp?: (findings: Findings) => boolean): Promise<ExploreResult | null> => {
+    const stage = new Stage(program, new Linked(program, surroundings), options, surroundings, serial);
+    return staged(stage, explore(stage, surroundings.onProgress, givesUp));
   };
-  // The theorem says nothing of the runs of `weak` that do not finish.
-  const mayBeSerial =
-    program.separated && options.reduction !== false && program.mode !== "strong" && factsOf(program.mode).retries;
-  return (await attempt(mayBeSerial ? PATIENCE : Infinity)) ?? (await attempt(Infinity, true))!;
-}
-
-/** An error that nothing caught, such as a rejection without a handler, ends the run that is under way. */
-export function failRun(error: unknown): void {
-  active?.fail(error);
-}
-
-/** Output that did not go through the runtime, as when a library prints. */
-export function printInRun(text: string): void {
-  active?.print(text);
+  // The theorem says nothing of the runs that do not finish in a mode without retry.
+  const isCovered = program.separated && program.mode !== "strong" && factsOf(program.mode).retries;
+  if (isCovered && options.reduction !== false && options.shortCut !== false) {
+    const result =
+      (await attempt(false, ({ states }) => states >= PATIENCE)) ??
+      (await attempt(true, ({ hasViolation }) => hasViolation));
+    if (result !== null) return result;
+  }
+  return (await attempt())!;
 }
 
 export interface Replayed {
@@ -82,28 +54,16 @@ export function replay(
   text: string,
   surroundings: Surroundings & { live?: boolean } = {},
 ): Promise<Replayed> {
-  const { mode, program: hash, choices, seed, serial } = parseSchedule(text);
+  const schedule = parseSchedule(text);
+  const { mode, seed, serial } = schedule;
   if (mode !== program.mode) throw new ScheduleError(`The schedule is for ${mode} mode. Run it with --mode ${mode}.`);
-  if (hash !== hashProgram(program)) {
-    throw new ScheduleError(
-      "The program has changed since the schedule was made, or is another one. Explore it again.",
-    );
-  }
-  const stage = new Stage(program, seed, surroundings, serial);
+  const stage = new Stage(program, new Linked(program, surroundings), { seed }, surroundings, serial);
   stage.live = surroundings.live === true;
   function* work(): Work<Replayed> {
-    const run = new Run(stage);
-    yield* run.start();
-    for (const [number, times] of choices) {
-      for (let time = 0; time < times; time++) {
-        if (!run.all[number]?.over && (yield* retake(run, run.all[number]))) continue;
-        const hint = "Give it the flags and the input that it was explored with.";
-        throw new ScheduleError(`The program cannot take step ${run.path.length + 1} of the schedule. ${hint}`);
-      }
-    }
-    const ended = run.failure() !== undefined || (yield* finish(run, DEFAULTS.maxSteps));
+    const [run, ended] = yield* repeat(stage, schedule);
     const error = run.halt?.kind === "error" ? run.halt.error : run.failure()?.input;
-    return { ending: ended ? endingOf(run) : null, error, blocked: blockedReport() };
+    const waits = run.loading ? "ame: the top level awaits a promise that never settles." : null;
+    return { ending: ended ? endingOf(run) : null, error, blocked: blockedReport() ?? waits };
   }
   return staged(stage, work());
 }

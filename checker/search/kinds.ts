@@ -1,9 +1,11 @@
 // Which objects the explorer can see all of.
+import { isCompiled } from "../../runtime/base/contract.js";
 import { generatorState } from "../../runtime/builtins/generators.js";
 import { hiddenStateOf } from "../../runtime/builtins/inspect.js";
 import { isProxy } from "../../runtime/memory/reads.js";
 import { exposed } from "../../runtime/stepped/exposure.js";
 import { lastingNumber } from "../../runtime/stepped/intrinsics.js";
+import { Task } from "../../runtime/tasks/task.js";
 
 export type Kind =
   "plain" | "array" | "map" | "set" | "weak" | "valued" | "regexp" | "error" | "view" | "buffer" | "opaque";
@@ -52,4 +54,26 @@ export function isOpaque(object: object): boolean {
   if (isProxy(object)) return true;
   if (typeof object === "function") return !isInspectable(object);
   return kindOfHeirs(Object.getPrototypeOf(object)) === "opaque" && generatorState(object) === undefined;
+}
+
+function accessorOf(target: object | null, key: string): PropertyDescriptor | undefined {
+  for (; target !== null && !isProxy(target); target = Object.getPrototypeOf(target) as object | null) {
+    const found = Reflect.getOwnPropertyDescriptor(target, key);
+    if (found !== undefined) return "value" in found ? undefined : found;
+  }
+  return undefined;
+}
+
+/** Whether a write of the property calls a setter that is not compiled. */
+export function isHostAccessor(target: object, key: string): boolean {
+  const setter = accessorOf(target, key)?.set;
+  return setter !== undefined && key !== "__proto__" && !isCompiled(setter);
+}
+
+/** An accessor of uncompiled code can read anything. */
+export function isLibraryAccessor(target: object, key: string): boolean {
+  const { get, set } = accessorOf(target, key) ?? {};
+  const accessor = get ?? set;
+  if (accessor === undefined || isCompiled(accessor) || lastingNumber(target) !== undefined) return false;
+  return !(target instanceof Task) && !/\[native code\]|^\(\) => [\w$]+$/.test(toString.call(accessor));
 }

@@ -1,9 +1,8 @@
 // Notes what each transition of a run touches.
-import { host } from "../../runtime/base/host.js";
 import { isObject, type Site } from "../../runtime/base/values.js";
 import { r, type Via } from "../../runtime/memory/registers.js";
 import { Field } from "../../runtime/memory/slots.js";
-import { ALL, KEYS, OUTSIDE, type Transaction } from "../../runtime/memory/transaction.js";
+import { ALL, KEYS, OUTSIDE, rare, type Transaction } from "../../runtime/memory/transaction.js";
 import { Cell, ModuleVariable } from "../../runtime/memory/variables.js";
 import { PARKED } from "../../runtime/memory/waiter.js";
 import type { Attempt } from "../../runtime/stepped/attempt.js";
@@ -18,33 +17,12 @@ import type { Actor } from "./actor.js";
 import { countUndeclared } from "./declarations.js";
 import { hashText } from "./digest.js";
 import { callHost, noteConstruction } from "./host-calls.js";
-import { isOpaque } from "./kinds.js";
+import { isHostAccessor, isLibraryAccessor, isOpaque } from "./kinds.js";
 import { Footprint, mix, type Place } from "./places.js";
 import { Promises } from "./promises.js";
 import type { Run } from "./run.js";
 import type { Recorder } from "./timeline.js";
-
-/** A transition whose loops take more turns than this is taken to be endless. */
-const MAX_TURNS = 50_000_000;
-const TURNS_UNTIMED = 0xffff;
-
-export interface Use {
-  place: Place;
-  target: object;
-  key: unknown;
-  writes: boolean;
-  protected: boolean;
-  site: Site;
-}
-
-/** What is known of one transition, or of why an actor could not make one. */
-export class Trace extends Footprint {
-  /** The program's own reads and writes, in `strong`. */
-  readonly uses: Use[] = [];
-  unprotected = false;
-  /** The first step before which a native frame kept other tasks from running, and what it did from there on. */
-  unswitched: { site: Site; footprint: Footprint } | null = null;
-}
+import { Trace } from "./trace.js";
 
 const isVariable = (target: object): boolean => target instanceof ModuleVariable || target instanceof Cell;
 
@@ -56,7 +34,11 @@ export class Observer implements Partial<Monitor> {
   /** The transition has touched state that the explorer cannot see. */
   hidden = false;
   /** Microtasks may be waiting. Letting them run is slow, so that is done only then. */
-  promising = false;
+  private queued = false;
+  /** No task's own move is under way, so whatever runs is a callback. */
+  inCallback = true;
+  /** The attempt that was last undone for no reason. */
+  spurious: Attempt | null = null;
   /** It has done something that a rollback does not undo. */
   lasting = false;
   /** Uncompiled code or the host has been called, and may remember that. */
@@ -78,19 +60,28 @@ export class Observer implements Partial<Monitor> {
   /** Attempts whose effects on hidden state wait for their end. */
   private readonly holdingHidden = new Set<Transaction>();
   private births = 0;
-  private turns = 0;
   private undeclared = 0;
   private lock: unknown = null;
 
   constructor(readonly run: Run) {}
 
+  get promising(): boolean {
+    return this.queued;
+  }
+
+  set promising(on: boolean) {
+    this.queued = on;
+    if (on) this.run.microtasks.grown = true;
+  }
+
   open(actor: Actor): void {
-    this.births = this.turns = 0;
+    this.births = 0;
+    this.run.loops.begin();
     this.hidden = this.lasting = false;
     this.trace = this.tracing ? new Trace() : null;
     if (this.trace === null) return;
     this.lock = world.lock;
-    this.undeclared = countUndeclared();
+    this.undeclared = this.run.stage.compiled ? countUndeclared() : 0;
     if (this.fresh.size !== 0) this.fresh.clear();
     if (this.involved.size !== 0) this.involved.clear();
     if (actor.attempt !== null && actor.attempt.phase !== "over") this.involved.add(actor.attempt);
@@ -140,6 +131,10 @@ export class Observer implements Partial<Monitor> {
     for (const value of values) if (isObject(value)) this.escaped.add(value);
   }
 
+  enqueues(): void {
+    if (this.trace !== null) this.trace.enqueues = true;
+  }
+
   touchEverything(): void {
     if (this.trace !== null) this.trace.everything = true;
   }
@@ -148,6 +143,11 @@ export class Observer implements Partial<Monitor> {
     if (actor.task !== null && !this.names.has(actor.task)) this.names.set(actor.task, actor.identity.hash);
     this.affect(actor.identity.place);
     this.timeline?.forked(actor);
+  }
+
+  retired({ identity }: Actor): void {
+    this.affect(identity.place);
+    if (this.trace !== null) (this.trace.retired ??= []).push(identity);
   }
 
   printed(text: string): void {
@@ -166,6 +166,8 @@ export class Observer implements Partial<Monitor> {
 
   start(task: Task): void {
     this.promises.started(task);
+    // Its `await` must not end before its caller commits, or it would lose its place in the queue.
+    if (!this.run.stage.loose) rare(r.tx).promises = true;
     hold({
       state: task,
       commit: () => void (task.flags & DONE || this.run.actorOf.has(task) || this.run.enrol(task, null, task.site)),
@@ -188,10 +190,8 @@ export class Observer implements Partial<Monitor> {
     this.promises.subscribes(task, callbacks);
   }
 
-  loop(): void {
-    if ((++this.turns & TURNS_UNTIMED) !== 0 || this.run.stage.live) return;
-    if (this.turns > MAX_TURNS || host.now() > this.run.stage.deadline)
-      this.run.stop({ kind: "endless", site: r.site || (r.task?.site ?? "") });
+  loop(via: Via): boolean {
+    return this.run.loops.turn(via);
   }
 
   call(behaviour: Behaviour, fn: Callable, self: unknown, args: unknown[], via: Via, site: Site): unknown {
@@ -221,6 +221,7 @@ export class Observer implements Partial<Monitor> {
   write(target: object, key: unknown): void {
     if (typeof key !== "number" && key !== KEYS && !isVariable(target)) this.noteShape(target, key);
     if (this.trace !== null) this.use(this.trace, target, key, true);
+    if (r.tx === OUTSIDE) this.mayWake();
     this.timeline?.access("write", target, key);
   }
 
@@ -233,6 +234,7 @@ export class Observer implements Partial<Monitor> {
   announce(target: object, key: unknown): void {
     if (this.trace !== null) this.affect(this.placeOf(target, key));
     if (key === "done" && target instanceof Task) this.promises.ended(target);
+    this.mayWake();
     const cancelled = key === "signal" ? this.run.actorOf.get(target as Task) : undefined;
     if (cancelled === undefined) return;
     if (cancelled.task!.extras!.controller !== null) this.touchHidden([]);
@@ -258,6 +260,7 @@ export class Observer implements Partial<Monitor> {
   commit(task: Task | null): void {
     if (this.holdingHidden.size !== 0 && this.holdingHidden.delete(this.run.actorOf.get(task!)?.attempt ?? OUTSIDE))
       this.touchHidden([]);
+    if (world.current?.length !== 0) this.mayWake();
     this.timeline?.note(task, "commit");
   }
 
@@ -265,7 +268,7 @@ export class Observer implements Partial<Monitor> {
     const actor = this.involve(task);
     // Like everything else, its random numbers are as they were.
     if (actor) actor.draws = actor.drawsBefore;
-    this.timeline?.note(task, "rollback");
+    this.timeline?.note(task, "rollback", actor && actor.attempt === this.spurious ? "spurious" : undefined);
   }
 
   block(task: Task, site: Site): void {
@@ -273,8 +276,14 @@ export class Observer implements Partial<Monitor> {
   }
 
   unswitchable(site: Site): void {
-    if (this.run.stage.serial && r.tx !== OUTSIDE) return;
+    if (this.inCallback || (this.run.stage.serial && r.tx !== OUTSIDE)) return;
     if (this.trace !== null) this.trace.unswitched ??= { site, footprint: new Footprint() };
+  }
+
+  /** A change may have woken a task. */
+  private mayWake(): void {
+    const { microtasks } = this.run;
+    if (microtasks.grown && (microtasks.pending || this.queued) && this.run.hasReadyTask()) microtasks.offerTurn();
   }
 
   /** Another task's attempt is changed by this transition. */
@@ -288,6 +297,8 @@ export class Observer implements Partial<Monitor> {
 
   private noteShape(target: object, key: unknown): void {
     if (lastingNumber(target) !== undefined) this.run.lastingWrites.note(target, key);
+    // A setter of the host's, such as a URL's `pathname`, changes hidden state.
+    else if (typeof key === "string" && isHostAccessor(target, key)) this.touchHidden([]);
     else if (!(target instanceof WeakMap || target instanceof WeakSet)) this.altered.add(target);
     else if (isObject(key)) this.weakKeys.set(target, (this.weakKeys.get(target) ?? new Set<object>()).add(key));
   }
@@ -298,14 +309,13 @@ export class Observer implements Partial<Monitor> {
     const side = writes ? "writes" : "reads";
     trace[side].add(place);
     // A getter of the host's, such as a signal's `aborted`, shows hidden state.
-    if (typeof key === "string" && !isVariable(target) && !Object.hasOwn(target, key) && isOpaque(target)) {
-      this.depend(this.run.stage.places.hidden);
+    if (typeof key === "string" && !isVariable(target)) {
+      if (!Object.hasOwn(target, key) && isOpaque(target)) this.depend(this.run.stage.places.hidden);
+      else if (this.run.stage.plain && isLibraryAccessor(target, key)) trace.everything = true;
     }
     trace.unswitched?.footprint[side].add(place);
-    if (world.mode.interleaves !== "nothing") return;
-    const inFragment = r.tx !== OUTSIDE;
-    trace.unprotected ||= !inFragment;
-    trace.uses.push({ place, target, key, writes, protected: inFragment, site: r.site });
+    if (!this.run.stage.serial) return;
+    trace.list({ place, target, key, writes, protected: r.tx !== OUTSIDE, inCallback: this.inCallback, site: r.site });
   }
 
   private addPairs(pairs: unknown[], into: Set<Place>): void {

@@ -2,8 +2,9 @@
 import { AmeError } from "../../runtime/base/errors.js";
 import { PARKED } from "../../runtime/memory/waiter.js";
 import type { Actor } from "./actor.js";
+import { InvariantError } from "./model.js";
 import { actorName } from "./names.js";
-import type { BlockedTask, Outcome } from "./result.js";
+import type { BlockedTask, Outcome, Site } from "./result.js";
 import type { Run } from "./run.js";
 import { describeError, snapshotExports } from "./values.js";
 
@@ -24,12 +25,22 @@ export function endingOf(run: Run): Ending {
   const failed = run.failure();
   if (halt?.kind === "error" || failed !== undefined) {
     const error = halt?.kind === "error" ? halt.error : failed!.input;
-    const errorSite = run.observer.timeline && (error instanceof AmeError ? error.sites[0] : run.stage.siteOf(error));
+    const errorSite = run.observer.timeline && siteOfError(run, error);
     return { end: "error", exports, output, error: describeError(error), ...(errorSite ? { errorSite } : {}) };
   }
   const stuck = run.stuck();
-  if (stuck.length === 0) return { end: "done", exports, output };
-  return { end: "blocked", exports, output, blocked: stuck.map((actor) => describeBlocked(run, actor)) };
+  const blocked = stuck.map((actor) => describeBlocked(run, actor));
+  if (blocked.length === 0 && run.loading) blocked.push({ task: "main", reads: [] });
+  if (blocked.length !== 0) return { end: "blocked", exports, output, blocked };
+  const code = run.stage.surroundings.exitCode?.();
+  return code
+    ? { end: "error", exports, output, error: `process.exitCode = ${code}` }
+    : { end: "done", exports, output };
+}
+
+export function siteOfError({ stage }: Run, error: unknown): Site | undefined {
+  if (error instanceof InvariantError) return error.site;
+  return error instanceof AmeError ? error.sites[0] : stage.siteOf(error);
 }
 
 function describeBlocked(run: Run, actor: Actor): BlockedTask {

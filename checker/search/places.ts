@@ -3,9 +3,17 @@
 // Objects are made anew in each run, so a place is known by its object's name and its key. Two locations may share a
 // place, which only makes more transitions seem dependent. A set of (actor, place, read or write) is a bigint.
 import { ALL } from "../../runtime/memory/transaction.js";
+import { hashOf } from "./digest.js";
 
 /** Beyond this many places, new ones share with old ones, so that sets stay small. */
 const MAX_PLACES = 2048;
+
+/** An actor's turn, with the choices made in it. Equal moves are one object. */
+export interface Move {
+  readonly actor: Identity;
+  readonly choices: readonly number[];
+  readonly hash: number;
+}
 
 /** A task or a timer, known by who started it. */
 export class Identity {
@@ -14,6 +22,9 @@ export class Identity {
   readonly hash: number;
   /** Everything that it has been seen to do. */
   bits = 0n;
+  /** Its move with the first of every choice. */
+  readonly move: Move;
+  private readonly variants = new Map<string, Move>();
 
   constructor(
     readonly id: number,
@@ -23,6 +34,14 @@ export class Identity {
     readonly place: Place,
   ) {
     this.hash = mix(parent?.hash ?? 1, ordinal);
+    this.move = { actor: this, choices: [], hash: id };
+  }
+
+  with(choices: readonly number[]): Move {
+    if (choices.length === 0) return this.move;
+    const name = choices.join();
+    if (!this.variants.has(name)) this.variants.set(name, { actor: this, choices, hash: hashOf(`${this.id} ${name}`) });
+    return this.variants.get(name)!;
   }
 }
 
@@ -59,6 +78,13 @@ export class Footprint {
   readonly writes = new Set<Place>();
   /** It may have touched anything. */
   everything = false;
+  /**
+   * It has queued the end of an `await`. That does not commute with others' uses of the queue, but is not counted as
+   * one: the move of the task that goes on is. Tasks that one task awaits in turn thus stay independent.
+   */
+  enqueues = false;
+  /** The timers that it has taken away, which then have no transition of their own to conflict with it. */
+  retired: Identity[] | null = null;
 }
 
 export class Places {
@@ -69,7 +95,7 @@ export class Places {
   readonly time = lonePlace();
   /** Whether the declarations of constants have run. */
   readonly declarations = lonePlace();
-  /** Promises, and whatever else the explorer cannot look into. */
+  /** The queue of microtasks, promises, and whatever else the explorer cannot look into. */
   readonly hidden = lonePlace();
   private readonly anything = lonePlace();
   private readonly owners = new Map<number, Owner>();
@@ -93,9 +119,10 @@ export class Places {
   }
 
   /** The set that stands for a transition. */
-  bitsOf(actor: Identity, { reads, writes, everything }: Footprint): bigint {
+  bitsOf(actor: Identity, { reads, writes, everything, retired }: Footprint): bigint {
     let bits = everything ? this.unknownFuture(actor) : this.bit(actor, actor.place, false);
     for (const place of reads) bits |= this.bit(actor, place, false);
+    for (const other of retired ?? []) bits |= this.bit(other, other.place, false);
     for (const place of writes) bits |= this.bit(actor, place, true);
     return bits;
   }
@@ -106,9 +133,10 @@ export class Places {
   }
 
   /** All that has been seen so far that may not commute with a transition. */
-  conflictsOf(actor: Identity, { reads, writes, everything }: Footprint): bigint {
+  conflictsOf(actor: Identity, { reads, writes, everything, enqueues }: Footprint): bigint {
     if (everything) return -1n;
     let bits = this.anything.written | actor.place.written;
+    if (enqueues) bits |= this.hidden.read | this.hidden.written;
     for (const { owner, written } of reads) bits |= written | owner.whole.written;
     for (const place of reads) if (place === place.owner.whole) bits |= place.owner.written;
     for (const place of writes) {
@@ -117,6 +145,10 @@ export class Places {
       bits |= place.read | place.written | wider.read | wider.written;
     }
     return bits;
+  }
+
+  queueUsers(): bigint {
+    return this.hidden.written | this.anything.written;
   }
 
   private identity(parent: Identity | null, ordinal: number): Identity {

@@ -1,5 +1,8 @@
 import type { ModeName } from "../../runtime/base/mode-names.js";
 
+/** What code that is not compiled imports in place of `node:fs` is this and `node:fs`. */
+export const WATCHED = "ame-watched:";
+
 /** Plain data, so that it can be posted to a worker. */
 export interface Program {
   mode: ModeName;
@@ -10,6 +13,10 @@ export interface Program {
   code: string;
   /** The text of each compiled file, by the name that sites give it. */
   sources: Record<string, string>;
+  /** The same for the files that are not compiled. */
+  uncompiled?: Record<string, string>;
+  /** The entry is a CommonJS file, whose ticks come before its microtasks. */
+  commonJs?: boolean;
   /** It is known that no location is used both in fragments and in unprotected code. */
   separated?: boolean;
 }
@@ -29,17 +36,35 @@ export interface SearchOptions {
   depth?: number;
   /** False tries both orders even of steps that commute. */
   reduction?: boolean;
+  /** False always overlaps fragments in the modes that do, even if the program is separated. */
+  shortCut?: boolean;
+  /** Timers that are due more than this many milliseconds apart keep their order. */
+  maxLateness?: number;
+  /** Stops at the first failure. */
+  failFast?: boolean;
+  /** In `optimistic`, a fragment may be undone at any step. */
+  spuriousAborts?: boolean;
 }
 
 export const DEFAULTS = { maxSteps: 10_000, maxSeconds: 60, samples: 1000, depth: 3, seed: 0 };
 
-/** Waits for the event loop by yielding a promise. A search that needs none never gives it a turn in mid-run. */
-export type Work<T = void> = Generator<Promise<unknown>, T, void>;
+/** Arranges for `wake` to be called later. The work goes on inside that call, and so at that very place in the queue. */
+export type Wait = (wake: () => void) => void;
 
-export async function perform<T>(work: Work<T>): Promise<T> {
-  for (;;) {
-    const { done, value } = work.next();
-    if (done) return value;
-    await value;
-  }
+/** A search that waits for nothing never gives the event loop a turn in mid-run. */
+export type Work<T = void> = Generator<Wait, T, void>;
+
+export function perform<T>(work: Work<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const wake = (): void => {
+      try {
+        const { done, value } = work.next();
+        if (done) resolve(value);
+        else value(wake);
+      } catch (error) {
+        reject(error);
+      }
+    };
+    void Promise.resolve().then(wake);
+  });
 }

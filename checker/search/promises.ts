@@ -77,6 +77,7 @@ export class Promises {
         Object.assign(deferred, { state, value });
         this.observer.lasting = this.observer.promising = true;
         if (this.isSubscribed(deferred) || isThenable(value)) this.observer.touchHidden([value]);
+        this.noteDue(deferred);
         natives[index](value);
       };
       exposed.states.set(settle, [deferred, state]);
@@ -108,6 +109,8 @@ export class Promises {
     this.observer.promising = true;
     const source = awaited instanceof Task ? awaited : this.sources.get(awaited as object);
     if (source !== undefined) this.observer.dependOnEnd(source);
+    const hasEnded = source instanceof Task ? source.flags & DONE : source && source.state !== "pending";
+    if (hasEnded || !isThenable(awaited)) this.makeDue(task);
     if (this.sourceOf(awaited)) this.expect(source!);
     else if (awaited instanceof Task && (this.onlyAwaited.has(awaited) || !awaited.extras?.promise)) {
       this.onlyAwaited.set(awaited, (this.onlyAwaited.get(awaited) ?? 0) + 1);
@@ -150,9 +153,19 @@ export class Promises {
     this.awaited.delete(task);
     if (task.extras === null) return;
     this.observer.promising = true;
+    this.noteDue(task);
     if (this.isHeard(task) || (task.extras.asyncCall !== null && isThenable(task.input))) {
       this.observer.touchHidden([task.input]);
     }
+  }
+
+  private noteDue(source: Source): void {
+    for (const task of this.awaited.keys()) if (this.wakerOf(task) === source) this.makeDue(task);
+  }
+
+  private makeDue(task: Task): void {
+    const { due, stops } = this.observer.run.microtasks;
+    due.set(task, stops);
   }
 
   private expect(source: Source): void {

@@ -1,5 +1,8 @@
 // What an exploration finds. All of it is plain JSON: `ame explore --json` prints it, and a worker can post it.
 import type { ModeName } from "../../runtime/base/mode-names.js";
+import type { Timeline } from "./events.js";
+
+export type { EventKind, Timeline, TimelineEvent, TimelineTask } from "./events.js";
 
 /** `file:line:column`, both counted from 1. The file is a key of `ExploreResult.sources`. */
 export type Site = string;
@@ -18,10 +21,12 @@ export interface ExploreResult {
   races: Conflict[];
   convergence: Convergence;
   omissions: Omission[];
-  /** Sentences about the inputs that the explorer made up: the clock and `Math.random`. */
+  /** Sentences about the inputs that the explorer made up or bounded, such as the clock and `Math.random`. */
   assumptions?: string[];
+  /** The program is separated and large, so its fragments were not overlapped. */
+  wholeFragments?: true;
   counts: Counts;
-  /** The text of each compiled file, by the name that sites give it. */
+  /** The text of each compiled file, and of the program's own plain files, by the name that sites give it. */
   sources: Record<string, string>;
 }
 
@@ -73,12 +78,25 @@ export interface Convergence {
   /** Whatever has happened so far, some schedule still ends so. */
   should: boolean | "unknown";
   /** A run into states that tasks go round for ever, and from which no schedule ends the program. */
-  livelock?: Witness;
+  livelock?: Witness & { /** Where a fragment loops for ever. */ site?: Site };
+  /** Some runs never end, but go on calling `progress`. That is no failure. */
+  progresses?: true;
+  /** The same two questions, where success is the end of the entry module's top level. */
+  main?: Pick<Convergence, "may" | "should">;
 }
 
 /** Something that the search did not cover. */
 export interface Omission {
-  kind: "preemptions" | "steps" | "time" | "runs" | "sampling" | "native-frame" | "nondeterminism" | "unsupported";
+  kind:
+    | "preemptions"
+    | "steps"
+    | "time"
+    | "runs"
+    | "sampling"
+    | "native-frame"
+    | "nondeterminism"
+    | "unsupported"
+    | "fail-fast";
   /** A sentence that says what was left out and, where there is one, the way to include it. */
   message: string;
   site?: Site;
@@ -91,48 +109,6 @@ export interface Counts {
   states: number;
   steps: number;
   milliseconds: number;
-}
-
-export interface Timeline {
-  tasks: TimelineTask[];
-  /** In the order they happened. */
-  events: TimelineEvent[];
-}
-
-export interface TimelineTask {
-  id: number;
-  /** `main` for the entry module's top level, otherwise such as `task 1`. */
-  name: string;
-  forkSite?: Site;
-}
-
-export type EventKind =
-  | "begin" // a fragment starts
-  | "read"
-  | "write"
-  | "call" // of a built-in; `location` is its receiver and `detail` its name
-  | "fork" // `detail` is the new task's name
-  | "commit"
-  | "write-back" // one location of a `buffered` commit reaches memory
-  | "rollback" // `detail` may give the reason
-  | "undo" // one location gets `value` back
-  | "block"
-  | "wake"
-  | "output" // `detail` is the line
-  | "throw" // the task fails; `detail` is the message
-  | "end";
-
-export interface TimelineEvent {
-  /** The `id` of a `TimelineTask`. */
-  task: number;
-  kind: EventKind;
-  site?: Site;
-  location?: string;
-  /** The value read or written, as short source-like text: `42`, `"a"`, `[1, 2]`. */
-  value?: string;
-  /** The step was taken outside any fragment. */
-  unprotected?: boolean;
-  detail?: string;
 }
 
 /** What `ame compare --json` prints: one result for each mode. */

@@ -1,35 +1,39 @@
 // One run of a program, taken a transition at a time.
-import { host } from "../../runtime/base/host.js";
 import type { Site } from "../../runtime/base/values.js";
-import { abort, CONFLICT } from "../../runtime/memory/registers.js";
+import { abort, CONFLICT, r, SIGNAL } from "../../runtime/memory/registers.js";
 import { PARKED } from "../../runtime/memory/waiter.js";
 import { unpark } from "../../runtime/memory/waiters.js";
 import { LastingWrites } from "../../runtime/stepped/intrinsics.js";
 import { isEnabled } from "../../runtime/stepped/run.js";
 import { turn } from "../../runtime/stepped/turns.js";
-import { world } from "../../runtime/stepped/world.js";
+import { abortAttempt, attemptOf, world } from "../../runtime/stepped/world.js";
 import { entryTasks, failures, stuckInAwait } from "../../runtime/tasks/exit.js";
 import { abandonAwait, throwCancellation } from "../../runtime/tasks/lifecycle.js";
 import { leaveTasks, runTask, useScheduler, type Scheduler } from "../../runtime/tasks/loop.js";
 import { machine } from "../../runtime/tasks/machine.js";
 import { together, useMonitor } from "../../runtime/tasks/monitor.js";
-import { CANCEL_PENDING, DONE, IN_ATOMIC, OBSERVED, UNPROTECTED, UNREFERENCED } from "../../runtime/tasks/task.js";
-import { type Task } from "../../runtime/tasks/task.js";
+import { CANCEL_PENDING, DONE, IN_ATOMIC, OBSERVED, THROWS, UNPROTECTED } from "../../runtime/tasks/task.js";
+import { UNREFERENCED, type Task } from "../../runtime/tasks/task.js";
 import { Actor, type Occurrence } from "./actor.js";
+import { Choices, NO_CHOICES } from "./choices.js";
+import { Loops } from "./loops.js";
+import { Microtasks } from "./microtasks.js";
+import { Model } from "./model.js";
 import { Observer } from "./observer.js";
-import type { Identity } from "./places.js";
+import type { Identity, Move } from "./places.js";
 import type { Work } from "./program.js";
 import type { Json } from "./result.js";
-import { entry, type Getters, type Stage } from "./stage.js";
+import type { Getters, Stage } from "./stage.js";
+import { Timers } from "./timers.js";
+import { asCallback } from "./turns.js";
 import { snapshotExports } from "./values.js";
 
 /** With nothing else to run, an actor takes this many steps as one transition. */
 const STRIDE = 256;
 
-/** An end that comes whatever the tasks would do next. */
-type Halt = { exports: Record<string, Json> } & (
-  { kind: "error"; error: unknown } | { kind: "exit"; code: number } | { kind: "endless"; site: Site }
-);
+/** An end that comes whatever the tasks would do next. A loop is `endless` if it was given up without a proof. */
+type Halt =
+  { kind: "error"; error: unknown } | { kind: "exit"; code: number } | { kind: "endless" | "livelock"; site: Site };
 
 /** The run whose code is running, or whose microtasks are. */
 export let active: Run | null = null;
@@ -41,57 +45,75 @@ export class Run implements Scheduler {
   actors: Actor[] = [];
   readonly all: Actor[] = [];
   readonly actorOf = new Map<Task, Actor>();
-  /** The timers and the I/O under way, oldest first. */
-  readonly pending: Actor[] = [];
-  /** The actors that have moved. */
+  /** The actors that have moved, and their moves. */
   readonly path: Actor[] = [];
-  readonly observer: Observer;
+  readonly moves: Move[] = [];
+  /** The choices that it made as it started. */
+  opening: Move;
+  readonly observer = new Observer(this);
+  readonly microtasks = new Microtasks(this);
+  readonly timers = new Timers(this);
+  readonly model = new Model(this);
+  readonly loops = new Loops(this);
+  readonly choices = new Choices();
   readonly lastingWrites = new LastingWrites();
   current: Actor | null = null;
+  /** The entry module's top level, if that is compiled. */
+  main: Task | null = null;
+  /** Some top level has yet to end. */
+  loading = true;
+  /** Its moves would mean something else in a schedule of format v1. */
+  modern = false;
   exports: Getters = {};
   output = "";
   /** Virtual milliseconds since the start. */
   clock = 0;
-  halt: Halt | null = null;
-  /** Real I/O that has to end before the next transition. */
-  readonly waitingFor: Promise<unknown>[] = [];
+  halt: (Halt & { exports: Record<string, Json> }) | null = null;
   private stride = 0;
 
   constructor(readonly stage: Stage) {
-    this.observer = new Observer(this);
+    this.opening = stage.places.root.move;
   }
 
-  *start(): Work {
-    // The last run may have been left in mid-fragment, with microtasks that must not land in this one.
-    if (active?.observer.promising) yield active.microtasks();
+  *start(choices = NO_CHOICES): Work {
+    const { stage, observer } = this;
+    // The last run may have been left in mid-fragment.
+    const leftOver = active?.microtasks.close();
+    if (leftOver) yield leftOver;
     active?.close();
+    if (stage.program.commonJs) yield asCallback;
     // eslint-disable-next-line @typescript-eslint/no-this-alias
     active = this;
-    useScheduler(this);
-    const { bystander } = this.stage;
-    useMonitor(bystander ? together(this.observer, bystander) : this.observer);
-    try {
-      const result = this.stage.instantiate((getters) => (this.exports = getters));
-      if (result instanceof Promise) {
-        this.observer.promising = true;
-        result.catch((error) => this.fail(error));
-      }
-    } catch (error) {
-      this.fail(error);
+    stage.runs++;
+    stage.surroundings.afresh?.();
+    stage.loader.reset();
+    if (stage.compiled) {
+      useScheduler(this);
+      useMonitor(stage.bystander ? together(observer, stage.bystander) : observer);
     }
-    if (this.stage.usesPromises || this.observer.promising) yield this.microtasks();
-    this.sweep();
+    this.choices.begin(choices);
+    this.modern = observer.tainted = observer.hidden = observer.promising = stage.plain;
+    observer.promising ||= stage.program.commonJs === true;
+    this.load();
+    if (this.main !== null && !stage.loose && (observer.promising || this.timers.pending.length !== 0)) {
+      this.resume(this.main);
+    }
+    yield* this.settle(null);
+    this.opening = stage.places.root.with(this.choices.taken());
+    this.modern ||= this.opening.choices.length !== 0;
   }
 
   close(): void {
-    this.lastingWrites.restore();
+    // What reads a replay's final state has to find it.
+    if (!this.stage.live) this.lastingWrites.restore();
     active = null;
-    useMonitor(this.stage.bystander);
+    if (this.stage.compiled) useMonitor(this.stage.bystander);
   }
 
-  /** The entry module's top level. */
-  get main(): Task | null {
-    return entry.task;
+  startMain(task: Task): void {
+    this.main = task;
+    if (this.microtasks.running) this.resume(task);
+    else this.add(task);
   }
 
   find(identity: Identity): Actor | undefined {
@@ -100,20 +122,31 @@ export class Run implements Scheduler {
   }
 
   /** False, and nothing has changed, if the actor cannot move. `single` keeps it to one step even if it is alone. */
-  *step(actor: Actor, single = false): Work<boolean> {
-    this.observer.open(actor);
+  *step(actor: Actor, choices = NO_CHOICES, single = false): Work<boolean> {
+    const { observer, microtasks } = this;
+    observer.open(actor);
+    this.choices.begin(choices);
     this.current = actor;
-    this.stride = single ? 0 : STRIDE;
-    const moved = this.halt === null && (actor.task ? this.runTask(actor, actor.task) : this.happen(actor));
-    leaveTasks();
+    this.model.progressed = false;
+    this.stride = single || this.model.invariants.length !== 0 ? 0 : STRIDE;
+    const moved = this.halt === null && (actor.task ? this.runTask(actor, actor.task) : this.mayHappen(actor));
+    if (moved && actor.task === null) {
+      if (actor.occurrence!.callsBack && !this.stage.loose) yield asCallback;
+      this.happen(actor);
+    }
     if (moved) {
       this.stage.steps++;
       this.path.push(actor);
-
-      if (this.observer.promising && machine.mayRest()) yield this.microtasks();
-      this.sweep();
+      yield* this.settle(actor);
+      const move = actor.identity.with(this.choices.taken());
+      this.modern ||= move.choices.length !== 0;
+      this.moves.push(move);
+    } else if (observer.promising && !microtasks.pending && !this.stage.loose && this.halt === null) {
+      // The promises of a fragment that has blocked have no effect, but must not be taken for a later move's.
+      if (microtasks.mayGoOn()) yield microtasks.advance;
+      observer.promising = false;
     }
-    this.observer.close(actor, moved);
+    observer.close(actor, moved);
     return moved;
   }
 
@@ -123,22 +156,25 @@ export class Run implements Scheduler {
     return undefined;
   }
 
-  *rescue(actor: Actor): Work {
+  *rescue(actor: Actor, choices = NO_CHOICES): Work {
     abandonAwait(actor.task!);
     if (!actor.ready) this.add(actor.task!);
-    yield* this.step(actor);
+    yield* this.step(actor, choices);
   }
 
   add(task: Task): void {
     const actor = this.actorOf.get(task) ?? this.enrol(task, null, task.site);
-    if (task.extras !== null) this.observer.promises.awaited.delete(task);
-    actor.ready = true;
-    this.observer.timeline?.ready(actor);
-    actor.idle = false;
+    // Whether a fragment that blocks has been tried is an accident of the search, so waking it must change nothing.
+    if (!actor.ready && !actor.idle && actor !== this.current) this.microtasks.offerTurn();
+    this.makeReady(actor);
   }
 
   resume(task: Task): boolean {
-    return (this.add(task), true);
+    const actor = this.actorOf.get(task) ?? this.enrol(task, null, task.site);
+    this.makeReady(actor);
+    this.modern = true;
+    if (!this.stage.loose) this.microtasks.resume(actor);
+    return true;
   }
 
   take(): null {
@@ -150,21 +186,19 @@ export class Run implements Scheduler {
     return this.actors.length > 1 || --this.stride <= 0;
   }
 
+  /** Whether some task could take a turn, or would block if it did. */
+  hasReadyTask(): boolean {
+    return this.actors.some(({ ready, idle }) => ready || idle);
+  }
+
   enrol(task: Task | null, occurrence: Occurrence | null, site: Site): Actor {
-    const { places } = this.stage;
-    const parent = this.current?.identity ?? places.root;
-    // Numbers are used again, so that a loop which starts something each time round is still a cycle.
-    let ordinal = 0;
-    for (const { identity } of this.actors) {
-      if (identity.parent === parent) ordinal = Math.max(ordinal, identity.ordinal + 1);
-    }
-    const actor = new Actor(places.child(parent, ordinal), this.all.length, site, task, occurrence);
+    const actor = new Actor(this.newIdentity(occurrence), this.all.length, site, task, occurrence);
     this.all.push(actor);
     let at = this.actors.length;
     while (at > 0 && this.actors[at - 1].identity.id > actor.identity.id) at--;
     this.actors.splice(at, 0, actor);
     if (task) this.actorOf.set(task, actor);
-    else this.pending.push(actor);
+    else this.timers.add(actor);
     this.observer.enrolled(actor);
     return actor;
   }
@@ -173,8 +207,8 @@ export class Run implements Scheduler {
   retire(actor: Actor): void {
     if (actor.over) return;
     actor.over = true;
-    this.pending.splice(this.pending.indexOf(actor), 1);
-    this.observer.affect(actor.identity.place);
+    this.timers.remove(actor);
+    this.observer.retired(actor);
   }
 
   /** A parked task takes a cancellation at once. A ready one has to as well, or the two would not be alike. */
@@ -184,6 +218,11 @@ export class Run implements Scheduler {
     if ((task.flags & (CANCEL_PENDING | UNPROTECTED | IN_ATOMIC)) === CANCEL_PENDING) throwCancellation(task);
   }
 
+  /** Where the program is. Plain JavaScript does not say, so it is asked only in a run that is written down. */
+  here(known: Site): Site {
+    return (this.stage.plain && this.observer.timeline && this.stage.here()) || known;
+  }
+
   print(text: string): void {
     if (this.halt !== null) return;
     this.output += text;
@@ -191,24 +230,36 @@ export class Run implements Scheduler {
   }
 
   fail(error: unknown): void {
-    this.halt ??= { kind: "error", error, exports: snapshotExports(this.exports) };
+    if (error !== SIGNAL) this.end({ kind: "error", error });
+  }
+
+  end(how: Halt): void {
+    if (this.halt !== null) return;
+    this.halt = { ...how, exports: snapshotExports(this.exports) };
+    if (how.kind === "error") this.observer.timeline?.failed(how.error);
   }
 
   /** Ends the run from within the program's code. */
-  stop(how: { kind: "exit"; code: number } | { kind: "endless"; site: Site }): never {
-    this.halt ??= { ...how, exports: snapshotExports(this.exports) };
-    return abort(CONFLICT);
+  stop(how: Halt): never {
+    this.end(how);
+    if (this.stage.compiled) abort(CONFLICT);
+    throw SIGNAL;
   }
 
   /** The first task that has failed with nobody looking. */
   failure(): Task | undefined {
-    for (const task of failures.keys()) if ((task.flags & OBSERVED) === 0) return task;
+    if (this.stage.compiled) for (const task of failures.keys()) if ((task.flags & OBSERVED) === 0) return task;
     return undefined;
+  }
+
+  mainHasEnded(): boolean {
+    return this.main === null ? !this.loading : (this.main.flags & (DONE | THROWS)) === DONE;
   }
 
   /** Once no task can move: whether the program goes on. */
   waitsForHost(): boolean {
-    return this.failure() === undefined && this.pending.some(({ occurrence }) => occurrence!.alive);
+    if (this.microtasks.pending) return true;
+    return this.failure() === undefined && this.timers.pending.some(({ occurrence }) => occurrence!.alive);
   }
 
   /** Once nothing can move: the tasks that make this a bad end. */
@@ -219,53 +270,112 @@ export class Run implements Scheduler {
     );
   }
 
+  private load(): void {
+    try {
+      const result = this.stage.loader.load((getters) => (this.exports = getters));
+      if (!(result instanceof Promise)) return void (this.loading = false);
+      this.observer.promising = true;
+      result.then(
+        () => (this.loading = false),
+        (error) => this.fail(error),
+      );
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  /** Runs the ticks and microtasks that follow a move. */
+  private *settle(actor: Actor | null): Work {
+    const { microtasks, model } = this;
+    model.check();
+    const wait = microtasks.after(actor);
+    if (wait !== null) {
+      yield wait;
+      microtasks.advanced();
+      model.check();
+    }
+    this.sweep();
+  }
+
+  private makeReady(actor: Actor): void {
+    if (actor.task!.extras !== null) this.observer.promises.awaited.delete(actor.task!);
+    actor.ready = true;
+    this.observer.timeline?.ready(actor);
+    actor.idle = false;
+  }
+
+  /** Identities are used again, so that a loop which starts something each time round is still a cycle. */
+  private newIdentity(occurrence: Occurrence | null): Identity {
+    const { current, actors, stage } = this;
+    const parent = current?.identity ?? stage.places.root;
+    if (occurrence && current?.occurrence && !stage.loose && !actors.some((it) => it.identity === parent && !it.over)) {
+      this.modern = true;
+      return parent;
+    }
+    let ordinal = 0;
+    for (const { identity } of actors) {
+      if (identity.parent === parent) ordinal = Math.max(ordinal, identity.ordinal + 1);
+    }
+    return stage.places.child(parent, ordinal);
+  }
+
   private runTask(actor: Actor, task: Task): boolean {
+    const { observer, microtasks, stage } = this;
+    if (microtasks.isBehind(actor)) return (observer.depend(stage.places.hidden), false);
     if (actor.idle) unpark(task);
     else if (!actor.ready || !isEnabled(task)) return false;
+    if (world.mode.abortsAtWill && !stage.serial && this.abortsAtWill(task)) return true;
     const { flags, frame } = task;
-    actor.ready = actor.idle = false;
-    runTask(task);
+    observer.inCallback = false;
+    do {
+      actor.ready = actor.idle = false;
+      runTask(task);
+    } while (this.loops.goesOn(task));
+    leaveTasks();
+    observer.inCallback = true;
     // When fragments run whole, trying a fragment that blocks changes nothing. Counting it as a move would double the states for
     // each such task. An `atomic` block takes a cancellation only once it has blocked, so there it does count.
     actor.idle =
-      this.stage.serial &&
+      stage.serial &&
       (flags & (UNPROTECTED | IN_ATOMIC)) === 0 &&
       task.flags === (flags | PARKED) &&
       task.frame === frame &&
-      !this.observer.lasting;
+      !observer.lasting &&
+      microtasks.resumed[0] !== actor;
     return !actor.idle;
   }
 
-  private happen(actor: Actor): boolean {
-    const occurrence = actor.occurrence!;
-    if (!machine.mayRest()) return false;
-    for (const earlier of this.pending) {
-      if (earlier === actor || occurrence.delay === null) break;
-      if ((earlier.occurrence!.delay ?? Infinity) > occurrence.delay) continue;
-      this.observer.depend(earlier.identity.place);
-      return false;
-    }
+  /** The choice is there with the option or without, so that a schedule needs no flag. */
+  private abortsAtWill(task: Task): boolean {
+    const attempt = attemptOf(task);
+    if (attempt === undefined || attempt.alone) return false;
+    if (this.choices.decide(this.stage.options.spuriousAborts || this.stage.replaying ? 2 : 1) === 0) return false;
+    this.observer.spurious = attempt;
+    abortAttempt(attempt);
+    return true;
+  }
+
+  private mayHappen(actor: Actor): boolean {
+    const { microtasks, observer, stage } = this;
+    observer.depend(stage.places.hidden);
+    if (actor.occurrence!.kind === "microtasks") return microtasks.mayGoOn();
+    return !microtasks.pending && (!stage.compiled || machine.mayRest()) && this.timers.mayFire(actor);
+  }
+
+  private happen(actor: Actor): void {
+    this.timers.fires(actor);
     this.retire(actor);
-    this.clock = Math.max(this.clock, occurrence.due);
-    if (this.stage.inputs.has("clock")) this.observer.affect(this.stage.places.time);
+    this.observer.promising ||= actor.occurrence!.callsBack === true;
     this.observer.timeline?.happened(actor);
     turn.granted = true;
+    r.site = "";
     try {
-      occurrence.happen();
+      actor.occurrence!.happen();
     } catch (error) {
       this.fail(error);
     }
     turn.granted = false;
-    return true;
-  }
-
-  private async microtasks(): Promise<void> {
-    do {
-      await Promise.all(this.waitingFor.splice(0));
-      await new Promise<void>((resolve) => host.later(resolve));
-    } while (this.waitingFor.length !== 0);
-    this.observer.promises.drained();
-    this.observer.promising = false;
+    leaveTasks();
   }
 
   private sweep(): void {

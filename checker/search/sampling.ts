@@ -1,11 +1,9 @@
 // Searches that try some runs, for programs with too many to try them all.
-import { world } from "../../runtime/stepped/world.js";
 import { seededRandom } from "../../runtime/stepped/schedulers.js";
 import type { Actor } from "./actor.js";
-import { identitiesOf, moveAny } from "./drive.js";
+import { moveAny } from "./drive.js";
 import type { Findings } from "./findings.js";
-import type { Trace } from "./observer.js";
-import type { Identity } from "./places.js";
+import type { Trace } from "./trace.js";
 import { DEFAULTS, type Work } from "./program.js";
 import { Run } from "./run.js";
 
@@ -57,14 +55,15 @@ export function* sample(findings: Findings): Work {
   const runs = options.maxRuns ?? DEFAULTS.samples;
   let length = 1;
   let tried = 0;
-  for (; tried < runs && !findings.outOfTime(); tried++) {
+  for (; tried < runs && !findings.mustStop(); tried++) {
     const strategy =
       options.search === "pct"
         ? byPriority(random, 1 + (tried % (options.depth ?? DEFAULTS.depth)), length)
         : uniform(random);
     const run = new Run(stage);
+    run.choices.random = random;
     yield* run.start();
-    run.observer.tracing = world.mode.interleaves === "nothing";
+    run.observer.tracing = stage.serial && stage.compiled;
     const traces: Trace[] = [];
     while (run.path.length < findings.maxSteps && !findings.outOfTime() && (yield* move(run, strategy(run)))) {
       traces.push(run.observer.trace!);
@@ -73,15 +72,19 @@ export function* sample(findings: Findings): Work {
     if (run.path.length < findings.maxSteps) findings.ended(run);
     else findings.tooLong(run);
     length = Math.max(length, run.path.length);
-    if (run.observer.tracing) yield* compareNeighbours(findings, identitiesOf(run), traces);
+    if (run.observer.tracing) yield* compareNeighbours(findings, run, traces);
   }
   const how = options.search === "pct" ? "by random priorities" : "at random";
   stage.omit("sampling", `Only ${tried} schedules were tried, chosen ${how}. Raise --max-runs, or change --seed.`);
 }
 
-function* compareNeighbours(findings: Findings, path: Identity[], traces: Trace[]): Work {
+function* compareNeighbours(findings: Findings, { opening, moves: path }: Run, traces: Trace[]): Work {
   for (let at = 1; at < path.length && !findings.outOfTime(); at++) {
-    if (path[at] === path[at - 1] || !(traces[at].unprotected || traces[at - 1].unprotected)) continue;
-    yield* findings.compare(() => path.slice(0, at - 1), [path[at - 1], traces[at - 1]], [path[at], traces[at]]);
+    if (path[at].actor === path[at - 1].actor || !(traces[at].unprotected || traces[at - 1].unprotected)) continue;
+    yield* findings.compare(
+      () => [opening, ...path.slice(0, at - 1)],
+      [path[at - 1], traces[at - 1]],
+      [path[at], traces[at]],
+    );
   }
 }

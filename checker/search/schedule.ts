@@ -1,15 +1,23 @@
-// A schedule as text: `v1.MODE.PROGRAM.CHOICES[.SEED]`, where CHOICES is such as `0-1x3-2`. In a mode other
-// than strong, CHOICES starts with `whole-` if each fragment is one move.
+// A schedule as text: `VERSION.MODE.PROGRAM.MOVES[.SEED]`, where MOVES is such as `0-1x3-2c1c0c2`: actors by number, how
+// many times each moves, and the choices that it makes. `s` stands for the program's start. In a mode other than strong,
+// MOVES starts with `whole-` if each fragment is one move.
+//
+// v1 has no choices, its hash covers only compiled files, and its awaits and immediates keep no order. A run that means
+// the same in both formats is written in v1, which every release reads.
 import { MODE_NAMES, type ModeName } from "../../runtime/base/mode-names.js";
 import { Digest } from "./digest.js";
 import type { Program } from "./program.js";
+import type { Run } from "./run.js";
 
-interface Schedule {
+export interface Schedule {
+  version: 1 | 2;
   mode: ModeName;
   /** A hash of the program's text. */
   program: string;
-  /** Who moves, each by its position among the tasks and timers of the run, and how many times. */
-  choices: [actor: number, times: number][];
+  /** The choices that the program makes as it starts. */
+  opening: readonly number[];
+  /** An actor's number is its position among the tasks and timers of the run. */
+  moves: { actor: number; choices: readonly number[]; times: number }[];
   /** Each fragment is one move. */
   serial: boolean;
   /** For `Math.random`. */
@@ -19,9 +27,9 @@ interface Schedule {
 export class ScheduleError extends Error {}
 
 /** Names and line ends do not count, so that a schedule holds in another folder and on another system. */
-export function hashProgram({ sources }: Program): string {
+export function hashProgram({ sources, uncompiled }: Program, version: Schedule["version"]): string {
   const digest = new Digest();
-  for (const text of Object.values(sources)
+  for (const text of Object.values(version === 1 ? sources : { ...sources, ...uncompiled })
     .map((it) => it.replaceAll("\r\n", "\n"))
     .sort())
     digest.text(text);
@@ -38,10 +46,13 @@ export function runsOf<T>(items: T[]): [item: T, times: number][] {
   return runs;
 }
 
-export function formatSchedule({ mode, program, choices, serial, seed }: Schedule): string {
-  const list = choices.map(([actor, times]) => (times === 1 ? actor : `${actor}x${times}`)).join("-");
+export function formatSchedule({ version, mode, program, opening, moves, serial, seed }: Schedule): string {
+  const entries = moves.map(
+    ({ actor, choices, times }) => [actor, ...choices].join("c") + (times > 1 ? `x${times}` : ""),
+  );
+  const list = (opening.length === 0 ? entries : [["s", ...opening].join("c"), ...entries]).join("-");
   return [
-    "v1",
+    `v${version}`,
     mode,
     program,
     (serial && mode !== "strong" ? "whole-" : "") + (list || "none"),
@@ -55,15 +66,42 @@ export function looksLikeSchedule(text: string): boolean {
 
 export function parseSchedule(text: string): Schedule {
   const [version, mode, program, moves = "", seed = "0", extra] = text.trim().split(".");
-  if (/^v\d+$/.test(version) && version !== "v1") {
-    throw new ScheduleError(`The schedule is in format ${version}, and this ame reads v1. Explore the program again.`);
+  if (/^v\d+$/.test(version) && !/^v[12]$/.test(version)) {
+    throw new ScheduleError(
+      `The schedule is in format ${version}, and this ame reads v1 and v2. Explore the program again.`,
+    );
   }
   const list = moves.replace(/^whole-/, "");
   const entries = list === "none" ? [] : list.split("-");
-  const wellFormed = entries.every((entry) => /^\d+(x[1-9]\d*)?$/.test(entry)) && /^\d+$/.test(seed);
-  if (version !== "v1" || !MODE_NAMES.includes(mode as ModeName) || !wellFormed || extra !== undefined) {
+  const opening = version === "v2" && /^s(c\d+)+$/.test(entries[0]) ? entries.shift()! : "s";
+  const form = version === "v1" ? /^\d+(x[1-9]\d*)?$/ : /^\d+(c\d+)*(x[1-9]\d*)?$/;
+  const wellFormed = /^v[12]$/.test(version) && entries.every((entry) => form.test(entry)) && /^\d+$/.test(seed);
+  if (!wellFormed || !MODE_NAMES.includes(mode as ModeName) || extra !== undefined) {
     throw new ScheduleError("That is not a schedule. Copy a whole one from what ame explore prints.");
   }
-  const choices = entries.map((entry): [number, number] => [parseInt(entry, 10), Number(entry.split("x")[1] ?? 1)]);
-  return { mode: mode as ModeName, program, choices, serial: mode === "strong" || list !== moves, seed: Number(seed) };
+  return {
+    version: version === "v1" ? 1 : 2,
+    mode: mode as ModeName,
+    program,
+    opening: opening.split("c").slice(1).map(Number),
+    moves: entries.map((entry) => {
+      const [move, times = "1"] = entry.split("x");
+      const [actor, ...choices] = move.split("c").map(Number);
+      return { actor, choices, times: Number(times) };
+    }),
+    serial: mode === "strong" || list !== moves,
+    seed: Number(seed),
+  };
+}
+
+/** The part of a schedule that says what a run has done. */
+export type Script = Pick<Schedule, "version" | "opening" | "moves">;
+
+export function scriptOf({ modern, opening, moves, path, stage }: Run): Script {
+  const script: Script = { version: modern && !stage.loose ? 2 : 1, opening: opening.choices, moves: [] };
+  moves.forEach((move, at) => {
+    if (path[at] === path[at - 1] && move === moves[at - 1]) script.moves.at(-1)!.times++;
+    else script.moves.push({ actor: path[at].number, choices: move.choices, times: 1 });
+  });
+  return script;
 }

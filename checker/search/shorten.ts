@@ -1,10 +1,10 @@
-import type { Identity } from "./places.js";
+import type { Move } from "./places.js";
 import type { Work } from "./program.js";
 import { runsOf } from "./schedule.js";
 
-type Turn = [actor: Identity, times: number];
+type Turn = [actor: Move, times: number];
 
-const pathOf = (turns: Turn[]): Identity[] => turns.flatMap(([actor, times]) => Array<Identity>(times).fill(actor));
+const pathOf = (turns: Turn[]): Move[] => turns.flatMap(([actor, times]) => Array<Move>(times).fill(actor));
 
 /** A turn joined to the same actor's next, or left out. */
 function* regrouped(turns: Turn[]): Generator<Turn[]> {
@@ -22,14 +22,14 @@ function* regrouped(turns: Turn[]): Generator<Turn[]> {
 }
 
 /** Some moves of one actor put off to the end. An attempt that is rolled back to no purpose is such a stretch. */
-function* thinned(path: Identity[]): Generator<Identity[]> {
-  const movesOf = new Map<Identity, number[]>();
+function* thinned(path: Move[]): Generator<Move[]> {
+  const movesOf = new Map<Move, number[]>();
   path.forEach((actor, at) => movesOf.set(actor, [...(movesOf.get(actor) ?? []), at]));
   for (let length = 1; length < path.length; length++) {
     for (const moves of movesOf.values()) {
       for (let from = 0; from + length <= moves.length; from++) {
         const [first, last] = [moves[from], moves[from + length - 1]];
-        const isCut = (actor: Identity, at: number): boolean => actor === path[first] && at >= first && at <= last;
+        const isCut = (actor: Move, at: number): boolean => actor === path[first] && at >= first && at <= last;
         // Within a turn, it makes no difference which moves go.
         if (path[last + 1] === path[last] && last - first < length) continue;
         yield [...path.filter((actor, at) => !isCut(actor, at)), ...path.filter(isCut)];
@@ -39,7 +39,7 @@ function* thinned(path: Identity[]): Generator<Identity[]> {
 }
 
 /** A stretch of the run left out, as when two attempts bring each other down and start again. */
-function* spliced(path: Identity[]): Generator<Identity[]> {
+function* spliced(path: Move[]): Generator<Move[]> {
   for (let length = 2; length < path.length; length++) {
     for (let from = 0; from + length <= path.length; from++) {
       const cut = path.slice(from, from + length);
@@ -67,7 +67,7 @@ function* advanced(turns: Turn[]): Generator<Turn[]> {
   }
 }
 
-function* variants(path: Identity[]): Generator<Identity[]> {
+function* variants(path: Move[]): Generator<Move[]> {
   const turns = runsOf(path);
   for (const variant of regrouped(turns)) yield pathOf(variant);
   yield* spliced(path);
@@ -81,10 +81,10 @@ function* variants(path: Identity[]): Generator<Identity[]> {
  * one, if it still shows the same thing, and otherwise null.
  */
 export function* shorten(
-  path: Identity[],
-  attempt: (path: Identity[]) => Work<Identity[] | null>,
+  path: Move[],
+  attempt: (path: Move[]) => Work<Move[] | null>,
   mayGoOn: () => boolean,
-): Work<Identity[]> {
+): Work<Move[]> {
   search: for (;;) {
     const switches = runsOf(path).length;
     for (const variant of variants(path)) {

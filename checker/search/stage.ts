@@ -1,36 +1,11 @@
-// What all the runs of one program share: its code, linked to the runtime, and the names of its actors and places.
+// What all the runs of one program share: how it is loaded, and the names of its actors and places.
 import type { Site } from "../../runtime/base/values.js";
-import { forgetCallees } from "../../runtime/builtins/calls.js";
-import { r } from "../../runtime/memory/registers.js";
-import { OUTSIDE } from "../../runtime/memory/transaction.js";
-import { forgetExports } from "../../runtime/memory/variables.js";
-import { unpark } from "../../runtime/memory/waiters.js";
-import { MODES } from "../../runtime/modes/index.js";
-import { overwrites } from "../../runtime/modes/optimistic.js";
-import { INTERNALS } from "../../runtime/std/internals.js";
-import { exposed } from "../../runtime/stepped/exposure.js";
-import { addGlobals, addLasting } from "../../runtime/stepped/intrinsics.js";
-import { useMode } from "../../runtime/stepped/machine.js";
-import { committed, midStep } from "../../runtime/stepped/run.js";
-import { turn } from "../../runtime/stepped/turns.js";
-import { world } from "../../runtime/stepped/world.js";
-import { entryTasks, failures, parkedTasks, stuckInAwait } from "../../runtime/tasks/exit.js";
-import { newTask } from "../../runtime/tasks/forks.js";
-import type { Callable } from "../../runtime/tasks/frames.js";
-import { leaveTasks, schedule } from "../../runtime/tasks/loop.js";
-import { settings } from "../../runtime/tasks/machine.js";
-import { main, type ModuleOptions } from "../../runtime/tasks/modules.js";
 import { monitor } from "../../runtime/tasks/monitor.js";
-import type { Task } from "../../runtime/tasks/task.js";
-import { initialize, initialized } from "./declarations.js";
+import { libraryOf } from "./events.js";
 import { Places } from "./places.js";
-import type { Program } from "./program.js";
+import { DEFAULTS, type Program, type SearchOptions } from "./program.js";
 import type { Omission } from "./result.js";
 import { active } from "./run.js";
-import * as inspect from "../../runtime/entries/inspect.js";
-import * as std from "../../runtime/entries/std.js";
-import * as stepped from "../../runtime/entries/stepped.js";
-import * as threads from "../../runtime/threads/explored.js";
 
 /** What the explorer needs of the place where it runs. */
 export interface Surroundings {
@@ -38,44 +13,54 @@ export interface Surroundings {
   require?(specifier: string): unknown;
   /** Tells of each promise that the engine makes, until the function that it gives is called. */
   watchPromises?(made: (promise: object, parent: object | undefined) => void): () => void;
-  /** Where in the source an error was made. */
-  siteOf?(error: unknown): Site | undefined;
+  /** The same for the start, or the end, of each microtask of a promise's. */
+  watchJobs?(when: "onBefore" | "onAfter", listener: () => void): () => void;
+  /** The calls that led to an error, innermost first. */
+  sitesOf?(error: unknown): Site[];
+  /** The text of a file that is not among the program's sources, if it is the program's own. */
+  read?(file: string): string | undefined;
+  /** Gives a function that runs others in the async context of the code that is running. */
+  keepContext?(): (action: () => void) => void;
+  /** Whether the code that is running is the program's. Absent if the program has the thread to itself. */
+  owns?(): boolean;
+  /** Puts back what a run has done to the process. */
+  afresh?(): void;
+  /** The code that the process would exit with. */
+  exitCode?(): number;
+  /** Something real that the program has started, and that is still under way. */
+  lingering?(): string | undefined;
 }
 
 export type Getters = Record<string, () => unknown>;
 
-export const entry = { task: null as Task | null };
-
-/** The entry module's failure is an outcome, so it needs no promise. */
-function exploredMain(body: Callable, site: Site, options: ModuleOptions): Promise<unknown> | undefined {
-  if (!options.entry) return main(body, site, options);
-  settings.strict ||= options.strict === true;
-  const task = (entry.task = newTask(body, undefined, [], site));
-  entryTasks.add(task);
-  schedule(task);
-  return undefined;
+export interface Loader {
+  /** The program runs on this thread's runtime, which the explorer then takes over. */
+  readonly compiled: boolean;
+  /** Leaves nothing of the last run in the runtime. */
+  reset(): void;
+  /** Runs the modules' top levels as far as they go without waiting. Gives a promise if they may wait. */
+  load(exports: (getters: Getters) => void): unknown;
 }
-
-function exploredAsync(body: Callable, site: Site): unknown {
-  active?.observer.promises.entered();
-  return stepped.async(body, site);
-}
-
-const runtime = { ...stepped, main: exploredMain, async: exploredAsync, initialize, initialized };
-const OWN: Record<string, unknown> = {
-  "ame-lang/runtime/inspect": inspect,
-  "ame-lang/runtime/std": std,
-  "ame-lang/std": std,
-  "ame-lang/threads": threads,
-};
 
 export class Stage {
   readonly places = new Places();
   readonly omissions = new Map<string, Omission>();
-  /** What the program has used that the explorer made up. */
-  readonly inputs = new Set<"clock" | "random">();
-  /** Uncompiled code in the program may make promises as it loads. */
-  readonly usesPromises: boolean;
+  /** What the program has used that the explorer made up, or put a bound on. */
+  readonly inputs = new Set<"clock" | "random" | "interval">();
+  /** The loops that have been given up. */
+  readonly endless = new Set<Site>();
+  /** The text of the files that reports may show. */
+  readonly sources: Record<string, string>;
+  readonly seed: number;
+  readonly compiled: boolean;
+  /** Some of the program's code is not compiled. */
+  readonly plain: boolean;
+  /** It can tell that a move was followed by no tick or microtask, so that no task needs to cut in before them. */
+  readonly countsJobs: boolean;
+  /** It follows a schedule, which may have been found under other options. */
+  replaying = false;
+  /** The schedule is in format v1: an `await` ends whenever its task next moves, and immediates have no order. */
+  loose = false;
   /** The program's output and I/O are real, and it runs once. */
   live = false;
   /** Something else that watches, such as the recorder of a history. */
@@ -84,86 +69,68 @@ export class Stage {
   deadline = Infinity;
   runs = 0;
   steps = 0;
-  private readonly body: Callable;
+  stopWatchingJobs: (() => void) | undefined;
   private readonly lines = new Map<string, string[]>();
-  private readonly modules = new Map<string, unknown>();
 
   constructor(
     readonly program: Program,
-    readonly seed: number,
+    readonly loader: Loader,
+    readonly options: SearchOptions,
     readonly surroundings: Surroundings,
     /** Nothing is run between the steps of a fragment. */
     readonly serial = program.mode === "strong",
   ) {
-    this.body = (0, eval)(program.code) as Callable;
-    this.usesPromises =
-      /\basync\s*(?:function|\*|\w*\s*(?:\(|=>))|\b(?:Promise|queueMicrotask|nextTick)[.(]|\.then\(/.test(program.code);
-    addGlobals();
-    addLasting(std, 3);
-    addLasting(INTERNALS, 4);
+    const uncompiled = Object.entries(program.uncompiled ?? {});
+    this.sources = { ...program.sources, ...Object.fromEntries(uncompiled.filter(([file]) => !libraryOf(file))) };
+    this.seed = options.seed ?? DEFAULTS.seed;
+    this.compiled = loader.compiled;
+    this.countsJobs = surroundings.watchJobs !== undefined && Object.keys(program.sources).length !== 0;
+    this.plain = uncompiled.length !== 0;
+  }
+
+  /** Until the time can make a difference, it is no part of a state. */
+  get isClocked(): boolean {
+    return this.inputs.has("clock") || this.options.maxLateness !== undefined;
   }
 
   omit(kind: Omission["kind"], message: string, site?: Site): void {
     this.omissions.set(`${message} ${site}`, site ? { kind, message, site } : { kind, message });
   }
 
+  /** Plain JavaScript has no commit points, so its invariants are checked after each microtask. */
+  checkAfterEachJob(): void {
+    this.stopWatchingJobs ??= this.surroundings.watchJobs?.(
+      "onAfter",
+      () => active?.microtasks.running && active.model.check(),
+    );
+  }
+
+  /** The program's own line that is nearest to where an error was made, or else a compiled library's. */
   siteOf(error: unknown): Site | undefined {
-    return this.surroundings.siteOf?.(error);
+    const known = (this.surroundings.sitesOf?.(error) ?? []).filter((site) => {
+      const file = site.replace(/:\d+:\d+$/, "");
+      if (Object.hasOwn(this.sources, file)) return true;
+      const text = this.surroundings.read?.(file);
+      if (text !== undefined) this.sources[file] = text;
+      return text !== undefined;
+    });
+    return known.find((site) => !libraryOf(site)) ?? known[0];
+  }
+
+  /** The same for the code that is running. It is slow. */
+  here(): Site | undefined {
+    const errors = Error as { stackTraceLimit?: number };
+    const limit = errors.stackTraceLimit;
+    errors.stackTraceLimit = 50;
+    const error = new Error();
+    errors.stackTraceLimit = limit;
+    return this.siteOf(error);
   }
 
   linesOf(file: string): string[] {
-    const { sources } = this.program;
+    const { sources } = this;
     if (!this.lines.has(file))
       this.lines.set(file, Object.hasOwn(sources, file) ? sources[file].split(/\r\n|[\n\r\u2028\u2029]/) : []);
     return this.lines.get(file)!;
   }
-
-  /** Runs the modules' top levels as far as they go without waiting. */
-  instantiate(exports: (getters: Getters) => void): unknown {
-    this.reset();
-    this.runs++;
-    return this.body(this.import, exports, this.require);
-  }
-
-  /** Leaves nothing of the last run in the runtime. */
-  reset(): void {
-    const mode = MODES[this.program.mode];
-    settings.mode = null;
-    useMode(mode);
-    Object.assign(settings, { mode: mode.name, checked: true, strict: false });
-    world.mode = mode;
-    world.running.length = world.writing.length = world.lockWaiters.length = overwrites.length = 0;
-    world.current = world.lock = turn.stuck = entry.task = null;
-    parkedTasks().forEach(unpark);
-    for (const set of [world.watchers, midStep, committed, entryTasks, failures, stuckInAwait]) {
-      if (set.size !== 0) set.clear();
-    }
-    r.tx = OUTSIDE;
-    r.site = "";
-    r.aborting = r.suspending = world.quiet = turn.granted = false;
-    r.pinned = r.ame$ = turn.freeSteps = turn.freeTurns = 0;
-    leaveTasks();
-    forgetExports();
-    forgetCallees();
-    exposed.modules = [];
-  }
-
-  private readonly import = (specifier: string, name?: string): unknown => {
-    const module = this.require(specifier) as Record<string, unknown>;
-    if (name === undefined) return module;
-    if (name in module) return module[name];
-    if (name === "default" && !specifier.startsWith("ame-lang/")) return module;
-    throw new SyntaxError(`The module "${specifier}" has no export named "${name}"`);
-  };
-
-  private readonly require = (specifier: string): unknown => {
-    let module = this.modules.get(specifier);
-    if (module !== undefined) return module;
-    module =
-      OWN[specifier] ?? (specifier.startsWith("ame-lang/runtime/") ? runtime : this.surroundings.require?.(specifier));
-    if (module === undefined) throw new Error(`Cannot import "${specifier}" here.`);
-    addLasting(module, 3);
-    this.modules.set(specifier, module);
-    return module;
-  };
 }

@@ -4,12 +4,17 @@
 // as well come after. What the others can do is not guessed from the text. It is read off the states that follow, which
 // have been searched by then. An actor that cannot move counts with what it read to find that out, so a blocked
 // fragment brings in whoever can wake it.
-import type { Trace } from "./observer.js";
-import type { Identity, Places } from "./places.js";
+import type { Identity, Move, Places } from "./places.js";
+import type { Trace } from "./trace.js";
+
+/** Everything that can follow the state has been searched. */
+export const CLOSED = -1;
+/** The microtasks have stopped for tasks, and none can move. That is no state that the program can be in. */
+export const VOID = -2;
 
 /** What is kept of a state once it has been left. */
 export interface Visited {
-  /** The order of discovery. -1 once everything that can follow it has been searched. */
+  /** The order of discovery, until it is `CLOSED` or `VOID`. */
   index: number;
   /** All the transitions that can follow it. */
   future: bigint;
@@ -27,9 +32,14 @@ export class State {
   detours: Detour | null = null;
   /** The lowest index that it is known to lead back to. */
   low: number;
-  readonly tried: [Identity, Trace][] = [];
-  /** The actor whose transition is being followed. */
-  taken: Identity | null = null;
+  readonly tried: Move[] = [];
+  readonly traces: Trace[] = [];
+  /** Other ways to make the moves that have been tried. */
+  readonly variants: Move[] = [];
+  /** Those that only let tasks cut in before the end of an `await`. */
+  cutIns: Move[] | null = null;
+  /** The move that is being followed. */
+  taken: Move | null = null;
   /** That transition touched hidden state. */
   hidden = false;
   /** A task's transition has led to another state. */
@@ -46,6 +56,12 @@ export class State {
   escapes = false;
   /** It has been asked whether the program can end here. */
   judged = false;
+  /** It cannot, since a cancelled task has to be taken out of its `await`. */
+  rescues = false;
+  /** The move that is being followed calls `progress`. */
+  takenProgresses = false;
+  /** So does some move on a cycle through this state. */
+  progresses = false;
 
   constructor(
     readonly key: number,
@@ -62,14 +78,28 @@ export class State {
     this.low = visited.index;
   }
 
-  /** Takes an actor that still has to be tried, if there is one. */
-  next(places: Places): Identity | undefined {
+  /** Takes a move that still has to be tried, if there is one. */
+  next(places: Places): Move | undefined {
+    return this.variants.pop() ?? this.nextActor(places)?.move ?? this.nextCutIn(places);
+  }
+
+  /** The actor itself if it exists in this state, or else the ancestor that will start it. */
+  responsibleFor(identity: Identity | null): Identity | null {
+    for (; identity !== null; identity = identity.parent) {
+      const actor = identity;
+      if (this.tasks.includes(actor) || this.others.includes(actor) || this.tried.some((it) => it.actor === actor))
+        break;
+    }
+    return identity;
+  }
+
+  private nextActor(places: Places): Identity | undefined {
     if (this.expandAll || !this.progressed) return this.tasks.shift() ?? this.others.shift();
     if (this.tasks.length + this.others.length === 0) return undefined;
     let conflicts = 0n;
-    for (const [actor, trace] of this.tried) conflicts |= places.conflictsOf(actor, trace);
+    this.tried.forEach(({ actor }, at) => (conflicts |= places.conflictsOf(actor, this.traces[at])));
     conflicts &= this.visited.future;
-    for (const [actor] of this.tried) conflicts &= ~actor.bits;
+    for (const { actor } of this.tried) conflicts &= ~actor.bits;
     if (conflicts === 0n) return undefined;
     for (const identity of places.identities) {
       if ((identity.bits & conflicts) === 0n) continue;
@@ -81,12 +111,11 @@ export class State {
     return undefined;
   }
 
-  /** The actor itself if it exists in this state, or else the ancestor that will start it. */
-  responsibleFor(identity: Identity | null): Identity | null {
-    for (; identity !== null; identity = identity.parent) {
-      const actor = identity;
-      if (this.tasks.includes(actor) || this.others.includes(actor) || this.tried.some(([it]) => it === actor)) break;
-    }
-    return identity;
+  /** While only one task uses the queue, it makes no difference whether others run before its microtasks or after. */
+  private nextCutIn(places: Places): Move | undefined {
+    if (this.cutIns === null) return undefined;
+    const users = places.queueUsers() & this.visited.future;
+    const isShared = this.expandAll || places.identities.filter(({ bits }) => (bits & users) !== 0n).length > 1;
+    return isShared ? this.cutIns.pop() : undefined;
   }
 }

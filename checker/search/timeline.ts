@@ -10,6 +10,7 @@ import { THROWS, type Task } from "../../runtime/tasks/task.js";
 import type { Actor } from "./actor.js";
 import { libraryOf, type EventKind, type Timeline, type TimelineEvent } from "./events.js";
 import { actorName, locationName, siteInProgram } from "./names.js";
+import { siteOfError } from "./outcomes.js";
 import { keepsCopies, Rollbacks } from "./rollbacks.js";
 import type { Run } from "./run.js";
 import { brief, describeError } from "./values.js";
@@ -33,6 +34,8 @@ function valueAt(target: object, key: unknown): string | undefined {
     return undefined;
   }
 }
+
+const placed = (site = ""): { site?: Site } => (/:\d+:\d+$/.test(site) ? { site } : {});
 
 const isRestore = ({ kind, value }: TimelineEvent): boolean => kind === "undo" && value !== undefined;
 
@@ -66,8 +69,9 @@ export class Recorder {
       name: actorName(run, actor),
       ...(actor.task !== run.main && /:\d+:\d+$/.test(actor.site) ? { forkSite: actor.site } : {}),
     }));
+    const loading = { id: LOADING, name: run.main === null ? "main" : "imports" };
     return {
-      tasks: events.some(({ task }) => task === LOADING) ? [{ id: LOADING, name: "imports" }, ...tasks] : tasks,
+      tasks: events.some(({ task }) => task === LOADING) ? [loading, ...tasks] : tasks,
       events,
     };
   }
@@ -172,17 +176,32 @@ export class Recorder {
   }
 
   forked(actor: Actor): void {
-    if (this.run.current === null || (actor.task !== null && entryTasks.has(actor.task))) return;
-    this.forks.set(this.add("fork", null, /:\d+:\d+$/.test(actor.site) ? { site: actor.site } : {}), actor);
+    if (actor.occurrence?.kind === "microtasks") return;
+    if ((this.run.current === null && actor.task !== null) || (actor.task !== null && entryTasks.has(actor.task)))
+      return;
+    this.forks.set(this.add("fork", null, placed(actor.site)), actor);
   }
 
   happened(actor: Actor): void {
     const { kind, delay } = actor.occurrence!;
-    this.add("wake", null, { detail: kind === "I/O" ? "it ends" : `after ${delay ?? 0} ms` });
+    if (kind === "microtasks") return;
+    const detail = kind === "timer" ? `after ${delay} ms` : kind === "immediate" ? "it runs" : "it ends";
+    this.add("wake", null, { detail, ...placed(actor.site) });
+  }
+
+  chose(value: unknown, site: Site): void {
+    this.add("call", null, { location: "model", detail: "choose", value: brief(value), ...placed(site) });
+  }
+
+  /** An error has ended the run, and not only a task. */
+  failed(error: unknown): void {
+    this.settle();
+    this.add("throw", null, { detail: describeError(error), ...placed(siteOfError(this.run, error)) });
   }
 
   printed(text: string): void {
-    for (const line of text.replace(/\n$/, "").split("\n")) this.add("output", null, { detail: line });
+    const site = placed(this.run.here(""));
+    for (const line of text.replace(/\n$/, "").split("\n")) this.add("output", null, { detail: line, ...site });
   }
 
   ended({ task }: Actor): void {

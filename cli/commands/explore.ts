@@ -15,6 +15,7 @@ interface Flags extends Options, SearchOptions {
   json?: boolean;
   html?: string;
   timelines?: boolean;
+  unfold?: boolean;
 }
 
 async function explore(file: string, args: string[], flags: Flags): Promise<void> {
@@ -22,7 +23,7 @@ async function explore(file: string, args: string[], flags: Flags): Promise<void
   const result = await searchFile(file, flags, { args, onProgress: line.show, onWarnings: printDiagnostics }).finally(
     line.clear,
   );
-  const subject = { file, replayFlags: replayFlags(flags), args };
+  const subject = { file, replayFlags: replayFlags(flags), args, unfold: flags.unfold };
   const timelines = flags.timelines ? "all" : undefined;
   process.stdout.write(
     flags.json
@@ -39,6 +40,7 @@ export function define(command: Command): void {
     .argument("<file>", "the program")
     .argument("[args...]", "what the program sees as process.argv.slice(2)")
     .option("--timelines", "show a timeline for every outcome, not only the first failure")
+    .option("--unfold", "show set-up, the steps inside libraries, and every outcome")
     .option("--json", "print the result as JSON")
     .option("--html <file>", "write the result, with its timelines, as one page")
     .action(explore);

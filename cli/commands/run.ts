@@ -10,11 +10,13 @@ import { nearestManifest } from "../../integrations/packages.js";
 import { reportUncaughtErrors } from "../run/uncaught.js";
 import { passLoaderToWorkers } from "../run/workers.js";
 import { warnAboutIncludes } from "../support/includes.js";
+import { mockOption } from "../support/mock-option.js";
 import { addCompileOptions, includeOption, wholeNumber } from "../support/options.js";
 
 interface Flags extends Options {
   seed?: number;
   schedule?: string;
+  mock?: Record<string, string>;
   history?: string;
   watch?: boolean;
   fileList?: string;
@@ -34,8 +36,9 @@ async function run(file: string, args: string[], flags: Flags, command: Command)
   if (flags.schedule !== undefined) {
     process.argv = [process.execPath, entry, ...args];
     if (command.getOptionValueSource("mode") !== "cli") options.mode = undefined;
-    return (await import("../run/replay.js")).replayFile(entry, flags.schedule, options);
+    return (await import("../run/replay.js")).replayFile(entry, flags.schedule, { ...options, mock: flags.mock });
   }
+  if (flags.mock) command.error("error: option '--mock' is for a replay, and needs '--schedule'");
   if (flags.seed !== undefined || flags.history !== undefined) options.instrumentation = "stepped";
 
   warnAboutIncludes(entry, options);
@@ -62,6 +65,7 @@ export function define(command: Command): void {
       new Option("--seed <n>", "switch tasks at random, repeatably").argParser(wholeNumber).conflicts("schedule"),
     )
     .option("--schedule <schedule>", "replay a schedule from ame explore, given as it is or in a file")
+    .addOption(mockOption())
     .option("--history <file>", "record the transactions, for ame audit")
     .option("--watch", "start again when a file changes")
     .addOption(new Option("--file-list <file>").hideHelp())

@@ -9,6 +9,8 @@ import { CommandError } from "../../integrations/failure.js";
 import { reportUncaughtErrors } from "./uncaught.js";
 import { load } from "../../checker/node/load.js";
 import { catchStrayErrors, node } from "../../checker/node/surroundings.js";
+import type { MockOptions } from "../../checker/node/mocks.js";
+import { watchGlobals } from "../../checker/node/watched.js";
 
 function scheduleText(given: string): string {
   if (existsSync(given)) return readFileSync(given, "utf8").trim();
@@ -32,17 +34,19 @@ function report({ ending, error, blocked }: Replayed): void {
 }
 
 /** Without a mode in `options`, it is the schedule's. */
-export async function replayFile(file: string, given: string, options: Options): Promise<void> {
+export async function replayFile(file: string, given: string, options: Options & MockOptions): Promise<void> {
   try {
     const text = scheduleText(given);
     const { mode } = parseSchedule(text);
     const { program, warnings } = await load(file, { ...options, mode: options.mode ?? mode });
     printDiagnostics(warnings);
+    process.setSourceMapsEnabled(true);
+    const unwatch = Object.keys(program.uncompiled ?? {}).length === 0 ? () => {} : watchGlobals();
     const release = catchStrayErrors();
     report(
       await Promise.resolve()
         .then(() => replay(program, text, { ...node, live: true }))
-        .finally(release),
+        .finally(() => (release(), unwatch())),
     );
   } catch (error) {
     throw error instanceof ScheduleError ? new CommandError(error.message, EXIT.usage) : error;

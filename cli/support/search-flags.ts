@@ -2,6 +2,7 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
 import type { Progress } from "../../checker/search/findings.js";
 import { DEFAULTS } from "../../checker/search/program.js";
+import { mockOption } from "./mock-option.js";
 import { wholeNumber } from "./options.js";
 
 function positive(text: string): number {
@@ -14,7 +15,7 @@ function seconds(text: string): number {
   throw new InvalidArgumentError("It has to be a number above 0.");
 }
 
-/** Adds the flags of `SearchOptions`. */
+/** Adds the flags of `SearchOptions` and `MockOptions`. */
 export function addSearchOptions(command: Command): Command {
   return command
     .addOption(
@@ -26,9 +27,13 @@ export function addSearchOptions(command: Command): Command {
     .option("--max-steps <n>", `steps in one run (default: ${DEFAULTS.maxSteps})`, positive)
     .option("--max-runs <n>", `runs of the program (default: no limit, or ${DEFAULTS.samples} in a sample)`, positive)
     .option("--max-seconds <n>", `time for one search (default: ${DEFAULTS.maxSeconds})`, seconds)
+    .option("--max-lateness <ms>", "keep timers in order that are due further apart than this", wholeNumber)
     .option("--seed <n>", "for a sample, and for Math.random", wholeNumber)
     .option("--depth <n>", `for pct: how many orderings a bug may need (default: ${DEFAULTS.depth})`, positive)
-    .option("--no-reduction", "try both orders even of steps that commute");
+    .option("--no-reduction", "try both orders even of steps that commute")
+    .option("--fail-fast", "stop at the first failure")
+    .option("--spurious-aborts", "in optimistic, let a fragment be undone at any step")
+    .addOption(mockOption());
 }
 
 /** A line on standard error that is written over, if that is a terminal. */

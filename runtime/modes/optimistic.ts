@@ -28,6 +28,7 @@ export const optimistic: Mode = {
   name: "optimistic",
   interleaves: "everything",
   undoes: "at once",
+  abortsAtWill: true,
 
   prepare(attempt, target, key) {
     if (world.running.length === 1) return;

@@ -43,7 +43,7 @@ export function poll(via: Via): null {
 function checkLoop(via: Via): null {
   const { manual } = scheduler;
   turn.freeTurns = manual ? 0 : LOOP_STRIDE;
-  monitor?.loop?.();
+  if (monitor?.loop?.(via)) return suspend(STEP);
   const { validate } = world.mode;
   if (validate === undefined) return null;
   const attempt = r.tx === OUTSIDE ? null : (r.tx as Attempt);

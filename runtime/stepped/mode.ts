@@ -9,6 +9,8 @@ export interface Mode {
   readonly interleaves: "nothing" | "unprotected" | "everything";
   /** A blocked fragment is undone in one step, a location a step, or never. */
   readonly undoes: "at once" | "stepwise" | "never";
+  /** Its rules let an attempt be undone at any step. Only the explorer does that, when asked to. */
+  readonly abortsAtWill?: boolean;
   /** The attempt is about to run code. */
   switchIn?(attempt: Attempt): void;
   switchOut?(attempt: Attempt): void;

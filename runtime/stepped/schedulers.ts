@@ -12,13 +12,22 @@ export function seededRandom(seed: number): () => number {
   };
 }
 
+/** A task that goes on from an `await` keeps its place among the microtasks, unless it takes more steps than this. */
+const WHOLE_STEPS = 1 << 16;
+
 /** Switches at random, and the same way for the same seed. */
 export function useSeed(seed: number): void {
   const random = seededRandom(seed);
   const ready: Task[] = [];
+  let whole = 0;
   const scheduler: Scheduler = {
     add: (task) => void ready.push(task),
+    resume() {
+      whole = WHOLE_STEPS;
+      return false;
+    },
     take() {
+      whole = 0;
       if (ready.length === 0) return null;
       const at = Math.floor(random() * ready.length);
       const task = ready[at];
@@ -27,7 +36,7 @@ export function useSeed(seed: number): void {
       return task;
     },
     ready: () => ready,
-    preempts: () => random() < 0.5,
+    preempts: () => --whole < 0 && random() < 0.5,
     eager: false,
     manual: false,
   };

@@ -43,8 +43,8 @@ export interface Monitor {
   settler(guarded: Callable, settle: Callable): Callable;
   /** A task's `then` is called. */
   subscribes(task: Task, callbacks: unknown[]): void;
-  /** A loop starts another turn. */
-  loop(): void;
+  /** A loop starts another turn. True suspends the task, as if it had been switched out. */
+  loop(via: Via): boolean | void;
   /** Takes the place of a call of uncompiled code, and makes it with `behaviour.call`. */
   call(behaviour: Behaviour, fn: Callable, self: unknown, args: unknown[], via: Via, site: Site): unknown;
   /** Comes before `new` on an uncompiled class. */

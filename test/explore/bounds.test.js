@@ -15,12 +15,12 @@ test("a bound on preemptions finds more as it grows, until nothing is left out",
     ["done x=2", "done x=3", "done x=4"],
   ]);
   expect(results.map(kinds)).toEqual([["preemptions"], ["preemptions"], []]);
-  expect(results[0].convergence).toEqual({ may: true, should: "unknown" });
+  expect(results[0].convergence).toMatchObject({ may: true, should: "unknown" });
 });
 
 test.each([
   ["steps", "let n = 0; for (;;) { n++; yield; }", { maxSteps: 50 }],
-  ["steps", "for (;;);", { maxSeconds: 2 }],
+  ["steps", "for (let n = 0; ; n++);", { maxSeconds: 0.5 }],
   ["runs", RACE, { maxRuns: 2 }],
   // A number would reach Infinity, and a fast machine would then find the livelock.
   ["time", `let n = 0n; for (const d of [1n, 2n]) async { for (;;) { n = n * 3n + d; yield; } }`, { maxSeconds: 0.05 }],

@@ -150,7 +150,7 @@ describe("convergence", () => {
     const source = `${STD}let flag = false; async { ${loop} } async { yield; flag = true; }`;
     const result = await exploreSource(source, { maxSteps: 200, maxRuns: 200 });
     expect(result.omissions).toEqual([]);
-    expect(result.convergence).toEqual({ may: true, should: true });
+    expect(result.convergence).toMatchObject({ may: true, should: true });
   });
 
   test("polling for something that can be missed is a livelock", async () => {
@@ -169,15 +169,15 @@ describe("convergence", () => {
 
   test("it depends on the mode", async () => {
     const source = `let open = false; async { blockUntil(open); } async { open = true; }`;
-    expect(await convergence(source, "weak-rollback")).toEqual({ may: true, should: true });
-    expect(await convergence(source, "weak")).toEqual({ may: true, should: false });
-    expect(await convergence("blockUntil(false);")).toEqual({ may: false, should: false });
+    expect(await convergence(source, "weak-rollback")).toMatchObject({ may: true, should: true });
+    expect(await convergence(source, "weak")).toMatchObject({ may: true, should: false });
+    expect(await convergence("blockUntil(false);")).toMatchObject({ may: false, should: false });
   });
 
   test("a zombie's endless loop is no livelock", async () => {
     const source = `export let a = 0, b = 0; async { const first = a, second = b; while (first !== second); } async { a++; b++; }`;
     expect(await complete(source, { mode: "optimistic" })).toEqual(["done a=1 b=1"]);
-    expect(await convergence(source, "optimistic")).toEqual({ may: true, should: true });
+    expect(await convergence(source, "optimistic")).toMatchObject({ may: true, should: true });
   });
 });
 
@@ -222,9 +222,9 @@ describe("time and chance", () => {
     expect(await complete(source, { mode: "weak-rollback" })).toEqual(["done x=1", "done x=6", "done x=7"]);
   });
 
-  test("promises complete in any order", async () => {
+  test("awaits end in JavaScript's order", async () => {
     const source = `export const order = []; async function job(n) { await null; order.push(n); } await Promise.all([job(1), job(2)]);`;
-    expect(await complete(source)).toEqual(["done order=[1,2]", "done order=[2,1]"]);
+    expect(await complete(source)).toEqual(["done order=[1,2]"]);
   });
 
   test("either of two tasks can win a race, and a signal can be seen early or late", async () => {

@@ -9,6 +9,13 @@ export function programOf(source, mode = "strong") {
   return { mode, code: link(code), sources: { "main.ame": source } };
 }
 
+/** A module of plain JavaScript, whose exports are declared with `export const` or `export let`, one to a statement. */
+export function plainProgramOf(source) {
+  const names = [...source.matchAll(/\bexport (?:const|let) (\w+)/g)].map(([, name]) => name);
+  const module = `${source.replace(/\bexport (?=const|let)/g, "")}\nexport { ${names} };`;
+  return { mode: "strong", code: link(module), sources: {}, uncompiled: { "main.js": source } };
+}
+
 export function exploreSource(source, { mode, ...options } = {}) {
   return search(programOf(source, mode), options, node);
 }
