@@ -56,6 +56,12 @@ function isOpaque({ name, reflects, returns }: Entry): boolean {
   return reflects || /^(Iterator[.#][a-z]|Helper#)/.test(name) || (returns === "unknown" && name.endsWith("Function"));
 }
 
+/** Whether the text shows that a listener of the process is for an event that carries no error. */
+function namesSignal({ made, node }: At): boolean {
+  const [event] = made && node.type === "CallExpression" ? node.arguments : [];
+  return event?.type === "StringLiteral" && /^(SIG\w+|exit|beforeExit|message|disconnect)$/.test(event.value);
+}
+
 export function callBuiltin(
   outer: At,
   callee: Thing,
@@ -84,7 +90,7 @@ export function callBuiltin(
       return applyEntry(outer, entry, /^(Performance|Crypto)#/.test(name) ? undefined : receiver, args, result, isNew);
     if (isLibrary(callee) || isIntrinsic(callee) || strangerOf(callee) === "library") return opaque(receiver);
     if (name.endsWith(".emit")) emit(at, world.host, args);
-    if (/^node:process\.(on|once|\w+Listener|setUncaught\w+)$/.test(name))
+    if (/^node:process\.(on|once|\w+Listener|setUncaught\w+)$/.test(name) && !namesSignal(at))
       world.suppose("the host hands an uncaught error to a listener", () => leak(at, world.thrown, "host"));
     if (!/Sync$/.test(name)) return callOutside(at, "host", receiver, args, result);
     // What it gives is new, and is no stream.

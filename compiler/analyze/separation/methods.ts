@@ -10,7 +10,7 @@ import { isLibrary, isNamed } from "./members.js";
 import { callHeld, callOutside, leak, STATE } from "./outside.js";
 import { subscribe } from "./promises.js";
 import { additionsAt } from "./regions.js";
-import { isCallable, type Thing, type Things } from "./things.js";
+import { type Thing, type Things } from "./things.js";
 import { allOf, type Arguments, type At, type Value } from "./world.js";
 
 /** `at` looks the method up and `runs` runs it. */
@@ -86,8 +86,11 @@ function callOutsideMethod(outer: At, receiver: Thing, key: string, args: Argume
 /** Which listeners it sets off is not known. */
 export function emit(at: At, emitter: Thing, args: Arguments): void {
   const { world } = at;
-  const given = world.flow.union(allOf(at, args), world.flow.of(emitter), world.flow.of(world.host));
+  const given = world.flow.union(allOf(at, args), world.flow.of(world.host));
   world.flow.pour(allOf(at, args), world.thrown);
-  const listeners = world.flow.union(world.held.host, world.flow.filter(emitter.all, isCallable));
-  world.suppose("an event reaches any listener", () => call(at, listeners, given, { fixed: [], rest: given }));
+  const own = world.flow.filter(emitter.all, ({ family }) => family === "Function");
+  world.suppose("an event reaches any listener", () => {
+    call(at, world.held.host, given, { fixed: [], rest: given });
+    call(at, own, world.flow.of(emitter), { fixed: [], rest: given });
+  });
 }

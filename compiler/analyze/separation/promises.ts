@@ -5,6 +5,7 @@ import { call } from "./calls.js";
 import { isFunction } from "./entries.js";
 import { Cell } from "./flow.js";
 import { field, put } from "./heap.js";
+import { callOutside } from "./outside.js";
 import { advance, arrayOf, iterate, promiseOf, resolvers, settled } from "./protocols.js";
 import { caught } from "./reflection.js";
 import type { Things } from "./things.js";
@@ -68,6 +69,12 @@ export const PROMISES: Models = {
     );
   },
   "Promise#then Promise#catch Promise#finally": (at, args, self, name) => subscribe(at, self, name.split("#")[1], args),
+  // They only listen.
+  "node:events.once node:events.on"(at, args) {
+    const result: Things = new Cell();
+    callOutside(at, "host", undefined, args, result);
+    return result;
+  },
   "Array.fromAsync FinalizationRegistry": () => "opaque",
 
   [cross("BuiltInIterator# Generator# AsyncGenerator#", "next return throw")](at, args, self, name) {

@@ -32,7 +32,9 @@ interface Quest {
 type Fate = "joined" | "kept" | "escaped";
 
 export function joinsUnseen(world: World, thing: Thing): boolean {
-  if (!thing.inRegion || !thing.single || thing.aliased) return false;
+  // The checks do not cover the steps of an iterator, the parts of a host's object, or another view of the same bytes.
+  if (!thing.inRegion || !thing.single || thing.aliased || thing.kind === "iterator" || thing.kind === "hosted")
+    return false;
   const quest: Quest = { world, thing, instance: thing.instance!, side: thing.at!.side, asked: new Set() };
   const fates = [...(thing.builders ?? [])].map((instance) => {
     const { node } = instance;
