@@ -86,7 +86,10 @@ function gridLines({ columns, rows }: Table, style: Style): string[] {
   const gridWidth = widths.reduce((sum, width) => sum + width + 2, 0);
   const room = Math.max(MIN_OUTCOME_WIDTH, (style.width ?? DEFAULT_WIDTH) - numberWidth - 2 - gridWidth);
   const labels = rows.map(({ parts }) => fill(parts, " ", room));
-  const labelWidth = labels.flat().reduce((most, label) => Math.max(most, widthOf(label)), "always can".length);
+  const labelWidth = [...labels.flat(), ...footer.map(([title]) => title)].reduce(
+    (most, label) => Math.max(most, widthOf(label)),
+    0,
+  );
 
   const line = (number: string, label: string, cells: [string, Ink?][]): string => {
     const centred = cells.map(([text, ink], column) => {

@@ -194,5 +194,10 @@ function verdictOf(modes: ExploreResult[], rows: Row[]): Table["verdict"] {
     };
   const circling = modes.filter(({ convergence }) => convergence.livelock);
   if (circling.length > 0) return { kind: "failing", text: `No anomalies, but a livelock in ${names(circling)}.` };
+  const whole = modes.filter(({ wholeFragments }) => wholeFragments);
+  if (whole.length > 0) {
+    const text = `No anomalies. For ${names(whole)} that rests on the proof of separation, as fragments were not overlapped.`;
+    return { kind: "same", text };
+  }
   return { kind: "same", text: "No anomalies, and every search was complete." };
 }

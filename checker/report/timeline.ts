@@ -14,6 +14,9 @@ const MAX_ROWS = 240;
 const MAX_LANE = 30;
 /** What is left for a step in the last lane, however many lanes there are. */
 const MIN_TEXT = 32;
+/** Lanes give way to leave this much, for as long as their headings fit. */
+const GOOD_TEXT = 60;
+const HEADING = 14;
 
 const INKS: Partial<Record<Shown["kind"], Ink>> = {
   commit: "green",
@@ -35,7 +38,8 @@ export function renderTimeline(
   const layout = layOut(timeline, sources, { rows: style.rows ?? MAX_ROWS, unfold: style.unfold });
   const { lanes, steps } = layout;
   const width = style.width ?? DEFAULT_WIDTH;
-  const laneWidth = Math.max(4, Math.min(MAX_LANE, Math.floor((width - MIN_TEXT) / Math.max(1, lanes.length - 1))));
+  const share = (text: number): number => Math.floor((width - text) / Math.max(1, lanes.length - 1));
+  const laneWidth = Math.min(MAX_LANE, Math.max(4, share(GOOD_TEXT), Math.min(HEADING, share(MIN_TEXT))));
   const bar = (running: Step["running"][number]): string => (running === "zombie" ? "┇" : running ? "┃" : " ");
   const room = (lane: number): number => Math.max(MIN_TEXT, width - lane * laneWidth) - 2;
 

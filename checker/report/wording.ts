@@ -50,7 +50,8 @@ export function failureLines({ error, errorSite, blocked = [] }: Outcome, limit 
 }
 
 function describeBlocked({ task, forkSite, site, reads }: BlockedTask): string {
-  const waits = reads.length > 0 ? `for a write to ${reads.join(" or ")}` : "having read nothing that can change";
+  const idle = site ? "having read nothing that can change" : "for a promise that never settles";
+  const waits = reads.length > 0 ? `for a write to ${reads.join(" or ")}` : idle;
   return `${task}${forkSite ? ` (forked at ${forkSite})` : ""} waits${site ? ` at ${site}` : ""} ${waits}`;
 }
 
@@ -80,11 +81,24 @@ export function conflictGroups({ violations, races }: ExploreResult): ConflictGr
 }
 
 export function describeConvergence(result: ExploreResult): string[] {
-  return [describeEnding(result)];
+  const { may, should, main } = result.convergence;
+  if (!main || result.outcomes.some(({ end }) => end === "error")) return [describeEnding(result)];
+  const always = main.should === true && should !== true;
+  const only = always ? "can always still end" : main.may === true && may !== true ? "can end" : undefined;
+  return [describeEnding(result), ...(only ? [`The main task alone ${only}.`] : [])];
 }
 
-function describeEnding({ convergence: { may, should, livelock } }: ExploreResult): string {
-  if (livelock) return `Livelock: tasks can go round for ever${may === false ? ", and no schedule finishes" : ""}.`;
+function mainDiffers({ convergence: { may, should, main } }: ExploreResult): boolean {
+  return main !== undefined && (main.may !== may || main.should !== should);
+}
+
+function describeEnding({ convergence: { may, should, livelock, progresses }, outcomes }: ExploreResult): string {
+  if (livelock) {
+    const how = livelock.site ? `the fragment at ${printable(livelock.site)} can loop` : "tasks can go round";
+    return `Livelock: ${how} for ever${may === false ? ", and no schedule finishes" : ""}.`;
+  }
+  if (progresses && outcomes.every(({ end }) => end === "done"))
+    return `${may === true ? "Some runs" : "Its runs"} never end, but go on making progress.`;
   if (may === false) return "No schedule finishes.";
   if (may === "unknown") return "No schedule that was tried finishes.";
   if (should === "unknown") return "It can finish. Whether it can always still finish is not known.";
@@ -98,6 +112,13 @@ export function convergenceRows(modes: ExploreResult[]): string[][] {
     ["can finish", ...modes.map(({ convergence }) => word(convergence.may))],
     ["always can", ...modes.map(({ convergence }) => (convergence.livelock ? "livelock" : word(convergence.should)))],
   ];
+  if (modes.some(mainDiffers)) {
+    const mains = modes.map(({ convergence }) => convergence.main ?? convergence);
+    rows.push(
+      ["main can end", ...mains.map(({ may }) => word(may))],
+      ["always can", ...mains.map(({ should }) => word(should))],
+    );
+  }
   if (modes.every(({ complete }) => complete)) return rows;
   return [...rows, ["search", ...modes.map(({ complete }) => (complete ? "complete" : "PARTIAL"))]];
 }

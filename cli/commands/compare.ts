@@ -65,7 +65,7 @@ async function searchAll(jobs: Job[], args: string[], flags: Flags): Promise<Exp
           {
             args,
             onProgress: (progress) => void (index === running[0] && line.show(progress)),
-            onWarnings: mode === jobs[0].mode ? printDiagnostics : undefined,
+            onWarnings: mode === jobs[0].mode && flags.shortCut !== false ? printDiagnostics : undefined,
           },
         );
       } catch (error) {
@@ -107,6 +107,12 @@ async function compareModes(file: string, args: string[], flags: Flags): Promise
     args,
     flags,
   );
+  // A violation means that the program is not separated, whatever the searches that took it for that were told.
+  if (modes[0].violations.length > 0) {
+    const again = modes.filter(({ wholeFragments }) => wholeFragments).map(({ mode }) => ({ file, mode }));
+    for (const result of await searchAll(again, args, { ...flags, shortCut: false }))
+      modes[names.indexOf(result.mode)] = result;
+  }
   const comparison = { modes, separation: await separationOf(file, names, flags) };
   const table = tabulate(comparison);
   return { json: comparison, table, exitCode: checkedExitCode(table) };

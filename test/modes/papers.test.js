@@ -17,8 +17,23 @@ it("encodes atomic", async () => {
     expect(outcomesOf(await explore(name))).toEqual(["done n=4", "done n=6"]);
 });
 
-it("ends the endless fragment by a retry in cshf", async () => {
+it("ends the endless fragment by a retry in cshf, where strong has a livelock", async () => {
+  expect((await explore("endless-fragment")).convergence.livelock).toBeDefined();
   const result = await explore("endless-fragment", { mode: "cshf" });
   expect(outcomesOf(result)).toEqual(["done done=true x=0"]);
   expect(result.convergence).toMatchObject({ may: true, should: true });
+});
+
+it("loses the unprotected write only with spurious aborts", async () => {
+  const outcomes = async (spuriousAborts) =>
+    outcomesOf(await explore("spurious-abort", { mode: "optimistic", spuriousAborts }));
+  expect(await outcomes(false)).not.toContain("done x=0 y=1");
+  expect(await outcomes(true)).toContain("done x=0 y=1");
+});
+
+it("converges by the main task's end, though a task is blocked", async () => {
+  expect((await explore("main-converges")).convergence).toMatchObject({
+    may: false,
+    main: { may: true, should: true },
+  });
 });

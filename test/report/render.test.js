@@ -56,6 +56,17 @@ describe("the comparison", () => {
     expect(renderComparison({ modes }, { file, width: 500 })).toMatch(sentence);
   });
 
+  it("says when its verdict rests on separation, and when only the main task ends", () => {
+    const convergence = { may: false, should: false, main: { may: true, should: true } };
+    const modes = [result("strong", [clean], { convergence }), result("cshf", [clean], { wholeFragments: true })];
+    const report = renderComparison({ modes }, { file });
+    expect(report).toMatch(/can finish +no +yes[^]*main can end +yes +yes[^]*For cshf that rests on the proof/);
+    expect(report).not.toContain("every search was complete");
+    expect(renderExploration(modes[0], { file })).toContain(
+      "No schedule finishes.\nThe main task alone can always still end.",
+    );
+  });
+
   it("tells one error from another", () => {
     const [one, other] = ["TypeError: a", "RangeError: b"].map((error) => outcome({}, { end: "error", error }));
     const { rows } = tabulate({ modes: [result("strong", [one]), result("weak", [one, other])] });
