@@ -26,7 +26,7 @@ function isConstant(node: t.Node | null): boolean {
   return /^(?:String|Numeric|Boolean)Literal$/.test(node?.type ?? "");
 }
 
-export function isBundlerForm(e: Emitter, node: t.Node): boolean {
+function isBundlerForm(e: Emitter, node: t.Node): boolean {
   if (node.type === "MemberExpression") return FIXED_AT_BUILD_TIME.test(pathOf(e, node));
   if (node.type !== "CallExpression" && node.type !== "NewExpression") return false;
   const [name, base, extra] = node.arguments;

@@ -21,9 +21,10 @@ export async function bundleWhole(
     name: "ame-closed",
     setup(build) {
       // Once the guess has failed, nothing more is loaded.
-      build.onResolve({ filter: /./ }, ({ path }) =>
-        (isOpen ||= ESCAPES.test(path)) ? { external: true } : undefined,
-      );
+      build.onResolve({ filter: /./ }, ({ path }) => {
+        isOpen ||= ESCAPES.test(path);
+        return isOpen ? { external: true } : undefined;
+      });
     },
   };
   try {

@@ -45,12 +45,14 @@ const TICKS = {
     start("library");
     export async function sample() { seen.clear(); sleep(40); return [...seen].sort().join(); }`,
 };
-const version = (n) => `import { start, tick } from "./ticks.ame";
+const version = (n) => `import { watch } from "ame-lang/std";
+  import { seen, start, tick } from "./ticks.ame";
+  watch(() => seen.has("library"), () => seen.add("watch ${n}"));
   async tick("fork ${n}");
   start("helper ${n}");
   (async () => { yield; tick("call ${n}"); })();
   import.meta.hot?.accept();`;
-const running = (n) => `call ${n},fork ${n},helper ${n},library`;
+const running = (n) => `call ${n},fork ${n},helper ${n},library,watch ${n}`;
 
 test("a module that the server evaluates again has its earlier tasks cancelled", async () => {
   const folder = folderWith({ ...TICKS, "main.ame": version(1) }, { installed: true });
