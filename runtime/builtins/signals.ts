@@ -28,7 +28,11 @@ class Deadline implements Interest {
   private watchers = 0;
   private timer: ReturnType<Host["setTimer"]> | null = null;
 
-  constructor(readonly due: number) {}
+  constructor(
+    readonly due: number,
+    /** Node lets a signal be collected while only `AbortSignal.any` refers to it, and then never aborts it. */
+    readonly signal: object,
+  ) {}
 
   watch(): void {
     // The host's own timer comes first.
@@ -45,7 +49,7 @@ class Deadline implements Interest {
 export let deadlines: WeakMap<object, Deadline> | null = null;
 
 export function abortsAfter(signal: object, ms: number): void {
-  (deadlines ??= new WeakMap()).set(signal, new Deadline(host.now() + ms));
+  (deadlines ??= new WeakMap()).set(signal, new Deadline(host.now() + ms, signal));
 }
 
 export function abortsWith(signal: object, sources: object[]): void {

@@ -125,11 +125,12 @@ describe.each(Object.entries(RUNS))("in %s", (_, flags) => {
   test("a change from outside, or to hidden state, wakes its reader", async () => {
     const blocks = WAITS.map(
       ([initial, condition, change], at) => `async {
-        const x = ${initial};
+        let x;
+        unprotected { x = ${initial}; }
         const waiter = async { blockUntil(${condition}); };
         sleep(2);
         const early = waiter.done && ${change !== "0"};
-        ${change};
+        ${change.startsWith("outside") ? `unprotected { ${change}; }` : `${change};`}
         waiter.join();
         results[${at}] = early ? "early" : "woke";
       }`,

@@ -151,7 +151,10 @@ async function checkWaiters(waiters, counts) {
   await settle();
   // The others were refused.
   const blocked = waiters.filter(({ task }) => !task.done);
-  for (const waiter of blocked) ((waiter.runs = 0), waiter.change());
+  for (const waiter of blocked) {
+    waiter.runs = 0;
+    waiter.change();
+  }
   await settle();
   for (const waiter of blocked) if (waiter.runs === 0) waiter.report();
   for (const { task } of blocked) task.cancel();
