@@ -3,6 +3,8 @@
 /** Putting them back takes time in proportion to the text. */
 const LONGEST = 1 << 12;
 
+let pattern = /./y;
+
 /** Runs `action`, which may match regular expressions of its own. */
 export function keepingLastMatch<T>(action: () => T): T {
   const { leftContext: left, lastMatch, rightContext, lastParen, input } = RegExp;
@@ -12,8 +14,9 @@ export function keepingLastMatch<T>(action: () => T): T {
   } finally {
     const text = left + lastMatch + rightContext;
     if (text.length <= LONGEST) {
-      const captures = groups.map((group) => `(?=[^]{${text.indexOf(group)}}([^]{${group.length}}))`).join("");
-      const pattern = new RegExp(`(?<=${captures}[^]{${left.length}})[^]{${lastMatch.length}}`, "y");
+      const captures = groups.map((group) => (group ? `(?=[^]{${text.indexOf(group)}}([^]{${group.length}}))` : "()"));
+      const source = `(?<=${captures.join("")}[^]{${left.length}})[^]{${lastMatch.length}}`;
+      if (source !== pattern.source) pattern = new RegExp(source, "y");
       pattern.lastIndex = left.length;
       exec.call(pattern, text);
       RegExp.input = input;

@@ -69,6 +69,8 @@ function hintsOf(fn: object, self: unknown): string[] {
 }
 
 const modules = new Map<string, Record<string, unknown>>();
+/** The hints that have been looked up in all of those. */
+const triedInModules = new Set<string>();
 let modulesSeen = 0;
 
 /** Only a module that is loaded can own the function, and loading the others would be slow. Only Node tells which are. */
@@ -88,6 +90,7 @@ function scanModule(name: string): void {
   const module = process!.getBuiltinModule(name) as Record<string, unknown> | undefined;
   if (!module || modules.has(name)) return;
   modules.set(name, module);
+  triedInModules.clear();
   scan(module, name, 2);
   if (hasOwn(module, "promises")) scan(module.promises, `${name}/promises`, 2);
   // The methods are on a class that is not exported.
@@ -103,19 +106,26 @@ function scanDeno(): void {
   for (const name of ["stdin", "stdout", "stderr"]) scan(getPrototypeOf(deno[name]), `Deno.${name}`, 1, "#");
 }
 
+/** The hints that name no global of the table's. */
+const strangers = new Set<string>();
+
 function scanHost(fn: object, self: unknown): void {
   // The host makes many of its classes when they are first used, which can take long, so they are looked at once met.
   const hints = hintsOf(fn, self);
   for (const name of hints) {
+    if (strangers.has(name)) continue;
     if (membersOf("").has(name) || membersOf(`${name}#`).size > 0 || isIO(name)) scan(globals[name], name, 1);
+    else strangers.add(name);
   }
   if (names.has(fn) || !process?.getBuiltinModule) return;
   scan(process, "node:process", 2);
   if (names.has(fn)) return;
   newModules().forEach(scanModule);
   scanDeno();
-  for (const [name, module] of modules) {
-    for (const hint of hints) if (!names.has(fn) && hasOwn(module, hint)) scan(module[hint], `${name}.${hint}`, 1);
+  for (const hint of hints) {
+    if (names.has(fn) || triedInModules.has(hint)) continue;
+    triedInModules.add(hint);
+    for (const [name, module] of modules) if (hasOwn(module, hint)) scan(module[hint], `${name}.${hint}`, 1);
   }
 }
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { AME, execute, folderWith } from "../support/cli.js";
-import { BYSTANDER, GATE, linesOf, run, runPlain, RUNS } from "./support.js";
+import { BYSTANDER, GATE, linesIn, linesOf, run, runPlain, RUNS } from "./support.js";
 
 describe("output", () => {
   const PRINTING = `
@@ -54,7 +54,7 @@ describe("promises", () => {
       Promise.all([old, 1]).then(note("all"));
       await new Promise((resolve) => setTimeout(resolve));
       console.log(log.join());`;
-    expect(await linesOf(run(program))).toEqual(await linesOf(runPlain(program)));
+    expect(await linesIn(program)).toEqual(await linesOf(runPlain(program)));
   });
 
   test.each(Object.entries(RUNS))("what a rolled-back fragment did to them leaves no trace in %s", async (_, flags) => {
@@ -228,7 +228,7 @@ test("a thrown value keeps the contents of what built-ins created for it", async
     } catch (made) {
       console.log(JSON.stringify([old, made, [...made[1]]]));
     }`;
-  expect(await linesOf(run(program))).toEqual(['[[1,2],[[1,2,9],{},{"a":{"b":1}},[["0"],["1",2]],["b"]],[[1,2]]]']);
+  expect(await linesIn(program)).toEqual(['[[1,2],[[1,2,9],{},{"a":{"b":1}},[["0"],["1",2]],["b"]],[[1,2]]]']);
 });
 
 test("call, apply, bind and an iterator's methods are not native frames", async () => {
@@ -238,7 +238,7 @@ test("call, apply, bind and an iterator's methods are not native frames", async 
     console.log(step.call(self, 1), step.apply(self, [2]), Reflect.apply(step, self, [3]), step.bind(self).bind(0, 4)());
     const source = { [Symbol.iterator]: () => ({ next() { yield; return { value: 5 }; }, return() { yield; return {}; } }) };
     for (const value of source) { console.log(value); break; }`;
-  expect(await linesOf(run(program))).toEqual(["11 12 13 14", "5"]);
+  expect(await linesIn(program)).toEqual(["11 12 13 14", "5"]);
 });
 
 test("a fragment with millions of changes to a collection can still be undone", async () => {

@@ -9,33 +9,33 @@ const proxied = THROUGH_PROXIES.map(([initial, handler, change]) => [
   `const x = ${initial}, p = new Proxy(x, ${handler});`,
   change,
 ]);
-const report = (change, value) => `console.log(${JSON.stringify(change)}, show(${value}));`;
 
-function plain(cases) {
-  const blocks = cases.map(
-    ([setUp, change]) =>
-      `{ ${setUp} ${report(change, "x").repeat(2)} const result = ${change}; ${report(change, "[result, x]")} }`,
-  );
-  return SHOW + blocks.join("\n");
-}
+/** Each case makes a value and gives it with its change, so that the code around them is compiled only once. */
+const listOf = (cases) =>
+  `const cases = [${cases.map(([setUp, change]) => `() => { ${setUp} return [${JSON.stringify(change)}, x, () => ${change}]; }`)}];`;
+
+const plain = (cases) => `${SHOW}${listOf(cases)}
+  for (const make of cases) {
+    const [name, x, change] = make();
+    console.log(name, show(x));
+    console.log(name, show(x));
+    console.log(name, show([change(), x]));
+  }`;
 
 /** Each change is undone for an `orElse`, for an exception and for a retry, and then it commits. */
-function transactional(cases) {
-  const blocks = cases.map(
-    ([setUp, change]) => `(() => {
-      ${setUp}
-      yield;
-      atomic { ${change}; blockUntil(false); } orElse { ${report(change, "x")} }
-      try { atomic { ${change}; throw 0; } } catch { ${report(change, "x")} }
-      const closed = gate();
-      const result = ${change};
-      pass(closed);
-      yield;
-      ${report(change, "[result, x]")}
-    })();`,
-  );
-  return `${SHOW}${GATE}${BYSTANDER}${blocks.join("\n")}\nover = true;`;
-}
+const transactional = (cases) => `${SHOW}${GATE}${BYSTANDER}${listOf(cases)}
+  for (const make of cases) {
+    const [name, x, change] = make();
+    yield;
+    atomic { change(); blockUntil(false); } orElse { console.log(name, show(x)); }
+    try { atomic { change(); throw 0; } } catch { console.log(name, show(x)); }
+    const closed = gate();
+    const result = change();
+    pass(closed);
+    yield;
+    console.log(name, show([result, x]));
+  }
+  over = true;`;
 
 describe.each(Object.entries(RUNS))("in %s", (_, flags) => {
   test.each([
@@ -50,19 +50,22 @@ describe.each(Object.entries(RUNS))("in %s", (_, flags) => {
   });
 
   test("a task that read state through a built-in is woken when it changes", async () => {
-    const blocks = WAITS.map(
-      ([initial, condition, change]) => `(() => {
-        const x = ${initial};
-        const waiter = async { blockUntil(${condition}); };
+    const cases = WAITS.map(
+      ([initial, condition, change]) =>
+        `(x = ${initial}) => [${JSON.stringify(condition)}, () => ${condition}, () => ${change}]`,
+    );
+    const program = `${GATE}
+      for (const make of [${cases}]) {
+        const [name, condition, change] = make();
+        const waiter = async { blockUntil(condition()); };
         pass(gate());
         const early = waiter.done;
         yield;
-        ${change};
+        change();
         waiter.join();
-        console.log(${JSON.stringify(condition)}, early);
-      })();`,
-    );
-    const lines = await linesOf(run(GATE + blocks.join("\n"), flags));
+        console.log(name, early);
+      }`;
+    const lines = await linesOf(run(program, flags));
     expect(lines).toEqual(WAITS.map(([, condition]) => `${condition} false`));
   });
 });

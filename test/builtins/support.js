@@ -1,4 +1,5 @@
 import { execute, folderWith } from "../support/cli.js";
+import { runCompiled } from "../support/realm.js";
 
 /** The flags of each way to run. A seed switches tasks at random steps, which swaps the log in `buffered`. */
 export const RUNS = {
@@ -44,4 +45,12 @@ export async function linesOf(running) {
 
 export function runPlain(source) {
   return execute(process.execPath, [folderWith({ "main.mjs": source }).file("main.mjs")]);
+}
+
+/** The lines that a program prints in this process. It cannot import, and must end well and in silence. */
+export async function linesIn(source, mode = "strong") {
+  const seed = RUNS[mode].length === 0 ? undefined : Number(RUNS[mode].at(-1));
+  const { output, error, warnings, blocked } = await runCompiled(source, { mode, seed });
+  if (error !== undefined || warnings.length > 0 || blocked !== null) throw error ?? new Error(blocked ?? warnings[0]);
+  return output;
 }
