@@ -21,7 +21,7 @@ try {
   const env = { ...process.env, AME_CACHE: join(cwd, "cache") };
   const start = (...args) => timed(() => execFileSync(process.execPath, args, { cwd, env }));
   const ame = () => start(CLI, "run", "main.ame", "--include", "zod");
-  const first = ame();
+  const first = ame().ms;
   const ms = race({ plain: () => start("main.mjs"), ame }, ROUNDS * 3);
   table(
     "A program with one zod schema, in milliseconds.",
