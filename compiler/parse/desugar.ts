@@ -72,6 +72,6 @@ export function desugar(program: t.Program): void {
   }
 
   visit(program, program);
-  const body = disposingModule(b, withoutNamespaces(b, program.body));
+  const body = (program.sourceType === "module" ? disposingModule : disposing)(b, withoutNamespaces(b, program.body));
   program.body = [...body, ...b.helpers];
 }

@@ -1,7 +1,7 @@
 // `using` becomes `try … finally` over locals. So a rollback, which no `finally` sees, disposes of nothing, and a task
 // may wait while it holds a resource.
 import * as t from "@babel/types";
-import { asAssignments, mentionedNames, namesOf } from "./free-names.js";
+import { namesOf } from "./free-names.js";
 import type { Builder } from "./template.js";
 import { withoutExport } from "./tree.js";
 
@@ -27,23 +27,30 @@ export function isUsing(node: t.Node | null | undefined): node is t.VariableDecl
   return node?.type === "VariableDeclaration" && node.kind.endsWith("using");
 }
 
-/** `using a = A; B` → `let d; try { const a = A; d = disposer(a); B } finally { d?.() }`, and errors are combined. */
-export function disposing(b: Builder, statements: t.Statement[]): t.Statement[] {
-  const first = statements.find((it) => isUsing(it));
-  if (!first) return statements;
-  const [failed, error, thrown] = ["failed", "error", "thrown"].map((hint) => b.fresh(hint));
-  const [disposer, suppressed] = [b.helper(first, "disposer", DISPOSER), b.helper(first, "suppressed", SUPPRESSED)];
-  const disposers: string[] = [];
-  const disposals: t.Statement[] = [];
+/** The resources of one block. */
+class Resources {
+  readonly failed: string;
+  readonly error: string;
+  readonly thrown: string;
+  readonly disposers: string[] = [];
+  private readonly disposals: t.Statement[] = [];
 
-  const body = statements.flatMap((statement) => {
-    if (!isUsing(statement as t.Node)) return statement;
+  constructor(private readonly b: Builder) {
+    [this.failed, this.error, this.thrown] = ["failed", "error", "thrown"].map((hint) => b.fresh(hint));
+  }
+
+  /** `using a = A` → `const a = A; d = disposer(a)`. Any other statement stays. */
+  acquire(statement: t.Statement): t.Statement[] {
+    if (!isUsing(statement as t.Node)) return [statement];
+    const { b, failed, error, thrown } = this;
     const { kind, declarations } = statement as t.VariableDeclaration;
+    const disposer = b.helper(statement, "disposer", DISPOSER);
+    const suppressed = b.helper(statement, "suppressed", SUPPRESSED);
     const awaited = kind === "await using";
     return declarations.flatMap((declarator) => {
       const dispose = b.fresh("dispose");
-      disposers.push(dispose);
-      disposals.unshift(
+      this.disposers.push(dispose);
+      this.disposals.unshift(
         ...b.statements(statement)`if (${dispose}) try { ${awaited ? "await" : ""} ${dispose}(); } catch (${thrown}) {
           ${error} = ${failed} ? ${suppressed}(${thrown}, ${error}) : ${thrown};
           ${failed} = true;
@@ -54,45 +61,77 @@ export function disposing(b: Builder, statements: t.Statement[]): t.Statement[] 
         ...b.statements(declarator)`${dispose} = ${disposer}(${namesOf(declarator)[0]}, ${String(awaited)});`,
       ];
     });
-  });
-  return b.statements(first)`let ${failed} = false, ${error}, ${disposers.join(", ")};
-    try { ${body} } catch (${thrown}) { ${failed} = true; ${error} = ${thrown}; }
-    finally { ${disposals}; if (${failed}) throw ${error}; }`;
+  }
+
+  /** Disposes of those that were acquired, last first, and throws what the block or a disposer threw. */
+  release(origin: t.Node): t.Statement[] {
+    return this.b.statements(origin)`${this.disposals}; if (${this.failed}) throw ${this.error};`;
+  }
 }
 
-/** A module's imports, exports and functions cannot be in a `try`, so the variables that they name are declared outside. */
+/** `using a = A; B` → `let d; try { const a = A; d = disposer(a); B } finally { d?.() }`, and errors are combined. */
+export function disposing(b: Builder, statements: t.Statement[]): t.Statement[] {
+  const first = statements.find((it) => isUsing(it));
+  if (!first) return statements;
+  const resources = new Resources(b);
+  const body = statements.flatMap((it) => resources.acquire(it));
+  const { failed, error, thrown, disposers } = resources;
+  return b.statements(first)`let ${failed} = false, ${error}, ${disposers.join(", ")};
+    try { ${body} } catch (${thrown}) { ${failed} = true; ${error} = ${thrown}; }
+    finally { ${resources.release(first)} }`;
+}
+
+/** `export const a = A` → `const a = A; export { a }`, and likewise for a default. A function stays as it is. */
+function apartFromExport(b: Builder, statement: t.Statement): t.Statement[] {
+  const isDefault = statement.type === "ExportDefaultDeclaration";
+  const node = isDefault ? statement.declaration : withoutExport(statement);
+  const at = b.statements(statement);
+  if (node === statement || t.isFunctionDeclaration(node)) return [statement];
+  if (!isDefault) return [node as t.Statement, ...at`export { ${namesOf(node).join(", ")} };`];
+  if (t.isClassDeclaration(node) && node.id) return [node, ...at`export { ${node.id.name} as default };`];
+  const name = b.fresh("default");
+  return at`const ${name} = ${b.named(asExpression(node), "default")}; export { ${name} as default };`;
+}
+
+/** `const a = A` → `let v; guard(v = A); const a = v`, since the declaration itself has to stay at the top level. */
+function guarding(b: Builder, node: t.Statement, guard: (body: t.Statement[]) => t.Statement[]): t.Statement[] {
+  const at = b.statements(node);
+  const declare = (kind: string, id: t.Identifier, init: t.Expression): t.Statement[] => {
+    const value = b.fresh("value");
+    return at`let ${value}; ${guard(at`${value} = ${b.named(init, id.name)};`)}; ${kind} ${id} = ${value};`;
+  };
+  if (t.isFunctionDeclaration(node) || t.isImportOrExportDeclaration(node)) return [node];
+  if (node.type === "ClassDeclaration") return declare("let", t.cloneNode(node.id!), asExpression(node));
+  if (node.type !== "VariableDeclaration" || node.kind === "var") return guard([node]);
+  return node.declarations.flatMap((declarator) => {
+    const single = { ...node, declarations: [declarator] };
+    if (!declarator.init) return single;
+    if (declarator.id.type === "Identifier") return declare(node.kind, declarator.id, declarator.init);
+    const [values, names] = [b.fresh("values"), namesOf(declarator).join(", ")];
+    return at`let ${values}; ${guard([single, ...at`${values} = { ${names} };`])}; ${node.kind} { ${names} } = ${values};`;
+  });
+}
+
+/** A module's declarations cannot move into one `try`, so each statement from the first `using` on gets its own. */
 export function disposingModule(b: Builder, statements: t.Statement[]): t.Statement[] {
   const start = statements.findIndex((it) => isUsing(it));
   if (start < 0) return statements;
-  const outside = statements.slice(0, start);
-  const inside: t.Statement[] = [];
-  for (const statement of statements.slice(start)) {
-    const node = statement.type === "ExportDefaultDeclaration" ? statement.declaration : withoutExport(statement);
-    const at = b.statements(statement);
-    if (t.isFunctionDeclaration(node) || t.isImportOrExportDeclaration(node)) outside.push(statement);
-    else if (statement.type !== "ExportDefaultDeclaration") {
-      if (node !== statement) outside.push(...at`export { ${namesOf(node).join(", ")} };`);
-      inside.push(node as t.Statement);
-    } else {
-      const own = t.isClassDeclaration(node) && node.id?.name;
-      const name = own || b.fresh("default");
-      outside.push(...at`export { ${name} as default };`);
-      inside.push(...(own ? [node] : at`const ${name} = ${b.named(asExpression(node), "default")};`));
-    }
-  }
-
-  const needed = mentionedNames(outside);
-  const hoisted: string[] = [];
-  const [locals, guarded] = disposing(b, inside) as [t.Statement, t.TryStatement];
-  guarded.block.body = guarded.block.body.flatMap((node) => {
-    const isLexical = t.isClassDeclaration(node) || (t.isVariableDeclaration(node) && node.kind !== "var");
-    if (!isLexical || !namesOf(node).some((name) => needed.has(name))) return node;
-    hoisted.push(...namesOf(node));
-    if (node.type === "VariableDeclaration") return asAssignments(node);
-    return b.statements(node)`${namesOf(node)[0]} = ${asExpression(node)};`;
-  });
-  const declarations = hoisted.length > 0 ? b.statements(statements[start])`let ${hoisted.join(", ")};` : [];
-  return [...outside, ...declarations, locals, guarded];
+  const first = statements[start];
+  const resources = new Resources(b);
+  const { failed, error, thrown, disposers } = resources;
+  const isAwaited = statements.some((it) => t.isVariableDeclaration(it, { kind: "await using" }));
+  const release = b.fresh("release");
+  const call = `${isAwaited ? "await " : ""}${release}`;
+  const guard = (body: t.Statement[]): t.Statement[] =>
+    b.statements(body[0])`try { ${body} } catch (${thrown}) { ${call}(true, ${thrown}); }`;
+  const body = statements
+    .slice(start)
+    .flatMap((it) => apartFromExport(b, it))
+    .flatMap((it) => resources.acquire(it))
+    .flatMap((it) => guarding(b, it, guard));
+  return b.statements(first)`${statements.slice(0, start)}; let ${disposers.join(", ")};
+    ${isAwaited ? "async" : ""} function ${release}(${failed}, ${error}) { ${resources.release(first)} }
+    ${body}; ${call}(false);`;
 }
 
 function asExpression(node: t.Node): t.Expression {

@@ -58,6 +58,12 @@ test.each([
     ["body", "closed", "after"],
   ],
   [
+    "after a `using` at the top level, constants and dead zones stay",
+    `${OPEN} const attempt = (f) => { try { f(); } catch (e) { log(e.name); } }; using r = open("r");
+    attempt(early); const a = 1, [b = a] = []; let c, d = () => c; function early() { a; } c = 5; attempt(() => { (b as any) = 2; }); log(a, b, d(), d.name);`,
+    ["ReferenceError", "TypeError", "1 1 5 d", "close r"],
+  ],
+  [
     "a namespace's variables roll back, and wake waiters",
     `namespace N { export let n = 0; export function wait() { blockUntil(n > 0); return n; } }
     atomic { N.n = 5; blockUntil(false); } orElse {} async { yield; N.n++; } yield; log(N.wait());`,
@@ -96,6 +102,17 @@ test.each([
   expect(await outputOf(source)).toEqual(expected);
   expect(await outputOf(source, { seed: 1 })).toEqual(expected);
 });
+
+test.each(["throw 1;", "const { x } = null;", "class A extends fail() {}", "export const x = fail();"])(
+  "a top level that fails at %j disposes of what it has",
+  async (failure) => {
+    const fail = "function fail() { throw 1; }";
+    const { output, error } = await runCompiled(
+      `${START}${OPEN} ${fail} using a = open("a"); await using b = open("b"); ${failure} using c = open("c");`,
+    );
+    expect([output, error !== undefined]).toEqual([["close b", "close a"], true]);
+  },
+);
 
 test("`await using` under atomic is a yield", () => {
   expect(() => compile("atomic {\n  await using r = null;\n}")).toThrow(
