@@ -111,7 +111,7 @@ const KINDS = [
     reads: [["join"], "#[0]", "new Uint8Array(#.buffer)[0]", "new Int8Array(#)[0]"],
   },
   { make: "[1, 2, 3].values()", changes: [["next"], "#.next().done"], reads: ["#.next().value", "Array.from(#)"] },
-  { make: "counter()", changes: ["(#)()", "(#).call()"], reads: ["(#)()", "[1].map(#)"] },
+  { make: "counter()", changes: ["#()", "#.call()"], reads: ["#()", "[1].map(#)"] },
 ];
 
 const ROUTES = [
@@ -186,7 +186,7 @@ function operation({ owner }, choices) {
   return fc.tuple(one(...choices), one(...WAYS), one("a", "b"), one(...ROUTES)).map(([choice, way, name, route]) => {
     const method = `${owner ? `${owner}.prototype` : "[].values()"}.${choice[0]}`;
     const text = typeof choice === "string" ? choice : way(choice[0], choice.slice(1), method);
-    return text.replaceAll("#", `(${route.replace("#", name)})`);
+    return text.replaceAll("#", route === "#" ? name : `«${route.replace("#", name)}»`);
   });
 }
 
@@ -225,12 +225,15 @@ export const programs = fc.tuple(one(...KINDS), one(...STARTS)).chain(([kind, [s
       (body, index) => `export let saw${index};
 async { let seen = ""; try { ${body} } catch (error) { seen += error.code ?? error.name; } saw${index} = seen; }`,
     );
-    const usesLate = tasks.join().includes("late");
+    // The routes are taken before the forks, since each step in a task multiplies the states.
+    const aliases = [];
+    const body = tasks.join("\n").replace(/«(.*?)»/g, (_, route) => `alias${aliases.push(route)}`);
     const text = [
       `export let x = 0; ${start.replace("@", kind.make)} const b = ${kind.make};`,
-      ...tasks,
+      ...aliases.map((route, index) => `const alias${index + 1} = ${route};`),
+      body,
       finish,
-      usesLate ? late : "",
+      body.includes("late") ? late : "",
     ].join("\n");
     const helpers = Object.keys(HELPERS).filter((name) => text.includes(name === "region" ? "area" : name));
     return `${helpers.map((name) => HELPERS[name]).join("\n")}\n${text}\n`;

@@ -83,6 +83,12 @@ describe("an object comes back by a way round", () => {
         'Object.defineProperty({}, "it", { get: () => X }).it.n++',
         'const box = {}; box.__defineGetter__("it", () => X); box.it.n++',
         "Object.setPrototypeOf({}, X).n",
+        "Object.values({ constructor: X })[0].n++",
+        'JSON.stringify([Object.create(X)], ["n"])',
+        "[{ toLocaleString: () => X.n }].toLocaleString()",
+        "`${Object.assign([], { join: () => X.n })}`",
+        "const list = []; list[process.argv[2]] = X; list.n",
+        'Object.create(X)[{ toString: () => "__proto__" }].n++',
         'const key = "__proto__", child = {}; child[key] = X; child.n',
         'const key = "__proto__"; Object.create(X)[key].n++',
         'const key = "prototype"; function F() {} F[key] = X; new F().n',
@@ -182,7 +188,10 @@ test.each([
   "let x = 0; x++; unprotected { 'a'.split({ [Symbol.split]: () => x++ }); }",
   "let x = 0; x++; const re = /a/; re.exec = () => (x++, null); unprotected { re.test('a'); }",
   "const o = { n: 0 }; o.n++; globalThis.parseInt = (it) => it.n++; unprotected { parseInt(o); }",
+  "let x = 0; x++; function C() { x++; } unprotected { Array.of.call(C); }",
+  'const v = new DataView(new ArrayBuffer(1)); async { v["setInt" + 8](0, 1); } unprotected { v.getInt8(0); }',
   // The host and libraries
+  'let x = 0; x++; new Response("").text().then(() => x++);',
   "const b = Buffer.alloc(1); async { b.writeUInt8(1); } unprotected { b[0]; }",
   'const u = new URL("a:b"); async { u.searchParams.append("a", "b"); } unprotected { u.href; }',
   "const d = new TextDecoder(); async { d.decode(); } unprotected { d.decode(); }",
@@ -237,6 +246,7 @@ test.each([
   "let x = 0; x++; const stop = watch(() => x, (value) => console.log(value)); unprotected { stop(); }",
   'import fs from "node:fs"; let total = 0; fs.readFileSync("a", "utf8").split("\\n").forEach((line) => (total += line.length)); unprotected { fs.writeFileSync("b", "c"); }',
   'import { createServer } from "node:http"; let n = 0; createServer(async (request, response) => { const { pathname } = new URL(request.url, "a:b"); if (pathname.startsWith("/a")) n++; unprotected { response.writeHead(200).end(pathname); } }).listen(0);',
+  'import { pure } from "ame-lang/std"; import { f } from "library"; pure(f); f(1); unprotected { f(2); }',
   'import { each } from "library"; let x = 0; unprotected { each(() => x++); }',
   "let total = 0; const text = await (await fetch('a:b')).text(); total += text.length; unprotected { console.log(text); }",
 ])("is proved: %s", (source) => {
@@ -255,7 +265,10 @@ test.each([
 
 test("every function of the dialect's own libraries has a model", async () => {
   const names = [];
-  const libraries = { std: await import("../../dist/runtime/std/index.js") };
+  const libraries = {
+    std: await import("../../dist/runtime/std/index.js"),
+    model: await import("../../dist/runtime/model/index.js"),
+  };
   for (const [source, exports] of Object.entries(libraries)) {
     names.push(...Object.keys(exports).map((name) => `ame-lang/${source}:${name}`));
     for (const name of ["Channel", "Semaphore"].filter((it) => it in exports)) {

@@ -11,7 +11,7 @@ const MODES = ["optimistic", "buffered", "optimistic", "weak-rollback", "optimis
 const MOST_RUNS = 1000;
 
 /** No run switches tasks beneath a native frame either. */
-const isCutShort = ({ omissions }) => omissions.some(({ message }) => !/native frame/.test(message));
+const isCutShort = ({ omissions }) => omissions.some(({ kind }) => kind !== "native-frame");
 
 const yieldsUnderAtomic = ({ outcomes }) =>
   outcomes.some(({ exports }) => /yield-under-atomic/.test(Object.values(exports)));

@@ -5,14 +5,17 @@ import { call, newInstance } from "./calls.js";
 import { OutOfBudget } from "./flow.js";
 import { countExposed, EARLY } from "./initial.js";
 import { run } from "./statements.js";
+import type { Thing } from "./things.js";
+import { readExports } from "./variables.js";
 import { judge, type Verdict } from "./verdict.js";
-import { type At, type Doubt, obstruct, World } from "./world.js";
+import { type At, type Doubt, obstruct, type Value, World } from "./world.js";
 
 /** Past this the analysis gives up, which keeps its time linear. */
 const STEPS = { base: 600_000, perCharacter: 8 };
 
 export class Analysis {
   private readonly world: World;
+  private readonly offered: Value[] = [];
   private explored = 0;
   private found: Verdict | undefined;
   private state: "under way" | "finished" | "out of budget" = "under way";
@@ -21,11 +24,15 @@ export class Analysis {
     const size = modules.reduce((sum, { program }) => sum + program.end!, 0);
     const world = (this.world = new World(graph, precision, STEPS.base + STEPS.perCharacter * size));
     for (const module of modules) world.tops.set(module, newInstance(module, module.program));
+    const imported = new Set(
+      modules.flatMap((it) => [...it.sources, ...it.dynamicSources].map((source) => graph.load(source, it))),
+    );
     this.advance(undefined, () => {
       for (const [{ program, dynamic }, instance] of world.tops) {
         const at: At = { world, instance, side: "protected", node: program };
         if (dynamic) obstruct(at, "it uses `eval`");
         for (const statement of program.body) run(at, statement);
+        if (!imported.has(instance.module)) this.offered.push(readExports({ ...at, side: "neither" }, instance.module));
       }
     });
   }
@@ -68,6 +75,7 @@ export class Analysis {
   }
 
   private advance(supposing: string | undefined, action: () => void): void {
+    const { obstacle } = this.world;
     try {
       action();
       this.world.flow.solve();
@@ -77,6 +85,7 @@ export class Analysis {
       this.state = "out of budget";
       return;
     }
+    if (supposing && !obstacle && this.world.obstacle) this.world.obstacle.reason += `, if ${supposing}`;
     if (!this.found) this.judge(supposing);
   }
 
@@ -85,11 +94,15 @@ export class Analysis {
     if (verdict.separated !== true) this.found = verdict;
   }
 
+  /** Whether a module that no other imports exports it, or the class or object that it is a method of. */
+  private isOffered(thing: Thing): boolean {
+    return this.offered.some((exports) => exports?.items.includes(thing.home ?? thing));
+  }
+
   /** Code that nothing calls still counts where its text fixes a side, as in an `unprotected` block and around one. */
   private runUncalled(): void {
     const { world } = this;
     const { flow, things } = world;
-    const given = flow.of(world.given);
     while (this.explored < things.length) {
       const uncalled = things
         .slice(this.explored)
@@ -106,6 +119,7 @@ export class Analysis {
           detached: true,
         };
         const self = "static" in node && node.static ? flow.of(thing.home!) : thing.home?.inner;
+        const given = this.isOffered(thing) ? flow.of(world.given) : undefined;
         if (thing.resume) thing.resume(at);
         else call(at, flow.of(thing), self?.items.length ? self : flow.union(self, given), { fixed: [], rest: given });
       }

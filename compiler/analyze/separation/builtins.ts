@@ -7,7 +7,7 @@ import { touch } from "./heap.js";
 import { ANY } from "./keys.js";
 import { isIntrinsic, isLibrary, nameOf, ownersOf, SOME, strangerOf } from "./members.js";
 import { emit } from "./methods.js";
-import { callOutside, leak } from "./outside.js";
+import { callOutside, enterLibrary, leak } from "./outside.js";
 import { PROMISES } from "./promises.js";
 import { REFLECTION } from "./reflection.js";
 import { STD } from "./std.js";
@@ -77,7 +77,9 @@ export function callBuiltin(
   const at: At = { ...outer, via: undefined, made: outer.via === "text" };
   const opaque = (receiver: Value): void => {
     world.stirs ||= name === SOME || name.endsWith("Function");
-    callOutside(at, "library", receiver, args, result);
+    flow.add(result, world.library);
+    enterLibrary(at, flow.union(receiver, allOf(at, args)), !isLibrary(callee));
+    if (isLibrary(callee)) world.libraryCalls.push([callee, at]);
   };
   const run = (receiver: Value): void => {
     const outcome = modelOf(name)?.(at, args, receiver, name, isNew);
@@ -97,6 +99,9 @@ export function callBuiltin(
     leak(at, allOf(at, args), "host");
     flow.pour(holding(at, "hosted", undefined), result);
   };
+  // These construct their receiver.
+  if (/^(Array|TypedArray|Promise)\./.test(name))
+    flow.each(self, (it) => it.family === "Function" && opaque(flow.of(it)));
   if (!name.includes("#") || GENERIC.test(name)) return run(self);
   flow.each(self, (receiver) => {
     if (fits(name, receiver)) return run(flow.of(receiver));

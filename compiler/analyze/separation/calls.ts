@@ -205,7 +205,7 @@ export function initialise(
   const constructors = callee.fields.get("#:constructor");
   if (constructors)
     return flow.each(constructors, (constructor) => invoke(at, constructor, self, args, result, object));
-  flow.each(field(world, callee, "#:base"), (base) => initialise(at, base, object, args, noReplacement(at), seen));
+  flow.each(callee.prototype, (base) => initialise(at, base, object, args, noReplacement(at), seen));
 }
 
 /** Takes what a base constructor returns. That object would replace `this`, and get fields though it is not new. */

@@ -6,7 +6,7 @@ import { evaluate } from "./expressions.js";
 import type { Cell } from "./flow.js";
 import { defineAccessor, field, inherit, keysOf, loadOwn, put, touchUnlessNew } from "./heap.js";
 import { ANY, isPlainName, type Key, SYMBOLS } from "./keys.js";
-import { coerce } from "./protocols.js";
+import { primitivesOf } from "./protocols.js";
 import { run } from "./statements.js";
 import { isInert, type Thing } from "./things.js";
 import { bind, writeVariable } from "./variables.js";
@@ -27,13 +27,8 @@ function staticKey({ instance }: At, node: Member | Keyed): string | undefined {
   return keyOf(node);
 }
 
-export function keyFrom(at: At, value: Value): Key {
-  coerce(at, value);
-  return value ?? ANY;
-}
-
 export function evaluateKey(at: At, node: Member | Keyed): Key {
-  return staticKey(at, node) ?? keyFrom(at, evaluate(at, isMember(node) ? node.property : node.key));
+  return staticKey(at, node) ?? primitivesOf(at, evaluate(at, isMember(node) ? node.property : node.key));
 }
 
 function newPrototype(at: At, constructor: Thing): Thing {
@@ -111,7 +106,6 @@ export function defineClass(outer: At, node: t.Class): Value {
   if ([node, ...node.body.body].some((it) => "decorators" in it && it.decorators?.length))
     obstruct(at, "it uses a decorator");
   const base = node.superClass ? evaluate(at, node.superClass) : undefined;
-  flow.pour(base, field(world, thing, "#:base"));
   flow.each(base, (parent) => {
     if (isInert(parent)) return;
     flow.add(thing.prototype, parent);

@@ -4,10 +4,12 @@ import { call } from "./calls.js";
 import { Cell } from "./flow.js";
 import { field, keysOf, load, loadFrom, loadOwn, noteOn, put, storeIn, touch } from "./heap.js";
 import { ANY } from "./keys.js";
+import { callMethod } from "./methods.js";
 import { callOutside, leak, STATE } from "./outside.js";
 import {
   advance,
   arrayOf,
+  callHidden,
   coerce,
   entriesOf,
   holding,
@@ -107,6 +109,8 @@ function read(it: Call): void {
   // Its arguments may be of any length, but only arrays among them are opened.
   if (entry.returns !== "flattened") flow.pour(loadOwn(at, argumentsIn(it, entry.reads)), elements);
   coerce(at, convertsElements ? flow.union(elements, argumentsIn(it, entry.converts)) : operandsIn(it, entry.converts));
+  if (entry.name === "Array#toString" && receiver) callHidden(at, receiver, "join");
+  if (entry.name === "Array#toLocaleString") callMethod(at, elements, "toLocaleString", it.args);
   const deep = operandsIn(it, entry.deep);
   readDeep(at, deep);
   if (!entry.output) readInherited(at, deep);

@@ -9,7 +9,7 @@ import { field, load, loadFrom, type Newness, put, remove, touchChain } from "./
 import { ANY, concatenation, isPlainName, keyThing } from "./keys.js";
 import { callMethod } from "./methods.js";
 import { leak } from "./outside.js";
-import { arrayOf, callHidden, coerce, iterate, promiseOf, settled } from "./protocols.js";
+import { arrayOf, callHidden, coerce, iterate, primitivesOf, promiseOf, settled } from "./protocols.js";
 import { assign, UNKNOWN_SYNTAX } from "./statements.js";
 import { isInert, isOutside, type Things } from "./things.js";
 import { readOrigin, readVariable, thisInstance } from "./variables.js";
@@ -86,12 +86,13 @@ function fork(at: At, { argument }: t.UnaryExpression): Value {
   return promiseOf(runs, value, "Task");
 }
 
-function sum(at: At, nodes: t.Node[], values: Value): Things {
+function sum(at: At, nodes: t.Node[], operands: Value[]): Things {
   const result = at.world.flow.of(at.world.number);
+  const pieces = nodes.flatMap((it) => (it.type === "StringLiteral" ? it.value : []));
   concatenation(
     at,
-    nodes.flatMap((it) => (it.type === "StringLiteral" ? it.value : [])),
-    values,
+    pieces,
+    operands.map((it) => primitivesOf(at, it)),
     result,
   );
   return result;
@@ -100,10 +101,10 @@ function sum(at: At, nodes: t.Node[], values: Value): Things {
 function evaluateAssignment(at: At, { operator, left, right }: t.AssignmentExpression): Value {
   const { flow, number } = at.world;
   const value = evaluate(at, right);
-  const both = flow.union(operator === "=" ? undefined : evaluate(at, left), value);
+  const old = operator === "=" ? undefined : evaluate(at, left);
   const keeps = ["=", "&&=", "||=", "??="].includes(operator);
-  if (!keeps) coerce(at, both);
-  const result = keeps ? both : operator === "+=" ? sum(at, [right], both) : flow.of(number);
+  if (!keeps && operator !== "+=") for (const operand of [old, value]) coerce(at, operand);
+  const result = keeps ? flow.union(old, value) : operator === "+=" ? sum(at, [right], [old, value]) : flow.of(number);
   assign(at, left, keeps ? value : result, "assigned");
   return result;
 }
@@ -111,6 +112,7 @@ function evaluateAssignment(at: At, { operator, left, right }: t.AssignmentExpre
 function evaluateBinary(at: At, { operator, left, right }: t.BinaryExpression): Value {
   const { flow, number } = at.world;
   const [first, second] = [left.type === "PrivateName" ? undefined : evaluate(at, left), evaluate(at, right)];
+  if (operator === "+") return sum(at, [left, right], [first, second]);
   if (operator === "in") {
     coerce(at, first);
     const isNamed = left.type === "StringLiteral" && isPlainName(left.value);
@@ -126,7 +128,7 @@ function evaluateBinary(at: At, { operator, left, right }: t.BinaryExpression): 
     coerce(at, first);
     coerce(at, second);
   }
-  return operator === "+" ? sum(at, [left, right], flow.union(first, second)) : flow.of(number);
+  return flow.of(number);
 }
 
 function evaluateUnary(at: At, node: t.UnaryExpression): Value {
@@ -158,11 +160,13 @@ function evaluateLiteral(at: At, node: t.Literal): Value {
     case "TemplateLiteral": {
       const pieces = node.quasis.map(({ value }) => value.cooked ?? "");
       if (node.expressions.length === 0) return named(pieces[0]);
-      const values = flow.union(...node.expressions.map((it) => evaluate(at, it)));
-      coerce(at, values);
       const result = flow.of(world.text);
-      // Digits are part of a few names, such as `getInt8`.
-      concatenation(at, pieces, pieces.join("") === "" ? values : flow.of(world.string), result);
+      concatenation(
+        at,
+        pieces,
+        node.expressions.map((it) => primitivesOf(at, evaluate(at, it))),
+        result,
+      );
       return result;
     }
     default:

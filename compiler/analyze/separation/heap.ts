@@ -3,9 +3,9 @@ import type * as t from "@babel/types";
 import { call } from "./calls.js";
 import { Cell } from "./flow.js";
 import { ANY, eachName, isSpecial, type Key, keyThing, ODD_KEY } from "./keys.js";
-import { builtin, isIntrinsic, isKnownGlobal, memberOfBuiltin, methodsOf, SOME } from "./members.js";
+import { builtin, isIntrinsic, isKnownGlobal, isLibrary, memberOfBuiltin, methodsOf, SOME } from "./members.js";
 import { leak, touchOutside } from "./outside.js";
-import { coerce } from "./protocols.js";
+import { coerce, hiddenMethods } from "./protocols.js";
 import { isCallable, isCollection, isInert, isOutside, isPlain, type Thing, type Things } from "./things.js";
 import { memberOfPool } from "./threads.js";
 import { readExports, readOrigin } from "./variables.js";
@@ -167,7 +167,10 @@ export function loadFrom(at: At, thing: Thing, key: Key, result: Things, how: Lo
     // A key that it lacks is looked for among the built-in prototypes.
     if (isPlain(thing)) noteOn(thing, INHERITED, at, false, true);
     const named = (name: string): void => loadFrom(at, thing, name, result, how);
-    return eachName(at, key, named, () => world.suppose(ODD_KEY, () => loadAnything(at, thing, result, named)));
+    const wild = (): void => world.suppose(ODD_KEY, () => loadAnything(at, thing, result, named));
+    // Only these have methods with digits in their names, such as `getInt8`.
+    if (thing.kind === "bytes" || thing.kind === "hosted") flow.each(key, (it) => it === world.text && wild());
+    return eachName(at, key, named, wild);
   }
   if (thing.module) {
     const value = key === ANY ? readExports(at, thing.module) : readOrigin(at, world.graph.exported(thing.module, key));
@@ -237,9 +240,12 @@ export function keysOf(at: At, object: Value, inherited = false): Things {
   return keys;
 }
 
-/** The models take for granted that built-ins have their own methods. */
+/** The methods of built-in objects that the engine calls by itself, and that the models take to be the engine's own. */
+const ASSUMED = ["exec", "next", "return", "then", "@iterator"];
+
 function forbidCallable(at: At, value: Value): void {
-  at.world.flow.each(value, (it) => isCallable(it) && obstruct(at, "it may replace a built-in function"));
+  const isCode = (it: Thing): boolean => it.family === "Function" || it.kind === "builtin" || it.kind === "library";
+  at.world.flow.each(value, (it) => isCode(it) && obstruct(at, "it may replace a built-in function"));
 }
 
 /** Gives a thing a property, without counting that as a use. With `assigns`, `__proto__` is the setter. */
@@ -258,12 +264,12 @@ export function put(at: At, thing: Thing, key: Key, value: Value, assigns = fals
   }
   if (isOutside(thing)) return putOutside(at, thing, key, value);
   if (key === "__proto__" && assigns) return inherit(at, thing, value);
-  if (!isPlain(thing) && methodsOf(thing.family, key).length > 0) forbidCallable(at, value);
+  if (!isPlain(thing) && ASSUMED.includes(key) && methodsOf(thing.family, key).length > 0) forbidCallable(at, value);
   // Its setters and methods are the host's, which may call what it holds.
   if (thing.kind === "hosted") leak(at, flow.filter(value, isCallable), "host");
   flow.pour(value, key === ANY ? thing.unkeyed : field(world, thing, key));
   if (key.startsWith("#")) return;
-  if (key !== "constructor" && key !== "prototype") flow.pour(value, thing.all);
+  if (key !== "prototype" || thing.family !== "Function") flow.pour(value, thing.all);
   if (isSpecial(key)) flow.add(thing.keys, keyThing(world, key));
 }
 
@@ -275,7 +281,10 @@ export function inherit(at: At, thing: Thing, prototype: Value): void {
       if (isIntrinsic(thing)) obstruct(at, "it may change the prototype of a built-in");
       return leak(at, flow.of(link), "library");
     }
-    if (!isPlain(thing)) obstruct(at, "it may change the prototype of a built-in object");
+    for (const key of isPlain(thing) ? [] : ASSUMED) {
+      if (methodsOf(thing.family, key).length > 0)
+        forbidCallable(at, hiddenMethods({ ...at, side: "neither" }, link, key));
+    }
     flow.add(thing.prototype, link);
   });
 }
@@ -297,7 +306,8 @@ function putOutside(at: At, thing: Thing, key: string, value: Value): void {
   const { world } = at;
   const isGlobal = thing.path === ":globalThis";
   if (isGlobal && isKnownGlobal(key)) obstruct(at, `it replaces \`${key}\``);
-  if (thing.kind === "builtin" && !isGlobal && (isSpecial(key) || !isIntrinsic(thing))) forbidCallable(at, value);
+  if (thing.kind === "builtin" && !isGlobal && !isLibrary(thing) && (isSpecial(key) || !isIntrinsic(thing)))
+    forbidCallable(at, value);
   if (!isIntrinsic(thing)) return leak(at, value, "library");
   // The engine itself calls some of these, such as `Error.prepareStackTrace`.
   if (!thing.path.endsWith(".prototype")) leak(at, world.flow.filter(value, isCallable), "library");

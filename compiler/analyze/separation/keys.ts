@@ -2,7 +2,7 @@
 // `__proto__` or `push`, and so strings are followed as far as is needed to tell.
 import { membersOf, owners } from "../../../runtime/table/index.js";
 import type { Thing, Things } from "./things.js";
-import type { At, Value, World } from "./world.js";
+import type { At, World } from "./world.js";
 
 /** A name, with `@iterator` for a well-known symbol, or the values of a computed key. */
 export type Key = string | Things;
@@ -51,20 +51,27 @@ export function isPlainName(text: string): boolean {
 
 const fragments = new Map<string, boolean>();
 
-/** A string made of these fixed pieces and those values. */
-export function concatenation({ world }: At, pieces: string[], values: Value, result: Things): void {
-  const mayBePart = (piece: string): boolean =>
-    fragments.get(piece) ??
-    fragments
-      .set(
-        piece,
-        [...specialNames()].some((it) => it.includes(piece)),
-      )
-      .get(piece)!;
-  const harmless = pieces.some((piece) => /\W/.test(piece) || !mayBePart(piece));
-  world.flow.each(values, (thing) => {
-    if (thing !== world.number) world.flow.add(result, harmless || thing === world.given ? world.text : world.string);
-  });
+function mayBePartOfName(piece: string): boolean {
+  if (/\W/.test(piece)) return false;
+  if (!fragments.has(piece))
+    fragments.set(
+      piece,
+      [...specialNames()].some((it) => it.includes(piece)),
+    );
+  return fragments.get(piece)!;
+}
+
+/** A string made of these fixed pieces and those primitives. A number among them makes it the name of nothing. */
+export function concatenation({ world }: At, pieces: string[], operands: Things[], result: Things): void {
+  const { flow } = world;
+  const textual = new Set<number>();
+  operands.forEach((operand, index) =>
+    flow.each(operand, (thing) => {
+      if (thing === world.number) return;
+      flow.add(result, world.text);
+      if (textual.add(index).size === operands.length && pieces.every(mayBePartOfName)) flow.add(result, world.string);
+    }),
+  );
 }
 
 export const ODD_KEY = "a computed key names a built-in member, such as `constructor` or `__proto__`";
@@ -73,7 +80,7 @@ export const ODD_KEY = "a computed key names a built-in member, such as `constru
 export function eachName({ world }: At, key: Things, named: (name: string) => void, wild: () => void): void {
   let isWild = false;
   world.flow.each(key, (thing) => {
-    if (thing === world.number || thing === world.text || thing === world.given) return;
+    if (thing === world.number || thing === world.text) return;
     if (thing.kind === "primitive" && thing.path !== "") return named(thing.path);
     if (!isWild) wild();
     isWild = true;

@@ -70,13 +70,16 @@ function callOutsideMethod(outer: At, receiver: Thing, key: string, args: Argume
   for (const entry of entries)
     if (isHosted || entry.by !== "emitter") applyEntry(outer, entry, self, args, result, false);
   if (!isHosted && (key === ANY || entries.some(changesElements))) noteOn(world.host, STATE, at, true, true);
+  // The name may also be that of a method which the table does not have, and which gives a promise, say.
+  if (!/^(split|matchAll)$/.test(key)) flow.add(result, receiver);
   if (isStringMethod(key)) return;
   if (entries.some(({ calls }) => calls !== 0)) {
     // Its `map` and `forEach` take their time.
     if (!isHosted) world.suppose("a value from the host is a stream", () => leak(at, allOf(at, args), "host"));
-    return flow.add(result, receiver);
+    return;
   }
-  if (isHosted && entries.length > 0) return;
+  const functions = flow.filter(allOf(at, args), ({ family }) => family === "Function");
+  if (isHosted && entries.length > 0) return leak(at, functions, "host");
   if (isHosted) touch(at, receiver, ANY, methodsNamed(key).length > 0 || key === ANY);
   if (/^(emit|dispatchEvent|abort)$/.test(key)) emit(at, receiver, args);
   else if (at.side === "protected" && !QUIET.test(key)) callHeld(at, "host");

@@ -39,9 +39,9 @@ export function callHeld(at: At, stranger: Stranger): void {
 }
 
 /** A library runs. It may use its own state and all that it has been given, and may be compiled code that yields. */
-export function enterLibrary(at: At, given: Value): void {
+export function enterLibrary(at: At, given: Value, writes = true): void {
   const { world } = at;
-  noteOn(world.library, ANY, at, true, true);
+  noteOn(world.library, ANY, at, writes, true);
   commits(at, `\`${describe(at.node)}\` runs code that cannot be seen`);
   leak(at, given, "library");
   world.flow.add(world.thrown, world.library);
@@ -83,9 +83,10 @@ function hand(at: At, value: Value, stranger: Stranger): void {
     const also = (...values: Value[]): void => values.forEach((it) => hand(at, it, stranger));
     if (thing.module) return also(readExports(later, thing.module));
     if (thing.kind === "accessor") return also(thing.inner);
+    const mayThrow = thing.family === "Function" || thing.kind === "promise" || thing.resume;
+    if (mayThrow && stranger === "library" && world.first("thrown")) also(world.thrown);
     if (thing.family === "Function") {
       if (stranger === "library") also(thing.all, thing.accessors, field(world, thing, "prototype"));
-      if (stranger === "library" && world.first("thrown")) also(world.thrown);
       if (thing.kind === "class") return also(construct(later, flow.of(thing), given));
       flow.add(world.held[stranger], thing);
       // A method keeps its receiver's private fields, so it is also called on its own objects.

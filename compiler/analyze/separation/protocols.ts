@@ -3,7 +3,7 @@ import { call } from "./calls.js";
 import { Cell } from "./flow.js";
 import { field, load, loadFrom, loadOwn, lookUp, put, touch } from "./heap.js";
 import { ANY } from "./keys.js";
-import { isLibrary } from "./members.js";
+import { isIntrinsic, isLibrary } from "./members.js";
 import { enterLibrary, STATE } from "./outside.js";
 import { isCollection, isInert, isOutside, isPlain, type Kind, type Thing, type Things } from "./things.js";
 import { type At, fromEventLoop, moodOf, type Value } from "./world.js";
@@ -25,10 +25,35 @@ export function coerce(at: At, value: Value): void {
     if (isInert(thing) || !world.first(`coerce ${thing.id} ${moodOf(at)}`)) return;
     if (isOutside(thing)) return touch(at, thing, isLibrary(thing) ? ANY : STATE, false);
     if (isCollection(thing) && !thing.stateless) touch(at, thing, ANY, false);
-    if (thing.kind === "array") coerce(at, thing.all);
-    for (const key of ["toString", "valueOf", "@toPrimitive"]) callHidden(at, thing, key);
+    const converted = field(world, thing, CONVERTED);
+    if (thing.kind === "array") {
+      coerce(at, thing.all);
+      world.flow.pour(thing.all, converted);
+      callHidden(at, thing, "join", converted);
+    }
+    for (const key of ["toString", "valueOf", "@toPrimitive"]) callHidden(at, thing, key, converted);
     hiddenMethods(at, thing, "@toStringTag");
   });
+}
+
+const CONVERTED = "#:converted";
+
+/** The same, and gives the results. */
+export function primitivesOf(at: At, value: Value): Things {
+  const { world } = at;
+  const primitives: Things = new Cell();
+  let seen: Set<Thing> | undefined;
+  const visit = (thing: Thing): void => {
+    if (thing.kind === "primitive") return world.flow.add(primitives, thing);
+    if (seen?.has(thing)) return;
+    (seen ??= new Set()).add(thing);
+    const isAny = thing.kind === "hosted" || thing.kind === "bytes" || (isOutside(thing) && !isIntrinsic(thing));
+    world.flow.add(primitives, isAny ? world.string : world.text);
+    world.flow.each(field(world, thing, CONVERTED), visit);
+  };
+  coerce(at, value);
+  world.flow.each(value, visit);
+  return primitives;
 }
 
 /** Reads everything that a value reaches, as printing and serialising do. */

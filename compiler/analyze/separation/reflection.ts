@@ -3,7 +3,6 @@ import type * as t from "@babel/types";
 import { ARGUMENTS, type Entry, entryOf, membersOf } from "../../../runtime/table/index.js";
 import type { Models } from "./builtins.js";
 import { call, construct } from "./calls.js";
-import { keyFrom } from "./definitions.js";
 import { tree } from "./entries.js";
 import { Cell } from "./flow.js";
 import {
@@ -24,7 +23,17 @@ import {
 import { ANY, isPlainName, type Key } from "./keys.js";
 import { builtin } from "./members.js";
 import { leak } from "./outside.js";
-import { arrayOf, callHidden, coerce, entriesOf, holding, iterate, readDeep, recordOf } from "./protocols.js";
+import {
+  arrayOf,
+  callHidden,
+  coerce,
+  entriesOf,
+  holding,
+  iterate,
+  primitivesOf,
+  readDeep,
+  recordOf,
+} from "./protocols.js";
 import { isCallable, isInert, isOutside, isPlain, type Thing, type Things } from "./things.js";
 import { after, allOf, argument, type Arguments, type At, type Value } from "./world.js";
 
@@ -40,7 +49,7 @@ function keyAt(at: At, args: Arguments, index: number): Key {
     made && node.type === "CallExpression" && args.fixed.length > index ? node.arguments[index] : undefined;
   return literal?.type === "StringLiteral" && isPlainName(literal.value)
     ? literal.value
-    : keyFrom(at, argument(args, index));
+    : primitivesOf(at, argument(args, index));
 }
 
 const locationOf = (key: Key): string => (typeof key === "string" ? key : ANY);
@@ -128,7 +137,7 @@ function describeProperty(at: At, objects: Value, key: Key): Things {
 
 function defineOne(at: At, self: Value, kind: "get" | "set", args: Arguments): void {
   const { flow } = at.world;
-  const key = keyFrom(at, first(args));
+  const key = primitivesOf(at, first(args));
   flow.each(flow.filter(second(args), isCallable), (accessor) =>
     flow.each(self, (object) => {
       touch(at, object, ANY, true);
@@ -163,7 +172,9 @@ function stringify(at: At, args: Arguments): Value {
   readDeep(at, allOf(at, args));
   const parts: Things = new Cell();
   const replacers = flow.filter(second(args), isCallable);
-  flow.each(replacers, () => {
+  flow.each(second(args), (replacer) => {
+    // A list of keys finds inherited properties too.
+    if (replacer.kind === "array") readDeep(at, load(at, parts, ANY));
     if (!at.world.first(`replacer ${at.world.idOf(parts)}`)) return;
     flow.pour(recordOf(at, first(args), "holder"), parts);
     flow.pour(loadOwn(at, parts), parts);
@@ -228,7 +239,7 @@ export const REFLECTION: Models = {
   "Object.fromEntries"(at, args) {
     const entries = iterate(at, first(args));
     const object = at.world.allocate("object", at);
-    put(at, object, keyFrom(at, load(at, entries, "0")), load(at, entries, "1"));
+    put(at, object, primitivesOf(at, load(at, entries, "0")), load(at, entries, "1"));
     return at.world.flow.of(object);
   },
   "Object.groupBy Map.groupBy"(at, args, _, name) {
@@ -236,7 +247,7 @@ export const REFLECTION: Models = {
     const keys = call(at, second(args), undefined, { fixed: [elements, flag(at)] });
     const groups = at.world.allocate(name.startsWith("Map") ? "map" : "object", at);
     if (groups.kind === "map") at.world.flow.pour(keys, groups.inner);
-    put(at, groups, groups.kind === "map" ? ANY : keyFrom(at, keys), arrayOf(at, elements, "group"));
+    put(at, groups, groups.kind === "map" ? ANY : primitivesOf(at, keys), arrayOf(at, elements, "group"));
     return at.world.flow.of(groups);
   },
   "Object.assign node:util._extend"(at, args) {
@@ -306,7 +317,7 @@ export const REFLECTION: Models = {
     return at.world.flow.of(at.world.text);
   },
   "Object#__lookupGetter__ Object#__lookupSetter__"(at, args, self) {
-    touchChain(at, self, locationOf(keyFrom(at, first(args))));
+    touchChain(at, self, locationOf(primitivesOf(at, first(args))));
     return accessorsOf(at, self);
   },
   "Object#__defineGetter__": (at, args, self) => defineOne(at, self, "get", args),

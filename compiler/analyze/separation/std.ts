@@ -5,6 +5,7 @@ import { tree } from "./entries.js";
 import { Cell } from "./flow.js";
 import { load, loadOwn, put, touch } from "./heap.js";
 import { ANY } from "./keys.js";
+import { isLibrary } from "./members.js";
 import { coerce, hiddenMethods, holding, promiseOf, settled } from "./protocols.js";
 import { isCallable, isInert, isOutside, type Things } from "./things.js";
 import {
@@ -55,7 +56,10 @@ export const STD: Models = {
   "ame-lang/std:sleep": (at) => commits(at, "`sleep` yields"),
   "ame-lang/std:timer": (at) => holding(at, "object", at.world.flow.of(at.world.number)),
   "ame-lang/std:listTasks": (at) => tree(at, false),
-  "ame-lang/std:pure": (_, args) => first(args),
+  "ame-lang/std:pure"(at, args) {
+    at.world.flow.each(first(args), (thing) => (thing.pure = isLibrary(thing)));
+    return first(args);
+  },
   "ame-lang/std:afterCommit"(at, args) {
     startsTransaction(at);
     call(fromEventLoop(at), first(args), undefined, NOTHING);

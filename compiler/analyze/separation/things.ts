@@ -92,6 +92,8 @@ export class Thing {
   aliased = false;
   /** A regular expression that never sets its `lastIndex`. */
   stateless = false;
+  /** A library's function that is declared to change nothing. */
+  pure = false;
   /** Where uncompiled code got hold of it. */
   leaks: { host?: At; library?: At } | undefined;
   /** The host's uses of it, during the calls that were given it. */

@@ -2,7 +2,7 @@
 import type { Place } from "../../diagnostics/diagnostic.js";
 import { placeIn } from "../graph/modules.js";
 import { describe, isMember } from "../graph/syntax.js";
-import { INHERITED } from "./heap.js";
+import { INHERITED, noteOn } from "./heap.js";
 import { ANY } from "./keys.js";
 import { STATE } from "./outside.js";
 import { joinsUnseen } from "./regions.js";
@@ -173,6 +173,7 @@ const LATE = "as it may be in no region, or in another task's hands before it jo
 
 /** With `supposing`, there was no conflict until that was supposed. */
 export function judge(world: World, supposing?: string): Verdict {
+  for (const [{ pure }, at] of world.libraryCalls.splice(0)) if (!pure) noteOn(world.library, ANY, at, true, true);
   const court = new Judge(world, supposing);
   court.variables();
   for (const thing of world.things) {

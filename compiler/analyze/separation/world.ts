@@ -114,6 +114,8 @@ export class World {
   readonly initial: { at: At; thing?: Thing; variable?: Variable; count: () => void }[] = [];
   /** The calls of a method named `add`, by instance and node. */
   readonly additions = new Map<string, Addition[]>();
+  /** Each changes the library's state, unless its function turns out to be declared pure. */
+  readonly libraryCalls: [callee: Thing, at: At][] = [];
   /** The first construct that cannot be followed at all. */
   obstacle: Doubt | undefined;
   /** The first thing under `atomic` that yields, or that might. */
