@@ -20,7 +20,7 @@ import { warnOfRollback, warnOnce } from "../tasks/warnings.js";
 import { adviceOn } from "./origins.js";
 import { isForeignProxy, isNative, process } from "./platform.js";
 import { deadlines, isSignal, readDeadlines, watchSignal } from "./signals.js";
-import { compareLater } from "./stale.js";
+import { compareLater, copyEarly, endTurn } from "./stale.js";
 import { changeUrl, isUrlSetter, URL_SETTERS, watchUrl } from "./urls.js";
 import { watchView } from "./views.js";
 
@@ -144,6 +144,7 @@ function examine(): void {
     // In stepped code a write may be in place long before it is committed.
     if (!r.stepped) compareLater(task, site);
   }
+  endTurn();
   for (const object of late) machine.announce(object, ALL);
 }
 
@@ -164,6 +165,7 @@ const BOUNDARY: Boundary = {
   parks(task) {
     const waiting = task.waiting!;
     if (deadlines !== null) readDeadlines(waiting);
+    if (!r.stepped) copyEarly(task as Task);
     if (scheduler.manual) follow(waiting, new Set());
     else if (waiting.ticket <= examined && listed.push(task as Task) === 1) host.later(examine);
   },

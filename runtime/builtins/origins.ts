@@ -1,5 +1,5 @@
 // Finds the file that an uncompiled function came from, so that a warning can say what to include. Only the engine's
-// inspector knows. Asking it takes tens of milliseconds, once for each warning.
+// inspector knows.
 import type { Session } from "node:inspector";
 import { process } from "./platform.js";
 
@@ -34,18 +34,21 @@ function scriptOf(session: Session, remote: Remote | undefined): string | undefi
   return script;
 }
 
+const urls = new Map<string, string>();
+
 /** The URL of each one's script, or "" for the engine's own code. */
 function locate(values: object[]): string[] {
   const session = new (process!.getBuiltinModule("node:inspector").Session)();
-  const urls = new Map<string | undefined, string>();
   const name = "__ameLocated";
   session.connect();
   try {
     session.on("Debugger.scriptParsed", ({ params }) => urls.set(params.scriptId, params.url));
-    ask(session, "Debugger.enable");
     return values.map((value) => {
       Reflect.set(globalThis, name, value);
-      return urls.get(scriptOf(session, ask(session, "Runtime.evaluate", { expression: name }).result)) ?? "";
+      const script = scriptOf(session, ask(session, "Runtime.evaluate", { expression: name }).result);
+      // This lists every script, which takes tens of milliseconds.
+      if (script !== undefined && !urls.has(script)) ask(session, "Debugger.enable");
+      return urls.get(script!) ?? "";
     });
   } finally {
     Reflect.deleteProperty(globalThis, name);

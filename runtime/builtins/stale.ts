@@ -3,7 +3,7 @@
 import { host } from "../base/host.js";
 import type { Site } from "../base/values.js";
 import { describeLocation } from "../memory/describe.js";
-import { PARKED } from "../memory/waiter.js";
+import { PARKED, type Waiting } from "../memory/waiter.js";
 import { machine } from "../tasks/machine.js";
 import type { Task } from "../tasks/task.js";
 import { warnOnce } from "../tasks/warnings.js";
@@ -28,15 +28,38 @@ function valueAt(target: object, key: unknown): unknown {
   return found?.get ? ACCESSOR : found?.value;
 }
 
-export function compareLater(task: Task, site: Site): void {
-  const { reads, length, ticket } = task.waiting!;
-  const copies: [target: object, key: unknown, value: unknown][] = [];
+type Copy = [target: object, key: unknown, value: unknown];
+
+function copiesOf({ reads, length }: Waiting): Copy[] {
+  const copies: Copy[] = [];
   for (let at = Math.max(0, length - 2 * COMPARED); at < length; at += 2) {
     const [target, key] = [reads[at] as object, reads[at + 1]];
     // Only compiled code can write a variable.
     if (key === "v" || (typeof key !== "string" && typeof key !== "number") || isForeignProxy(target)) continue;
     if (valueAt(target, key) !== ACCESSOR) copies.push([target, key, valueAt(target, key)]);
   }
+  return copies;
+}
+
+/** Copies made as tasks block also show a write in the same turn. A busy turn does without them. */
+const early = new Map<Task, Copy[]>();
+const EARLY_COPIES = 64;
+let left = EARLY_COPIES;
+
+export function copyEarly(task: Task): void {
+  if (left === 0) return;
+  if (--left === 0) early.clear();
+  else early.set(task, copiesOf(task.waiting!));
+}
+
+export function endTurn(): void {
+  early.clear();
+  left = EARLY_COPIES;
+}
+
+export function compareLater(task: Task, site: Site): void {
+  const { ticket } = task.waiting!;
+  const copies = early.get(task) ?? copiesOf(task.waiting!);
   const compare = (delay: number): void => {
     if (task.waiting?.ticket !== ticket || (task.flags & PARKED) === 0) return;
     const stale = copies.find(([target, key, value]) => !Object.is(valueAt(target, key), value));

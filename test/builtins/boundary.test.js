@@ -170,9 +170,9 @@ test("a warning says what cannot be seen, and what to include", async () => {
       sleep(5);
       queue.push(1);
       bump();
-      const alive = setInterval(() => {}, 1000);
+      const alive = setTimeout(() => {}, 20_000);
       woken.join();
-      clearInterval(alive);`,
+      clearTimeout(alive);`,
   });
   const { status, stderr } = await folder.ame("run", "main.ame");
   const warnings = stderr.split("\n").filter((line) => line.startsWith("ame: warning"));

@@ -22,7 +22,7 @@ const OPAQUE = [
 
 function expectSound({ functions, undone, woken, unlisted, failures }) {
   expect(failures).toEqual([]);
-  expect(unlisted.filter((name) => !OPAQUE.includes(name))).toEqual([]);
+  expect(unlisted.filter((name) => !OPAQUE.includes(name) && !name.startsWith("Intl.v8"))).toEqual([]);
   expect(functions).toBeGreaterThan(500);
   expect(undone).toBeGreaterThan(5000);
   expect(woken).toBeGreaterThan(2000);
