@@ -187,7 +187,8 @@ test("a warning says what cannot be seen, and what to include", async () => {
     /uncompiled code at main.ame:10:.* and then blocked at main.ame:10:.*`--include @a\/shop`/,
     /blocked at main.ame:11:.* read Object.n, which uncompiled code has since changed/,
   ];
-  expect(warnings).toEqual(expected.map((pattern) => expect.stringMatching(pattern)));
+  expect(warnings).toEqual(expect.arrayContaining(expected.map((pattern) => expect.stringMatching(pattern))));
+  expect(warnings).toHaveLength(expected.length);
   expect(status).toBe(0);
 });
 

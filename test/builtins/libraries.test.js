@@ -13,10 +13,11 @@ const PLAIN = `show(state()); show(results()); change(); show(state()); ${FINISH
 
 // The first use of all is one that is undone, so that what a package sets up lazily is undone too.
 const DIALECT = `
+  import { sleep } from "ame-lang/std";
   let open = false;
   yield;
   atomic { results(); change(); blockUntil(false); } orElse { show(state()); }
-  setTimeout(() => (open = true), 20);
+  async { yield; for (let turn = 0; turn < 2; turn++) sleep(1); open = true; }
   yield;
   show(results());
   change();
