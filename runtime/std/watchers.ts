@@ -2,6 +2,7 @@
 // blocked again, the value is sampled after every commit, so that none is missed.
 import { isObject } from "../base/values.js";
 import { host } from "../base/host.js";
+import { factsOf } from "../base/mode-names.js";
 import { callable } from "../builtins/calls.js";
 import { born } from "../memory/births.js";
 import { read } from "../memory/reads.js";
@@ -42,7 +43,7 @@ export class Watcher implements Interest {
 
   watch(): void {
     // A buffered commit wakes its readers only as it is written back.
-    if (settings.mode !== "buffered") this.#awake.delete(this);
+    if (!factsOf(settings.mode ?? "strong").copies) this.#awake.delete(this);
   }
 
   unwatch(): void {
