@@ -30,12 +30,16 @@ export const ASYNC_ERRORS = {
   ],
 };
 
+const { then } = Promise.prototype;
+
 export class AsyncCall {
   awaited: unknown = undefined;
   /** `awaited` is the task's own, as opposed to a gate that opens when the task has news. */
   private awaiting = false;
   openGate: (() => void) | null = null;
   private gated = false;
+  /** The promise that a stand-in was awaited for, and its outcome if it had one by then. */
+  private postponed: { promise: unknown; outcome?: [value: unknown, thrown: boolean] } | null = null;
 
   constructor(readonly task: Task) {
     extras(task).asyncCall = this;
@@ -48,6 +52,22 @@ export class AsyncCall {
     this.openGate?.();
   }
 
+  /** Makes the `await` take its place among the microtasks at the commit, behind the promises that are settled then. */
+  postpone(): void {
+    if (!this.awaiting) return;
+    const { awaited } = this;
+    let release: (value: unknown) => void;
+    this.awaited = new Promise((resolve) => (release = resolve));
+    const commit = (): void => {
+      if (!(awaited instanceof Promise) || awaited.constructor !== Promise) return release(awaited);
+      const postponed: AsyncCall["postponed"] = (this.postponed = { promise: awaited });
+      const note = (thrown: boolean) => (value: unknown) => void (postponed.outcome = [value, thrown]);
+      void then.call(awaited, note(false), note(true));
+      release(undefined);
+    };
+    hold({ state: [this.task, awaited], commit });
+  }
+
   waits(): boolean {
     if (this.task.flags & DONE) return false;
     this.gated = !this.awaiting;
@@ -57,6 +77,12 @@ export class AsyncCall {
 
   settle(value: unknown, thrown: boolean): void {
     if (this.gated) return;
+    if (this.postponed !== null) {
+      const { promise, outcome } = this.postponed;
+      this.postponed = null;
+      if (outcome === undefined) return void (this.awaited = promise);
+      [value, thrown] = outcome;
+    }
     this.awaiting = false;
     this.awaited = this.openGate = null;
     continueWith(this.task, value, thrown);
@@ -128,6 +154,7 @@ function warnUnderOrElse({ site }: Task, mark: Mark | null): void {
 
 function holdAwait(task: Task, frame: Frame): void {
   proceed(task, AWAIT, frame);
+  if (r.tx.rare?.settles) task.extras!.asyncCall!.postpone();
   task.flags |= HELD;
   hold({
     site: task.site,

@@ -17,7 +17,9 @@ const warned = new Set<Site>();
 /** Warns once for each place where uncompiled code ran, which is the first of the sites. With `strict` it is an error. */
 export function warnOnce(code: string, entry: string[], sites: Site[], detail?: string): void {
   if (warned.size === warned.add(sites[0]).size) return;
-  const error = errorFrom(code, entry, sites, [detail ?? boundary?.adviceFor(sites[0]) ?? "Compile it with --include,"]);
+  const error = errorFrom(code, entry, sites, [
+    detail ?? boundary?.adviceFor(sites[0]) ?? "Compile it with --include,",
+  ]);
   if (settings.strict) host.fail(error);
   else host.warn(`ame: warning: ${error.message}`);
 }

@@ -63,3 +63,21 @@ prints(
   ["A A", "B B"],
   { under: [{ mode: "strong" }] },
 );
+
+prints(
+  "an await does not overtake a promise that its caller's fragment has settled",
+  `
+  const gates = [0, 1].map(() => { let open; return [new Promise((resolve) => (open = resolve)), open]; });
+  const [[first, openFirst], [second, openSecond]] = gates;
+  first.then(() => console.log(1)).then(() => console.log(6));
+  await null;
+  openFirst();
+  (async () => { await null; console.log(2); await null; console.log(7); })();
+  (async () => { console.log(await Promise.resolve(3)); })().then(() => console.log(8));
+  (async () => { try { await Promise.reject(4); } catch (error) { console.log(error); } })();
+  (async () => { await first; console.log(5); })();
+  (async () => { console.log(await second); })();
+  setTimeout(openSecond, 1, 9);`,
+  [1, 2, 3, 4, 5, 6, 7, 8, 9],
+  { under: [{ mode: "strong" }, { mode: "buffered" }] },
+);

@@ -159,6 +159,22 @@ describe("race and withTimeout", () => {
   );
 
   prints(
+    "that holds where a loser's fragment is under way when the race is won",
+    `${STD}
+    async function take(channel) { return channel.take(); }
+    let left = 0;
+    for (let turn = 0; turn < 200; turn++) {
+      const a = new Channel(), b = new Channel();
+      async { a.put(1); b.put(1); }
+      race(() => a.take(), () => take(b));
+      left += a.size + b.size;
+    }
+    console.log(left);`,
+    ["200"],
+    { under: ["optimistic", "buffered", "cshf"].map((mode) => ({ mode, seed: 1 })) },
+  );
+
+  prints(
     "in the default order, that holds even if the taker's last fragment only passes the item on",
     `${STD}
     const a = new Channel(), b = new Channel();
@@ -184,14 +200,16 @@ describe("race and withTimeout", () => {
     "a loser's last fragment is undone, however it swallows its cancellation",
     `${STD}
     let wrote = 0;
+    async function swallow() { try { started++; sleep(60_000); } catch {} wrote++; }
     const losers = [
       () => { try { started++; sleep(60_000); } catch {} finally { console.log("finally"); } wrote++; },
       () => { try { started++; sleep(60_000); } catch {} yield; wrote++; },
       () => { try { started++; sleep(60_000); } finally { wrote++; return 1; } },
       async () => { try { started++; await new Promise(() => {}); } catch {} wrote++; },
       () => { try { scope(() => { started++; sleep(60_000); }); } catch {} wrote++; },
+      () => swallow(),
     ];
-    console.log(race(...losers, () => { until(5); return "won"; }), wrote);`,
+    console.log(race(...losers, () => { until(6); return "won"; }), wrote);`,
     ["finally", "won 0"],
   );
 
