@@ -9,7 +9,7 @@ import { hold } from "../tasks/effects.js";
 import { continuation, resumed } from "../tasks/frames.js";
 import { throwCancellation } from "../tasks/lifecycle.js";
 import { schedule, scheduler } from "../tasks/loop.js";
-import { CANCELLED, RELENTLESS, Task, THROWS } from "../tasks/task.js";
+import { CANCEL_PENDING, CANCELLED, RELENTLESS, Task, THROWS } from "../tasks/task.js";
 import type { Branch } from "./branch.js";
 import type { Scope } from "./scopes.js";
 
@@ -52,7 +52,7 @@ export function finish(via: Via, branch: Branch, isLast: boolean): unknown {
   read(scope, "state");
   if (task !== root && (root.frame !== null || branch.hasReturned)) return value;
   if (scope.closed) {
-    if (!isLast || (task.flags & CANCELLED) === 0 || !mayBeUndone()) return value;
+    if ((task.flags & (isLast ? CANCELLED : CANCEL_PENDING)) === 0 || !mayBeUndone()) return value;
     if (scope.winner === null && carriesResult(task)) return value;
     read(REFUSAL, INTEREST);
     return block(via, scope.site);

@@ -10,7 +10,7 @@ import { INTEREST, type Interest } from "../memory/waiters.js";
 import { hold } from "../tasks/effects.js";
 import { continuation } from "../tasks/frames.js";
 import { deliverCancellation } from "../tasks/lifecycle.js";
-import { schedule, scheduler } from "../tasks/loop.js";
+import { schedule } from "../tasks/loop.js";
 import { machine } from "../tasks/machine.js";
 import { afterMicrotasks, tracePromises } from "../tasks/rejections.js";
 import { CANCEL_PENDING, extras, ownSite, SHIELDED, Task, UNPROTECTED, UNWINDING } from "../tasks/task.js";
@@ -78,8 +78,7 @@ export class Scope implements Interest {
   /** The caller is to get `reason`. The tasks get an AbortError by default, since a TimeoutError could be their own. */
   stop(reason: unknown, forTasks?: unknown, patient = true): void {
     if (read(this, "ended").ended) return;
-    if (patient && this.holder !== null && scheduler.eager)
-      return afterMicrotasks(() => this.stop(reason, forTasks, false));
+    if (patient && this.holder !== null) return afterMicrotasks(() => this.stop(reason, forTasks, false));
     if (this.stopped === null || this.interrupted) this.stopped = { reason };
     this.closed = true;
     this.changed();

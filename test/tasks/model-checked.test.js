@@ -137,7 +137,7 @@ describe("withTimeout", () => {
   );
   holds(
     "does so for an async function",
-    [ITEMS, `return withTimeout(5, async () => { await 0; return a.take(); });`, LEFT],
+    [ITEMS, `return withTimeout(5, async () => { await 0; yield; return a.take(); });`, LEFT],
     lines,
   );
   holds(
