@@ -47,8 +47,8 @@ export class Branch extends Group {
   override own(task: Task): void {
     this.root ??= task;
     super.own(task);
-    if (!this.scope.contested || (task !== this.root && !isCall(task))) return;
-    task.frame!.link = continuation(null, finish, this, task === this.root || r.task === this.root);
+    const isLast = task === this.root || (isCall(task) && r.task === this.root);
+    if (isLast || (this.scope.contested && isCall(task))) task.frame!.link = continuation(null, finish, this, isLast);
   }
 
   protected override judge(task: Task): void {

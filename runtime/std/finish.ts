@@ -1,4 +1,4 @@
-// The end of a last fragment in `race` or `withTimeout`, which commits only if its result will be taken.
+// The end of a last fragment in a scope, which commits only if its result will be taken.
 import { read } from "../memory/reads.js";
 import { r, type Via } from "../memory/registers.js";
 import { OUTSIDE } from "../memory/transaction.js";
@@ -52,7 +52,8 @@ export function finish(via: Via, branch: Branch, isLast: boolean): unknown {
   read(scope, "state");
   if (task !== root && (root.frame !== null || branch.hasReturned)) return value;
   if (scope.closed) {
-    if ((task.flags & (isLast ? CANCELLED : CANCEL_PENDING)) === 0 || !mayBeUndone()) return value;
+    // A plain scope lets a function that has caught its cancellation return.
+    if ((task.flags & (isLast && scope.contested ? CANCELLED : CANCEL_PENDING)) === 0 || !mayBeUndone()) return value;
     if (scope.winner === null && carriesResult(task)) return value;
     read(REFUSAL, INTEREST);
     return block(via, scope.site);

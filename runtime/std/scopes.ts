@@ -17,6 +17,9 @@ import { CANCEL_PENDING, extras, ownSite, SHIELDED, Task, UNPROTECTED, UNWINDING
 import { Branch } from "./branch.js";
 import { Deadline } from "./deadline.js";
 
+/** A result may pass through a few calls and scopes on its way, but a branch that loops over them must not hold on. */
+const MOST_RENEWALS = 8;
+
 export class Scope implements Interest {
   readonly site: Site = ownSite("ame-lang/std");
   readonly caller = r.task!;
@@ -32,9 +35,12 @@ export class Scope implements Interest {
   /** The branch whose committed result is on its way here, until which no other may finish. */
   holder: Branch | null = null;
   holds = 0;
-  /** A branch that had to wait for that. */
+  /** A branch that has to wait for that, and the calls of `stop` that do. */
   next: Branch | null = null;
-  /** The enclosing races that it holds for its caller. */
+  stops: [reason: unknown, forTasks: unknown][] = [];
+  /** How often the holder has held on since. */
+  renewals = 0;
+  /** The enclosing scopes that it holds for its caller. */
   held: Branch[] = [];
   deadline: Deadline | null = null;
   signal: AbortSignal | null = null;
@@ -76,9 +82,12 @@ export class Scope implements Interest {
   }
 
   /** The caller is to get `reason`. The tasks get an AbortError by default, since a TimeoutError could be their own. */
-  stop(reason: unknown, forTasks?: unknown, patient = true): void {
+  stop(reason: unknown, forTasks?: unknown): void {
     if (read(this, "ended").ended) return;
-    if (patient && this.holder !== null) return afterMicrotasks(() => this.stop(reason, forTasks, false));
+    if (this.holder !== null) {
+      this.stops.push([reason, forTasks]);
+      return machine.announce(this, "state");
+    }
     if (this.stopped === null || this.interrupted) this.stopped = { reason };
     this.closed = true;
     this.changed();
@@ -107,7 +116,7 @@ export class Scope implements Interest {
     if (holder !== null && holder !== first && !this.closed) return void (this.next = first);
     this.winner = first;
     this.closed = this.contested;
-    if (this.contested && first.hasReturned && first.isEmpty) this.held = reserve(this.entrants(first).slice(1));
+    if (first.hasReturned && first.isEmpty) this.held = reserve(this.entrants(first).slice(1));
     this.changed();
     for (const branch of this.branches) if (branch !== first) branch.cancel();
   }
@@ -118,12 +127,12 @@ export class Scope implements Interest {
     machine.announce(this, "state");
   }
 
-  /** The branch, and those of the enclosing races that its result may go on to win. */
+  /** The branch, and those of the enclosing scopes that its result may go on to win. */
   entrants(branch: Branch): Branch[] {
     const found = [branch];
     for (let { caller } = branch.scope; ;) {
       const { owner, asyncCall } = caller.extras!;
-      if (!(owner instanceof Branch) || !owner.scope.contested || owner.scope.closed) return found;
+      if (!(owner instanceof Branch) || owner.scope.closed) return found;
       if (caller !== owner.root && asyncCall === null) return found;
       found.push(owner);
       caller = owner.scope.caller;
@@ -131,8 +140,7 @@ export class Scope implements Interest {
   }
 
   reserveBriefly(branch: Branch): void {
-    // While another waits for its turn, a branch cannot hold on in this way.
-    const held = reserve(this.entrants(branch).filter(({ scope }) => scope.next === null));
+    const held = reserve(this.entrants(branch));
     afterMicrotasks(() => release(0, held));
   }
 
@@ -188,7 +196,11 @@ export class Scope implements Interest {
 }
 
 function reserve(entrants: Branch[]): Branch[] {
-  const held = entrants.filter((it) => (it.scope.holder ?? it) === it);
+  const held = entrants.filter((branch) => {
+    const { scope } = branch;
+    if ((scope.holder ?? branch) !== branch) return false;
+    return (scope.next === null && scope.stops.length === 0) || ++scope.renewals <= MOST_RENEWALS;
+  });
   for (const branch of held) {
     branch.scope.holder = branch;
     branch.scope.holds++;
@@ -202,8 +214,10 @@ function release(_: number, held: Branch[]): void {
     if (--scope.holds !== 0) continue;
     const { next } = scope;
     scope.holder = scope.next = null;
+    scope.renewals = 0;
     scope.changed();
     scope.review();
+    for (const [reason, forTasks] of scope.stops.splice(0)) scope.stop(reason, forTasks);
     if (next !== null && !scope.closed) scope.reserveBriefly(next);
   }
 }

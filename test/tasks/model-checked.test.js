@@ -66,6 +66,11 @@ describe("scope", () => {
     ["AbortError 1 1", "a 0 1"],
   );
   holds(
+    "passes up what an async function has committed",
+    [`${ITEMS} async function take() { yield; return a.take(); }`, `return scope(() => take());`, LEFT],
+    ["AbortError 1 1", "a 0 1"],
+  );
+  holds(
     "does not lose the cancellation that it put off",
     [ITEMS, `scope(() => 1); blockUntil(false);`, "result"],
     ["AbortError"],
@@ -106,6 +111,11 @@ describe("race", () => {
     ONE_OF_TWO,
   );
   holds(
+    "takes one item through a scope",
+    [ITEMS, `return race(() => scope(() => a.take()), () => b.take());`, LEFT],
+    ONE_OF_TWO,
+  );
+  holds(
     "refuses a loser that swallows its cancellation, and runs its finally",
     [
       `${ITEMS} const slots = new Semaphore(1);`,
@@ -138,6 +148,15 @@ describe("withTimeout", () => {
   holds(
     "does so for an async function",
     [ITEMS, `return withTimeout(5, async () => { await 0; yield; return a.take(); });`, LEFT],
+    lines,
+  );
+  holds(
+    "does so around a call that has a timeout of its own",
+    [
+      `${ITEMS} async function take() { return withTimeout(Infinity, () => a.take()); }`,
+      `return withTimeout(5, () => take());`,
+      LEFT,
+    ],
     lines,
   );
   holds(

@@ -192,8 +192,9 @@ describe("race and withTimeout", () => {
     async function step() { yield; }
     const busy = async () => { for (;;) await step(); };
     console.log(race(busy, () => { sleep(1); return "slept"; }), race(busy, () => delay(1, "resolved")));
-    console.log(attempt(() => withTimeout(1, busy)));`,
-    ["slept resolved", "TimeoutError"],
+    async function timed() { return withTimeout(60_000, step); }
+    console.log(attempt(() => withTimeout(1, busy)), attempt(() => withTimeout(1, async () => { for (;;) await timed(); })));`,
+    ["slept resolved", "TimeoutError TimeoutError"],
   );
 
   prints(
