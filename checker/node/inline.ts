@@ -7,6 +7,7 @@ import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { isCompiled } from "../../runtime/base/contract.js";
 import { consoleTo } from "../../runtime/builtins/output.js";
+import "../../runtime/lean/machine.js";
 import { scheduler as tasks, useScheduler } from "../../runtime/tasks/loop.js";
 import { explore, exploreOne, printInRun, staged } from "../search/engine.js";
 import { replace } from "../search/environment.js";

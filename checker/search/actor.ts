@@ -2,6 +2,7 @@ import type { Site } from "../../runtime/base/values.js";
 import type { Attempt } from "../../runtime/stepped/attempt.js";
 import type { Frame } from "../../runtime/tasks/frames.js";
 import type { Task } from "../../runtime/tasks/task.js";
+import type { Local } from "./flat.js";
 import type { Identity } from "./places.js";
 
 /** Something that the host would do by itself, and that the explorer does when it chooses. */
@@ -40,6 +41,8 @@ export class Actor {
   /** How many random numbers it has drawn, and how many before its latest attempt. */
   draws = 0;
   drawsBefore = 0;
+  /** Its task's state, while the run's is flat. */
+  local: Local | null = null;
 
   constructor(
     readonly identity: Identity,

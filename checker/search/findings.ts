@@ -2,7 +2,7 @@
 import { host } from "../../runtime/base/host.js";
 import { accessOf, clashes, confirm, conflictKey, type Clash } from "./conflicts.js";
 import { movesOf } from "./drive.js";
-import { endingOf, keyOf, type Ending } from "./outcomes.js";
+import { endingOf, keyOf, mainHasEnded, type Ending } from "./outcomes.js";
 import type { Move, Place } from "./places.js";
 import { DEFAULTS, type SearchOptions, type Work } from "./program.js";
 import type { Access, Counts, Site } from "./result.js";
@@ -68,7 +68,7 @@ export class Findings {
     if (run.halt?.kind === "livelock") return this.goesRound(run, false, run.halt.site);
     const ending = endingOf(run);
     this.failed ||= ending.end !== "done";
-    this.main[run.mainHasEnded() || ending.end === "done" ? "ends" : "fails"] = true;
+    this.main[mainHasEnded(run) || ending.end === "done" ? "ends" : "fails"] = true;
     const lingering = this.stage.omissions.size === 0 && this.stage.surroundings.lingering?.();
     if (lingering) this.stage.omit("unsupported", `The program started real work (${lingering}), which was left out.`);
     const key = keyOf(ending);
@@ -79,7 +79,7 @@ export class Findings {
 
   /** Notes a run that has come to states which it can never leave. */
   goesRound(run: Run, progresses: boolean, site?: Site): void {
-    this.main[run.mainHasEnded() ? "ends" : "fails"] = true;
+    this.main[mainHasEnded(run) ? "ends" : "fails"] = true;
     if (progresses) return void (this.progresses = true);
     this.failed = true;
     if (this.livelock === null || run.path.length < this.livelock.path.length)
@@ -90,7 +90,7 @@ export class Findings {
   tooLong(run: Run): void {
     // Busy tasks put the report of a failure off, but not for ever.
     if (run.failure() !== undefined) this.ended(run);
-    this.main.ends ||= run.mainHasEnded();
+    this.main.ends ||= mainHasEnded(run);
     this.stage.omit(
       "steps",
       `Runs were cut off after ${this.maxSteps} steps. Raise --max-steps, or bound the program's loops.`,

@@ -20,13 +20,20 @@ interface Fingerprint {
   opaque: boolean;
   /** It holds opaque objects that `nameOpaqueObjects` has not seen. */
   unnamed: boolean;
+  /** All that it holds. */
+  objects: Iterable<unknown>;
 }
 
 /** `history` stands for what cannot be seen: it is a hash of the transitions that have touched that. */
 export function fingerprint(run: Run, history: number): Fingerprint {
   const digest = digestOf(run);
   if (digest.opaque) digest.number(history);
-  return { key: digest.result(), opaque: digest.opaque, unnamed: digest.unnamed.length !== 0 };
+  return {
+    key: digest.result(),
+    opaque: digest.opaque,
+    unnamed: digest.unnamed.length !== 0,
+    objects: digest.seen.keys(),
+  };
 }
 
 /** Tells apart objects that look alike from outside. It has to follow each transition that touches hidden state. */
@@ -87,7 +94,7 @@ function addEventLoop(digest: HeapDigest, { timers, microtasks, stage, clock, ac
   digest.opaque ||= microtasks.murky;
 }
 
-function addActor(
+export function addActor(
   digest: HeapDigest,
   { identity, task, occurrence, ready, idle, draws }: Actor,
   inLoop: boolean,

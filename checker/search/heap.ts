@@ -30,7 +30,7 @@ export class HeapDigest extends Digest {
   opaque = false;
   /** The opaque objects that have no name yet. */
   readonly unnamed: object[] = [];
-  private readonly seen = new Map<unknown, number>();
+  readonly seen = new Map<unknown, number>();
   private readonly queue: object[] = [];
 
   constructor(private readonly observer: Observer) {
@@ -83,7 +83,7 @@ export class HeapDigest extends Digest {
     queue.length = 0;
   }
 
-  private reference(value: object | symbol): void {
+  protected reference(value: object | symbol): void {
     let index = this.seen.get(value);
     if (index === undefined) {
       const lasting = typeof value === "symbol" ? undefined : lastingNumber(value);
@@ -143,7 +143,7 @@ export class HeapDigest extends Digest {
     this.instance(object, prototype);
   }
 
-  private task(task: Task): void {
+  task(task: Task): void {
     const idle = this.observer.run.actorOf.get(task)?.idle;
     this.int(idle ? task.flags & ~PARKED : task.flags);
     this.value(task.input);

@@ -11,6 +11,9 @@ import { Trace } from "./trace.js";
 /** A move that makes more choices than this is taken to be endless. */
 const MAX_CHOICES = 1000;
 
+/** The state of the effect that `progress` holds. */
+export const PROGRESS = "progress";
+
 export class InvariantError extends Error {
   override name = "InvariantError";
 
@@ -69,7 +72,7 @@ export class Model implements Explorer {
   }
 
   progress(): void {
-    hold({ state: null, commit: () => void (this.progressed = true) });
+    hold({ state: PROGRESS, commit: () => void (this.progressed = true) });
   }
 
   /** Fails the run if an invariant does not hold. It does nothing while a fragment is under way. */

@@ -1,8 +1,8 @@
 // Notes what each transition of a run touches.
 import { isObject, type Site } from "../../runtime/base/values.js";
 import { r, type Via } from "../../runtime/memory/registers.js";
-import { Field } from "../../runtime/memory/slots.js";
-import { ALL, KEYS, OUTSIDE, rare, type Transaction } from "../../runtime/memory/transaction.js";
+import { Field, PROTOTYPE } from "../../runtime/memory/slots.js";
+import { ALL, KEYS, OUTSIDE, rare, type Slot, type Transaction } from "../../runtime/memory/transaction.js";
 import { Cell, ModuleVariable } from "../../runtime/memory/variables.js";
 import { PARKED } from "../../runtime/memory/waiter.js";
 import type { Attempt } from "../../runtime/stepped/attempt.js";
@@ -16,6 +16,7 @@ import { DONE, Task } from "../../runtime/tasks/task.js";
 import type { Actor } from "./actor.js";
 import { countUndeclared } from "./declarations.js";
 import { hashText } from "./digest.js";
+import type { Flat } from "./flat.js";
 import { callHost, noteConstruction } from "./host-calls.js";
 import { isHostAccessor, isLibraryAccessor, isOpaque } from "./kinds.js";
 import { Footprint, mix, type Place } from "./places.js";
@@ -31,6 +32,8 @@ export class Observer implements Partial<Monitor> {
   tracing = false;
   trace: Trace | null = null;
   timeline: Recorder | null = null;
+  /** Set during a move from a flat state. */
+  flat: Flat | null = null;
   /** The transition has touched state that the explorer cannot see. */
   hidden = false;
   /** Microtasks may be waiting. Letting them run is slow, so that is done only then. */
@@ -50,7 +53,7 @@ export class Observer implements Partial<Monitor> {
   readonly promises = new Promises(this);
   readonly weakKeys = new Map<object, Set<object>>();
   /** For each object, a name that depends only on who made it and where. */
-  readonly names = new Map<object, number>();
+  readonly names = new WeakMap<object, number>();
   opaqueCount = 0;
   /** Random numbers drawn before any actor has moved. */
   firstDraws = 0;
@@ -71,7 +74,9 @@ export class Observer implements Partial<Monitor> {
 
   set promising(on: boolean) {
     this.queued = on;
-    if (on) this.run.microtasks.grown = true;
+    if (!on) return;
+    this.run.microtasks.grown = true;
+    this.run.journal?.spoil();
   }
 
   open(actor: Actor): void {
@@ -121,6 +126,7 @@ export class Observer implements Partial<Monitor> {
 
   affect(place: Place): void {
     this.trace?.writes.add(place);
+    if (place === this.run.stage.places.time) this.run.journal?.spoil();
   }
 
   /** The transition has used hidden state, and has handed it these values. */
@@ -141,6 +147,7 @@ export class Observer implements Partial<Monitor> {
 
   enrolled(actor: Actor): void {
     if (actor.task !== null && !this.names.has(actor.task)) this.names.set(actor.task, actor.identity.hash);
+    if (actor.task === null) this.run.journal?.spoil();
     this.affect(actor.identity.place);
     this.timeline?.forked(actor);
   }
@@ -161,7 +168,10 @@ export class Observer implements Partial<Monitor> {
     const creator = this.run.current?.identity.hash ?? 0;
     this.names.set(object, mix(creator, this.births++));
     if (this.trace !== null) this.fresh.add(object);
-    if (r.task === null && this.run.current !== null) this.escaped.add(object);
+    this.flat?.noteBirth(object);
+    if (r.task !== null || this.run.current === null) return;
+    this.escaped.add(object);
+    this.run.journal?.spoil();
   }
 
   start(task: Task): void {
@@ -215,17 +225,27 @@ export class Observer implements Partial<Monitor> {
 
   read(target: object, key: unknown): void {
     if (this.trace !== null) this.use(this.trace, target, key, false);
+    this.flat?.memo.use(target, key);
     this.timeline?.access("read", target, key);
   }
 
   write(target: object, key: unknown): void {
     if (typeof key !== "number" && key !== KEYS && !isVariable(target)) this.noteShape(target, key);
     if (this.trace !== null) this.use(this.trace, target, key, true);
+    this.flat?.memo.use(target, key);
+    this.flat?.write(target, key);
     if (r.tx === OUTSIDE) this.mayWake();
     this.timeline?.access("write", target, key);
   }
 
+  logs(slot: Slot, target: object, key: unknown, state: unknown): void {
+    this.run.journal?.write(slot, target, key, state);
+    if (slot === PROTOTYPE && this.flat !== null) this.flat.isFlat = false;
+  }
+
   initialize(variable: object): void {
+    this.flat?.declare(variable);
+    if (r.tx === OUTSIDE) this.run.journal?.spoil();
     if (this.trace === null || this.fresh.has(variable)) return;
     this.affect(this.placeOf(variable, "v"));
     this.affect(this.run.stage.places.declarations);
@@ -234,6 +254,7 @@ export class Observer implements Partial<Monitor> {
   announce(target: object, key: unknown): void {
     if (this.trace !== null) this.affect(this.placeOf(target, key));
     if (key === "done" && target instanceof Task) this.promises.ended(target);
+    else this.run.journal?.spoil();
     this.mayWake();
     const cancelled = key === "signal" ? this.run.actorOf.get(target as Task) : undefined;
     if (cancelled === undefined) return;
@@ -258,6 +279,7 @@ export class Observer implements Partial<Monitor> {
   }
 
   commit(task: Task | null): void {
+    this.run.journal?.commit(world.current!);
     if (this.holdingHidden.size !== 0 && this.holdingHidden.delete(this.run.actorOf.get(task!)?.attempt ?? OUTSIDE))
       this.touchHidden([]);
     if (world.current?.length !== 0) this.mayWake();
@@ -296,11 +318,20 @@ export class Observer implements Partial<Monitor> {
   }
 
   private noteShape(target: object, key: unknown): void {
-    if (lastingNumber(target) !== undefined) this.run.lastingWrites.note(target, key);
-    // A setter of the host's, such as a URL's `pathname`, changes hidden state.
-    else if (typeof key === "string" && isHostAccessor(target, key)) this.touchHidden([]);
-    else if (!(target instanceof WeakMap || target instanceof WeakSet)) this.altered.add(target);
-    else if (isObject(key)) this.weakKeys.set(target, (this.weakKeys.get(target) ?? new Set<object>()).add(key));
+    const { journal, lastingWrites } = this.run;
+    if (lastingNumber(target) !== undefined) {
+      lastingWrites.note(target, key);
+      journal?.spoil();
+    } else if (typeof key === "string" && isHostAccessor(target, key)) {
+      // A setter such as that of a URL's `pathname` changes hidden state.
+      this.touchHidden([]);
+    } else if (target instanceof WeakMap || target instanceof WeakSet) {
+      if (isObject(key)) this.weakKeys.set(target, (this.weakKeys.get(target) ?? new Set<object>()).add(key));
+      journal?.spoil();
+    } else if (!this.altered.has(target)) {
+      this.altered.add(target);
+      journal?.entry?.altered.push(target);
+    }
   }
 
   private use(trace: Trace, target: object, key: unknown, writes: boolean): void {

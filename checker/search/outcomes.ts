@@ -1,6 +1,8 @@
 // How a run has ended.
 import { AmeError } from "../../runtime/base/errors.js";
 import { PARKED } from "../../runtime/memory/waiter.js";
+import { entryTasks } from "../../runtime/tasks/exit.js";
+import { DONE, THROWS, UNREFERENCED } from "../../runtime/tasks/task.js";
 import type { Actor } from "./actor.js";
 import { InvariantError } from "./model.js";
 import { actorName } from "./names.js";
@@ -11,6 +13,18 @@ import { describeError, snapshotExports } from "./values.js";
 export type Ending = Omit<Outcome, "schedule" | "timeline">;
 
 const LISTED_READS = 8;
+
+export function mainHasEnded({ main, loading }: Run): boolean {
+  return main === null ? !loading : (main.flags & (DONE | THROWS)) === DONE;
+}
+
+/** Once nothing can move: the tasks that make this a bad end. */
+export function stuckIn({ actors }: Run): Actor[] {
+  return actors.filter(
+    ({ task, ready }) =>
+      task && (task.flags & UNREFERENCED) === 0 && (ready || task.flags & PARKED || entryTasks.has(task)),
+  );
+}
 
 /** For a run that has halted, or in which nothing more can move. */
 export function endingOf(run: Run): Ending {
@@ -28,7 +42,7 @@ export function endingOf(run: Run): Ending {
     const errorSite = run.observer.timeline && siteOfError(run, error);
     return { end: "error", exports, output, error: describeError(error), ...(errorSite ? { errorSite } : {}) };
   }
-  const stuck = run.stuck();
+  const stuck = stuckIn(run);
   const blocked = stuck.map((actor) => describeBlocked(run, actor));
   if (blocked.length === 0 && run.loading) blocked.push({ task: "main", reads: [] });
   if (blocked.length !== 0) return { end: "blocked", exports, output, blocked };

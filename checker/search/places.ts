@@ -85,6 +85,10 @@ export class Footprint {
   enqueues = false;
   /** The timers that it has taken away, which then have no transition of their own to conflict with it. */
   retired: Identity[] | null = null;
+  /** What `Places` has worked out for it. Its conflicts hold until the places' `version` changes. */
+  bits: bigint | undefined = undefined;
+  conflicts = 0n;
+  version = -1;
 }
 
 export class Places {
@@ -99,6 +103,8 @@ export class Places {
   readonly hidden = lonePlace();
   private readonly anything = lonePlace();
   private readonly owners = new Map<number, Owner>();
+  /** Changes whenever something new has been seen. */
+  private version = 0;
   private count = 0;
   private nextBit = 1n;
 
@@ -119,7 +125,11 @@ export class Places {
   }
 
   /** The set that stands for a transition. */
-  bitsOf(actor: Identity, { reads, writes, everything, retired }: Footprint): bigint {
+  bitsOf(actor: Identity, footprint: Footprint): bigint {
+    return (footprint.bits ??= this.findBits(actor, footprint));
+  }
+
+  private findBits(actor: Identity, { reads, writes, everything, retired }: Footprint): bigint {
     let bits = everything ? this.unknownFuture(actor) : this.bit(actor, actor.place, false);
     for (const place of reads) bits |= this.bit(actor, place, false);
     for (const other of retired ?? []) bits |= this.bit(other, other.place, false);
@@ -133,7 +143,13 @@ export class Places {
   }
 
   /** All that has been seen so far that may not commute with a transition. */
-  conflictsOf(actor: Identity, { reads, writes, everything, enqueues }: Footprint): bigint {
+  conflictsOf(actor: Identity, footprint: Footprint): bigint {
+    if (footprint.version !== this.version) footprint.conflicts = this.findConflicts(actor, footprint);
+    footprint.version = this.version;
+    return footprint.conflicts;
+  }
+
+  private findConflicts(actor: Identity, { reads, writes, everything, enqueues }: Footprint): bigint {
     if (everything) return -1n;
     let bits = this.anything.written | actor.place.written;
     if (enqueues) bits |= this.hidden.read | this.hidden.written;
@@ -163,6 +179,7 @@ export class Places {
     if (bit !== undefined) return bit;
     bit = place.bits[index] = this.nextBit;
     this.nextBit <<= 1n;
+    this.version++;
     actor.bits |= bit;
     for (const uses of [place, place.owner]) uses[writes ? "written" : "read"] |= bit;
     return bit;

@@ -4,7 +4,6 @@ import { confirm, conflictKey, type Clash } from "./conflicts.js";
 import { finish, follow, movesOf } from "./drive.js";
 import type { Findings, Found } from "./findings.js";
 import { endingOf, keyOf } from "./outcomes.js";
-import type { Move } from "./places.js";
 import type { Work } from "./program.js";
 import type { Conflict, Convergence, ExploreResult, Outcome, Witness } from "./result.js";
 import type { Run } from "./run.js";

@@ -110,8 +110,3 @@ export interface Counts {
   steps: number;
   milliseconds: number;
 }
-
-/** What `ame compare --json` prints: one result for each mode. */
-export interface Comparison {
-  modes: ExploreResult[];
-}

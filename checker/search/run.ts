@@ -7,15 +7,16 @@ import { LastingWrites } from "../../runtime/stepped/intrinsics.js";
 import { isEnabled } from "../../runtime/stepped/run.js";
 import { turn } from "../../runtime/stepped/turns.js";
 import { abortAttempt, attemptOf, world } from "../../runtime/stepped/world.js";
-import { entryTasks, failures, stuckInAwait } from "../../runtime/tasks/exit.js";
+import { failures, stuckInAwait } from "../../runtime/tasks/exit.js";
 import { abandonAwait, throwCancellation } from "../../runtime/tasks/lifecycle.js";
 import { leaveTasks, runTask, useScheduler, type Scheduler } from "../../runtime/tasks/loop.js";
 import { machine } from "../../runtime/tasks/machine.js";
 import { together, useMonitor } from "../../runtime/tasks/monitor.js";
-import { CANCEL_PENDING, DONE, IN_ATOMIC, OBSERVED, THROWS, UNPROTECTED } from "../../runtime/tasks/task.js";
-import { UNREFERENCED, type Task } from "../../runtime/tasks/task.js";
+import { CANCEL_PENDING, DONE, IN_ATOMIC, OBSERVED, UNPROTECTED, type Task } from "../../runtime/tasks/task.js";
 import { Actor, type Occurrence } from "./actor.js";
 import { Choices, NO_CHOICES } from "./choices.js";
+import type { Flat } from "./flat.js";
+import type { Journal } from "./journal.js";
 import { Loops } from "./loops.js";
 import { Microtasks } from "./microtasks.js";
 import { Model } from "./model.js";
@@ -57,6 +58,11 @@ export class Run implements Scheduler {
   readonly loops = new Loops(this);
   readonly choices = new Choices();
   readonly lastingWrites = new LastingWrites();
+  /** Set by a search that wants to go back, and to hash only what changes. */
+  journal: Journal | null = null;
+  flat: Flat | null = null;
+  /** The latest move, or try, can be undone. */
+  undoable = false;
   current: Actor | null = null;
   /** The entry module's top level, if that is compiled. */
   main: Task | null = null;
@@ -124,7 +130,10 @@ export class Run implements Scheduler {
   /** False, and nothing has changed, if the actor cannot move. `single` keeps it to one step even if it is alone. */
   *step(actor: Actor, choices = NO_CHOICES, single = false): Work<boolean> {
     const { observer, microtasks } = this;
+    const flat = (observer.flat = this.flat?.isFlat ? this.flat : null);
     observer.open(actor);
+    this.journal?.open(actor);
+    flat?.open();
     this.choices.begin(choices);
     this.current = actor;
     this.model.progressed = false;
@@ -147,6 +156,9 @@ export class Run implements Scheduler {
       observer.promising = false;
     }
     observer.close(actor, moved);
+    const entry = this.journal?.close(actor, moved) ?? null;
+    this.undoable = entry !== null;
+    flat?.close(actor, moved, entry);
     return moved;
   }
 
@@ -157,6 +169,7 @@ export class Run implements Scheduler {
   }
 
   *rescue(actor: Actor, choices = NO_CHOICES): Work {
+    this.journal = this.flat = null;
     abandonAwait(actor.task!);
     if (!actor.ready) this.add(actor.task!);
     yield* this.step(actor, choices);
@@ -252,22 +265,10 @@ export class Run implements Scheduler {
     return undefined;
   }
 
-  mainHasEnded(): boolean {
-    return this.main === null ? !this.loading : (this.main.flags & (DONE | THROWS)) === DONE;
-  }
-
   /** Once no task can move: whether the program goes on. */
   waitsForHost(): boolean {
     if (this.microtasks.pending) return true;
     return this.failure() === undefined && this.timers.pending.some(({ occurrence }) => occurrence!.alive);
-  }
-
-  /** Once nothing can move: the tasks that make this a bad end. */
-  stuck(): Actor[] {
-    return this.actors.filter(
-      ({ task, ready }) =>
-        task && (task.flags & UNREFERENCED) === 0 && (ready || task.flags & PARKED || entryTasks.has(task)),
-    );
   }
 
   private load(): void {

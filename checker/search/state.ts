@@ -40,6 +40,7 @@ export class State {
   cutIns: Move[] | null = null;
   /** The move that is being followed. */
   taken: Move | null = null;
+  takenUndoable = false;
   /** That transition touched hidden state. */
   hidden = false;
   /** A task's transition has led to another state. */
@@ -62,13 +63,23 @@ export class State {
   takenProgresses = false;
   /** So does some move on a cycle through this state. */
   progresses = false;
+  /** Its key is a sum. See `Flat`. */
+  isFlat = false;
+  isAnchor = false;
+  /** There has been more than one actor, here or on the way. */
+  branched = false;
+  /** Some transition is unprotected, or had a native frame in its way. */
+  unprotected = false;
+  unswitched = false;
+  /** Actors that are known to have to be tried. */
+  private due: Identity[] | null = null;
 
   constructor(
     readonly key: number,
     readonly visited: Visited,
     /** See `fingerprint`. */
     readonly history: number,
-    /** In the order in which to try them. */
+    /** The last is tried first. */
     public tasks: Identity[],
     public others: Identity[],
     /** The actor that moved last, and how many more preemptions are allowed. */
@@ -76,6 +87,18 @@ export class State {
     readonly preemptions: number,
   ) {
     this.low = visited.index;
+  }
+
+  /** All its tasks have been tried, and none can move. */
+  mayEnd(): boolean {
+    return !this.busy && !this.judged && this.tasks.length === 0;
+  }
+
+  note(move: Move, trace: Trace): void {
+    this.tried.push(move);
+    this.traces.push(trace);
+    this.unprotected ||= trace.unprotected;
+    this.unswitched ||= trace.unswitched !== null;
   }
 
   /** Takes a move that still has to be tried, if there is one. */
@@ -94,21 +117,22 @@ export class State {
   }
 
   private nextActor(places: Places): Identity | undefined {
-    if (this.expandAll || !this.progressed) return this.tasks.shift() ?? this.others.shift();
+    if (this.due?.length) return this.due.pop();
+    if (this.expandAll || !this.progressed) return this.tasks.pop() ?? this.others.pop();
     if (this.tasks.length + this.others.length === 0) return undefined;
     let conflicts = 0n;
     this.tried.forEach(({ actor }, at) => (conflicts |= places.conflictsOf(actor, this.traces[at])));
     conflicts &= this.visited.future;
     for (const { actor } of this.tried) conflicts &= ~actor.bits;
     if (conflicts === 0n) return undefined;
+    const due = new Set<Identity | null>();
     for (const identity of places.identities) {
-      if ((identity.bits & conflicts) === 0n) continue;
-      const actor = this.responsibleFor(identity);
-      for (const list of [this.tasks, this.others]) {
-        if (list.includes(actor!)) return list.splice(list.indexOf(actor!), 1)[0];
-      }
+      if ((identity.bits & conflicts) !== 0n) due.add(this.responsibleFor(identity));
     }
-    return undefined;
+    this.due = [...this.others, ...this.tasks].filter((actor) => due.has(actor));
+    this.tasks = this.tasks.filter((actor) => !due.has(actor));
+    this.others = this.others.filter((actor) => !due.has(actor));
+    return this.due.pop();
   }
 
   /** While only one task uses the queue, it makes no difference whether others run before its microtasks or after. */

@@ -67,7 +67,9 @@ export class Recorder {
     const tasks = run.all.map((actor) => ({
       id: actor.number,
       name: actorName(run, actor),
-      ...(actor.task !== run.main && /:\d+:\d+$/.test(actor.site) ? { forkSite: actor.site } : {}),
+      ...((actor.task === null || actor.task !== run.main) && /:\d+:\d+$/.test(actor.site)
+        ? { forkSite: actor.site }
+        : {}),
     }));
     const loading = { id: LOADING, name: run.main === null ? "main" : "imports" };
     return {

@@ -1,7 +1,9 @@
 // Node's timer functions, in virtual time.
 import type { Site } from "../../runtime/base/values.js";
+import { abortsAfter, deadlines } from "../../runtime/builtins/signals.js";
 import { born } from "../../runtime/memory/births.js";
 import { r } from "../../runtime/memory/registers.js";
+import type { Interest } from "../../runtime/memory/waiters.js";
 import type { Callable } from "../../runtime/tasks/frames.js";
 import type { Actor, Occurrence } from "./actor.js";
 import { isOpaque } from "./kinds.js";
@@ -71,6 +73,7 @@ export class Timeout {
     this.cleared = true;
     active!.observer.lasting = true;
     active!.observer.affect(actor.identity.place);
+    active!.journal?.spoil();
     if (active!.all[actor.number] === actor) active!.retire(actor);
     return this;
   }
@@ -105,6 +108,7 @@ export class Timeout {
     actor.occurrence!.alive = this.referenced = on;
     active!.observer.lasting = true;
     active!.observer.affect(actor.identity.place);
+    active!.journal?.spoil();
     return this;
   }
 }
@@ -187,11 +191,36 @@ for (const name of ["setTimeout", "setImmediate"] as const) {
   Object.defineProperty(timers[name], Symbol.for("nodejs.util.promisify.custom"), { value: timerPromises[name] });
 }
 
+/** Keeps a signal's timer alive while some task waits for the signal. */
+class Deadline implements Interest {
+  readonly due: number;
+  readonly #occurrence: Occurrence;
+  #watchers = 0;
+
+  constructor(occurrence: Occurrence) {
+    this.due = occurrence.due;
+    this.#occurrence = occurrence;
+  }
+
+  watch(): void {
+    this.#occurrence.alive = ++this.#watchers > 0;
+  }
+
+  unwatch(): void {
+    this.#occurrence.alive = --this.#watchers > 0;
+  }
+}
+
 /** Stands in for `AbortSignal.timeout`. */
 export function timeoutSignal(ms: number): AbortSignal {
   const controller = new AbortController();
   const abort = (): void =>
     controller.abort(new DOMException("The operation was aborted due to timeout", "TimeoutError"));
-  new Timeout(abort, [], delayOf(ms), false).unref();
+  const timer = new Timeout(abort, [], delayOf(ms), false).unref();
+  if (active!.stage.compiled) {
+    abortsAfter(controller.signal, ms);
+    // The runtime's own goes by the real clock.
+    deadlines!.set(controller.signal, new Deadline(actors.get(timer)!.occurrence!) as never);
+  }
   return controller.signal;
 }

@@ -117,6 +117,7 @@ const steppedMachine: Machine = {
       thin(attempt);
     }
     world.mode.write?.(attempt, slot, target, key, state);
+    monitor?.logs?.(slot, target, key, state);
     if ("initial" in slot) monitor?.initialize?.(target);
     else monitor?.write?.(target, key);
     if (slot.structural) monitor?.write?.(target, KEYS);

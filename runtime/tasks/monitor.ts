@@ -1,6 +1,6 @@
 import type { Site } from "../base/values.js";
 import type { Via } from "../memory/registers.js";
-import type { Mark } from "../memory/transaction.js";
+import type { Mark, Slot } from "../memory/transaction.js";
 import type { Behaviour } from "./callees.js";
 import type { Callable } from "./frames.js";
 import type { Task } from "./task.js";
@@ -15,6 +15,8 @@ export interface Monitor {
   read(target: object, key: unknown): void;
   /** Comes just before the write, so `peek` gives the new value at the next event. */
   write(target: object, key: unknown): void;
+  /** Comes before a write, with what would undo it. */
+  logs(slot: Slot, target: object, key: unknown, state: unknown): void;
   /** A variable gets its first value, which is not a use of it. */
   initialize(variable: object): void;
   /** The runtime changed a location itself, as when a task ends. */

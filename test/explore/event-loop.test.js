@@ -121,6 +121,11 @@ test.each([
     ["true"],
   ],
   [
+    "a task that waits for one keeps it alive",
+    `const s = AbortSignal.timeout(300); yield; blockUntil(s.aborted); log("woke");`,
+    ["woke"],
+  ],
+  [
     "so is uptime",
     `const t = process.uptime(), h = process.hrtime(); setTimeout(() => log(process.uptime() - t > 59, process.hrtime(h)[0]), 6e4);`,
     ["true 60"],

@@ -1,0 +1,138 @@
+// Plain JavaScript and TypeScript entries, mocks, and functions.
+import { readFileSync } from "node:fs";
+import { setTimeout as wait } from "node:timers/promises";
+import { describe, expect, test } from "vitest";
+import { explore, verify } from "../../dist/checker/node/api.js";
+import { choose, later } from "../../dist/runtime/model/index.js";
+import { folderWith } from "../support/cli.js";
+
+const printed = ({ outcomes }) => outcomes.map(({ end, output }) => `${end} ${output.join(" ")}`.trim());
+
+describe("a file", () => {
+  test("in TypeScript has its lines in the report, and its schedule holds for its text and its mocks", async () => {
+    const main = `import { load } from "./store.js";
+const version: number = await load();
+if (import.meta.main && version === 2) throw new Error("stale");
+`;
+    const folder = folderWith({
+      "main.mts": main,
+      "store.js": 'export const load = () => fetch("no address");',
+      "fake.mjs": 'import { choose, later } from "ame-lang/model";\nexport const load = () => later(choose([1, 2]));',
+    });
+    const mock = ["--mock", "./store.js=fake.mjs"];
+    const { stdout, status } = await folder.ame("explore", "main.mts", "--json", ...mock);
+    const { complete, outcomes, sources } = JSON.parse(stdout);
+    expect({ status, complete, text: sources["main.mts"] }).toEqual({ status: 1, complete: true, text: main });
+    expect(outcomes[0].errorSite).toMatch(/^main.mts:3:/);
+    expect(outcomes[0].timeline.tasks.at(-1).forkSite).toMatch(/^fake.mjs:2:/);
+
+    const replay = () => folder.ame("run", "main.mts", ...mock, "--schedule", outcomes[0].schedule);
+    expect(await replay()).toMatchObject({ status: 1, stderr: expect.stringContaining("Error: stale") });
+    folder.write("main.mts", `${main}// More.\n`);
+    expect(await replay()).toMatchObject({ status: 2, stderr: expect.stringContaining("has changed") });
+  });
+
+  test("in CommonJS is the main module, has its ticks first, and keeps its dealings with the process to one run", async () => {
+    const folder = folderWith({
+      "main.cjs": `const { choose } = require("ame-lang/model");
+        const store = new (require("node:async_hooks").AsyncLocalStorage)();
+        Promise.resolve().then(() => console.log(require("./other.cjs")));
+        process.nextTick(() => console.log(require.main === module));
+        const end = choose(["handled", "code", "exit", "unhandled"]);
+        if (end === "handled") process.on("unhandledRejection", () => console.log("handled"));
+        store.run(end, () => setTimeout(() => {
+          if (store.getStore() === "code") process.exitCode = 5;
+          else if (end === "exit") process.exit(0);
+          else Promise.reject(new Error("lost"));
+        }));`,
+      "other.cjs": "module.exports = require.main === module;",
+    });
+    const result = await explore(folder.file("main.cjs"));
+    expect(result.omissions).toEqual([]);
+    expect(result.outcomes.map(({ output, error }) => [...output, error].join(" ").trim()).sort()).toEqual([
+      "true false",
+      "true false Error: lost",
+      "true false handled",
+      "true false process.exitCode = 5",
+    ]);
+  });
+
+  test("is not searched completely if it reaches the outside, however it does", async () => {
+    const folder = folderWith({
+      "main.mjs": `import fs from "node:fs";
+fs.existsSync("nothing");
+await fs.promises.stat(".");
+(await import("node:crypto")).randomBytes(1);
+crypto.randomUUID();
+process.getBuiltinModule("fs").statSync(".");
+await new Promise(() => {});`,
+    });
+    const { omissions, outcomes } = await explore(folder.file("main.mjs"));
+    expect(omissions.map(({ message, site }) => `${message.split(" ")[0]} ${site.split(":").at(-2)}`)).toEqual([
+      "existsSync 2",
+      "stat 3",
+      "randomBytes 4",
+      "randomUUID 5",
+      "statSync 6",
+    ]);
+    expect(outcomes).toMatchObject([{ end: "blocked", blocked: [{ task: "main" }] }]);
+  });
+
+  test("a mock that nothing imports, or that is not there, is refused", async () => {
+    const folder = folderWith({ "main.mjs": "", "fake.mjs": "" });
+    const mocked = (file) => explore(folder.file("main.mjs"), { mock: { fs: folder.file(file) } });
+    await expect(mocked("fake.mjs")).rejects.toThrow('Nothing imports "fs"');
+    await expect(mocked("missing.mjs")).rejects.toThrow("missing.mjs");
+  });
+});
+
+describe("a function", () => {
+  async function lostUpdate() {
+    let count = 0;
+    const add = async () => {
+      const before = await later().then(() => count);
+      await wait(60_000);
+      count = before + 1;
+    };
+    await Promise.all([add(), add()]);
+    if (count !== 2) throw new Error("lost update");
+  }
+
+  test("is run afresh for each schedule, and one schedule can be run again", async () => {
+    const { message, result } = await verify(lostUpdate).catch((error) => error);
+    expect(message).toMatch(/lost update[^]*schedule: "v2\./);
+    expect(result).toMatchObject({ complete: true, outcomes: [{ end: "error" }, { end: "done" }] });
+    expect(result.outcomes[0].errorSite).toContain("plain.test.js");
+    const again = await explore(lostUpdate, { schedule: result.outcomes[0].schedule });
+    expect(again.outcomes).toMatchObject([{ error: "Error: lost update" }]);
+  });
+
+  test("has its output, rejections, hangs and I/O seen", async () => {
+    const result = await explore(async () => {
+      const what = choose(["print", "reject", "hang"]);
+      if (what === "print") console.log(new Date().getUTCFullYear());
+      if (what === "reject") Promise.reject(new Error("lost"));
+      if (what === "hang") await new Promise(() => {});
+    });
+    expect([result.complete, ...printed(result)]).toEqual([true, "error", "blocked", "done 2000"]);
+    await expect(verify(() => readFileSync(new URL(import.meta.url)))).rejects.toThrow(/INCOMPLETE[^]*readFileSync/);
+  });
+
+  test("leaves the rest of the thread its real timers and clock, and takes turns with other searches", async () => {
+    const before = [setTimeout, Date, Date.now, Math.random, console.log, process.listeners("uncaughtException")];
+    const years = [];
+    const look = () => years.length < 5 && (years.push(new Date().getFullYear()), setImmediate(look));
+    setImmediate(look);
+    const results = await Promise.all([explore(lostUpdate), explore(lostUpdate)]);
+    expect(results.map(printed)).toEqual(Array(2).fill(["error", "done"]));
+    expect(years).toEqual(Array(5).fill(new Date().getFullYear()));
+    expect([setTimeout, Date, Date.now, Math.random, console.log, process.listeners("uncaughtException")]).toEqual(
+      before,
+    );
+  });
+
+  test("takes no option that is for a file", async () => {
+    await expect(explore(() => {}, { mode: "weak" })).rejects.toThrow("is for a file");
+    await expect(explore(5)).rejects.toThrow("a path, a URL or a function");
+  });
+});
