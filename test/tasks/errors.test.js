@@ -33,7 +33,7 @@ describe("a wait that cannot be", () => {
   }
 
   for (const frame of [
-    "[1].forEach(() => { wait(); })",
+    "[2, 1].sort(() => { wait(); })",
     "({ get x() { wait(); } }).x",
     "new (class { constructor() { wait(); } })()",
     "`${{ toString() { wait(); } }}`",

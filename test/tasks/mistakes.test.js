@@ -148,6 +148,12 @@ warns(
   ],
 );
 
+warns(
+  "io-before-block",
+  ["setTimeout(other); jobs.take();", "existsSync(key); jobs.take();"],
+  ["setTimeout(other).unref(); jobs.take();", "clearTimeout(key); jobs.take();", "process.argv.slice(2); jobs.take();"],
+);
+
 test("an included library is spared these warnings", () => {
   const source = "let n = 0; export async function f(p) { n++; await p; try { await p; } finally { n--; } }";
   expect(compile(source, { filename: "library.js" }).diagnostics).toEqual([]);

@@ -5,7 +5,7 @@ import type { Module } from "../graph/modules.js";
 import type { Variable } from "../graph/scopes.js";
 import { append, isMember, keyOf } from "../graph/syntax.js";
 import { bodiesOf, type Body, type Event } from "./bodies.js";
-import { calledBack } from "./outside.js";
+import { calledBack, entryFor } from "./outside.js";
 import type { Value, Values } from "./values.js";
 
 export interface Call {
@@ -55,6 +55,11 @@ export class CallGraph {
     const callee = event.subject!;
     let target = values.of(callee, from.module);
     let { args } = event;
+    if (target?.kind === "outside" && entryFor(target)?.by === "timer") {
+      const unrefs = ({ subject: it }: Event): boolean =>
+        !!it && isMember(it) && it.object === event.node && keyOf(it) === "unref";
+      target = { ...target, unreferenced: from.events.some(unrefs) };
+    }
     if (isMember(callee)) {
       const key = keyOf(callee) ?? "";
       const receiver = key === "call" || key === "apply" ? values.of(callee.object, from.module) : undefined;

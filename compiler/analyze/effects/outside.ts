@@ -8,6 +8,8 @@ export interface Outside {
   kind: "outside";
   source: string;
   path: string;
+  /** It starts a timer that is unreferenced at once, which a rollback clears. */
+  unreferenced?: boolean;
 }
 
 export const STD = "ame-lang/std";
@@ -65,6 +67,8 @@ export function conductOf(value: Outside): Conduct {
   if (source.startsWith("ame-lang")) return "unknown";
   const name = tableName(value);
   if (name === undefined) return "uncompiled";
+  // Clearing such a timer waits for the commit, and only the run can tell it from another.
+  if (value.unreferenced || entryOf(name)?.by === "clear") return "none";
   if (entryOf(name) === undefined && (name === "require" || isMethodOfData(value))) return "none";
   return isIO(name) ? "io" : entryOf(name) ? "none" : "uncompiled";
 }
