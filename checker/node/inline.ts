@@ -1,6 +1,6 @@
 // Searches a function. It needs its closure, so it runs in the caller's thread, and whatever else runs there meanwhile
 // is told from it by its async context.
-import { AsyncLocalStorage } from "node:async_hooks";
+import { AsyncLocalStorage, AsyncResource, createHook } from "node:async_hooks";
 import { readFileSync } from "node:fs";
 import { createRequire, syncBuiltinESMExports } from "node:module";
 import { resolve } from "node:path";
@@ -18,6 +18,7 @@ import { active } from "../search/run.js";
 import { parseSchedule } from "../search/schedule.js";
 import { Stage, type Loader } from "../search/stage.js";
 import { scheduler, timerPromises, timers } from "../search/timeouts.js";
+import { asking } from "../search/turns.js";
 import { catchStrayErrors, containProcess, node } from "./surroundings.js";
 import { standInsFor, watchGlobals } from "./watched.js";
 
@@ -66,11 +67,24 @@ function watchTasks(): () => void {
   return () => useScheduler(before);
 }
 
+/** Whatever gets past the stand-ins, such as a `setTimeout` that a module has kept, still tells Node's hooks. */
+function watchResources(): () => void {
+  const hook = createHook({
+    init(_, type, __, resource) {
+      if (type === "PROMISE" || type === "TickObject" || resource instanceof AsyncResource || asking || !owns()) return;
+      if (active!.stage.omissions.size !== 0) return;
+      const message = `The function started real work (${type}), which was left out. Explore a file instead.`;
+      active!.stage.omit("unsupported", message, active!.stage.here());
+    },
+  }).enable();
+  return () => void hook.disable();
+}
+
 async function searchNow(body: () => unknown, options: SearchOptions, text?: string): Promise<ExploreResult> {
   const schedule = text === undefined ? undefined : parseSchedule(text);
   const program: Program = { mode: "strong", code: "", sources: {}, uncompiled: { "ame-lang/function": String(body) } };
   const loader: Loader = { compiled: false, reset() {}, load: () => body() };
-  const restorers = [...replaceModules(), watchGlobals(owns), watchTasks(), catchStrayErrors(owns)];
+  const restorers = [...replaceModules(), watchGlobals(owns), watchTasks(), watchResources(), catchStrayErrors(owns)];
   const [contained, release] = containProcess(owns);
   // Node looks for source maps with the very functions that are watched.
   const sitesOf = (error: unknown): string[] => inProgram.exit(() => node.sitesOf!(error));

@@ -75,6 +75,7 @@ export function watchGlobals(owns?: () => boolean): () => void {
     [crypto?.subtle, subtle, "io"],
     [process, "kill chdir", "io"],
     [process, "memoryUsage cpuUsage resourceUsage", "nondeterministic"],
+    [performance, "mark measure", "nondeterministic"],
     [Atomics, "waitAsync", "io"],
     [WebAssembly, "compile instantiate", "io"],
   ];

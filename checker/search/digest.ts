@@ -48,3 +48,10 @@ export function hashOf(text: string): number {
 export function hashText(text: string): number {
   return hashOf(text) | 0;
 }
+
+export function combine(a: number, b: number): number {
+  const digest = new Digest();
+  digest.number(a);
+  digest.number(b);
+  return digest.result();
+}

@@ -73,6 +73,26 @@ const deferrers = [[globalThis, "queueMicrotask"] as const, ...(process ? [[proc
   },
 );
 
+const formats = new WeakMap<object, Callable>();
+const { prototype: dateFormat } = Intl.DateTimeFormat;
+const realFormat = Reflect.getOwnPropertyDescriptor(dateFormat, "format")!;
+const realParts = dateFormat.formatToParts;
+
+/** Without a date, these two look at the clock. */
+function formatToParts(this: Intl.DateTimeFormat, date: unknown = Date.now()): unknown {
+  return realParts.call(this, date as Date);
+}
+
+function replaceFormat(): () => void {
+  function get(this: object): Callable {
+    const format = realFormat.get!.call(this) as Callable;
+    if (!formats.has(format)) formats.set(format, (date = Date.now()) => format(date));
+    return formats.get(format)!;
+  }
+  Reflect.defineProperty(dateFormat, "format", { get });
+  return () => void Reflect.defineProperty(dateFormat, "format", realFormat);
+}
+
 const PLAIN: Behaviour = {
   call: (fn, self, args) => Reflect.apply(fn, self, args),
   construct: (fn, args) => born(new fn(...args)),
@@ -103,6 +123,7 @@ function defineAll(): void {
   for (const [name, fn] of Object.entries(timers))
     define(fn, name.startsWith("set") ? timerStarter(name) : CLEAR_TIMER);
   for (const fn of [random, readClock, now, uptime, hrtime, hrtime.bigint, VirtualDate]) define(fn, PLAIN);
+  define(formatToParts, behaviourOf(realParts as Callable, undefined));
   for (const { real, standIn } of deferrers) define(standIn, behaviourOf(real, undefined));
 }
 
@@ -118,12 +139,15 @@ export function enterEnvironment({ live, compiled, surroundings: { owns } }: Sta
     replace(RealDate, { now }, owns),
     replace(VirtualDate, { now: RealDate.now }),
     replace(globalThis, { ...timers, Date: VirtualDate }, owns),
+    replace(dateFormat, { formatToParts }),
+    replaceFormat(),
     replace(Math, { random }, owns),
     replace(performance, { now: readClock, timeOrigin: EPOCH }, owns),
     replace(AbortSignal, { timeout: timeoutSignal }, owns),
     replace(process ?? {}, { hrtime, uptime }, owns),
     ...(compiled ? deferrers : []).map(({ holder, name, standIn }) => replace(holder, { [name]: standIn })),
   ];
+  restorers.push(replace(RealDate.prototype, { constructor: Date }));
   return () => restorers.reverse().forEach((restore) => restore());
 }
 

@@ -2,14 +2,15 @@
 import type { Actor } from "./actor.js";
 import { NO_CHOICES } from "./choices.js";
 import { Cursor, Diverged } from "./cursor.js";
-import { Digest } from "./digest.js";
+import { combine } from "./digest.js";
 import type { Findings } from "./findings.js";
 import { fingerprint, nameOpaqueObjects } from "./fingerprint.js";
 import { add } from "./flat.js";
 import { stuckIn } from "./outcomes.js";
 import type { Identity, Move } from "./places.js";
 import type { Work } from "./program.js";
-import { CLOSED, State, VOID, type Visited } from "./state.js";
+import { glance } from "./sampling.js";
+import { CLOSED, noteNativeFrames, State, VOID, type Visited } from "./state.js";
 import { HashTable } from "./table.js";
 import type { Trace } from "./trace.js";
 
@@ -21,12 +22,8 @@ const GAIN = 20;
 /** Looking at the time takes longer than a move that is remembered. */
 const UNTIMED = 4096;
 
-function combine(a: number, b: number): number {
-  const digest = new Digest();
-  digest.number(a);
-  digest.number(b);
-  return digest.result();
-}
+/** A search of plain code that has gone this far may well not end. */
+const GLANCE_AFTER = { runs: 2000, depth: 200 };
 
 export class ExhaustiveSearch {
   private readonly visited = new HashTable<Visited>();
@@ -34,6 +31,7 @@ export class ExhaustiveSearch {
   /** The states that have been left, but may still turn out to be on a cycle with one on the stack. */
   private readonly open: Visited[] = [];
   private readonly cursor: Cursor;
+  private glances: boolean;
   private outOfRuns = false;
   private reduces: boolean;
   /** It no longer keeps track of what can follow each state. */
@@ -42,9 +40,10 @@ export class ExhaustiveSearch {
   private readonly clocked: boolean;
 
   constructor(private readonly findings: Findings) {
-    const { reduction, maxPreemptions } = findings.options;
+    const { reduction, maxPreemptions, maxRuns } = findings.options;
     // An order that is left out as equivalent may be the only one within the bound.
     this.reduces = reduction !== false && maxPreemptions === undefined;
+    this.glances = findings.stage.plain && maxPreemptions === undefined && maxRuns === undefined;
     this.cursor = new Cursor(findings.stage, this.stack);
     this.clocked = findings.stage.inputs.has("clock");
   }
@@ -76,6 +75,11 @@ export class ExhaustiveSearch {
     const { stack, findings } = this;
     const { stage, options } = findings;
     while (stack.length !== 0 && stage.inputs.has("clock") === this.clocked && !this.mustStop()) {
+      if (this.glances && (stage.runs > GLANCE_AFTER.runs || stack.length > GLANCE_AFTER.depth)) {
+        this.glances = false;
+        this.cursor.at = null;
+        yield* glance(findings);
+      }
       const unknown = this.recallMany();
       const state = stack.at(-1);
       if (state === undefined || this.outOfRuns) return;
@@ -334,7 +338,7 @@ export class ExhaustiveSearch {
   private leave(state: State): void {
     const { stack, open } = this;
     const { visited } = state;
-    if (state.unswitched) this.noteNativeFrames(state);
+    if (state.unswitched) noteNativeFrames(this.findings.stage, state, this.blind ? -1n : visited.future);
     if (state.isFlat && !this.blind) this.weighReduction(state);
     const isRoot = state.low === visited.index;
     stack.pop();
@@ -364,22 +368,5 @@ export class ExhaustiveSearch {
       for (const state of this.stack) state.expandAll = true;
     }
     trial.states = trial.reduced = 0;
-  }
-
-  /** A switch that could not be made matters only if another actor could have done something that does not commute. */
-  private noteNativeFrames(state: State): void {
-    const { stage } = this.findings;
-    const future = this.blind ? -1n : state.visited.future;
-    for (let at = 0; at < state.tried.length; at++) {
-      const { unswitched } = state.traces[at];
-      const { actor } = state.tried[at];
-      if (unswitched === null) continue;
-      const conflicts = stage.places.conflictsOf(stage.places.root, unswitched.footprint) & future;
-      const isRival = (other: Identity): boolean =>
-        (other.bits & conflicts) !== 0n && state.responsibleFor(other) !== actor;
-      if (!stage.places.identities.some(isRival)) continue;
-      const where = "beneath a native frame (a callback, getter or constructor, or the start of an async function)";
-      stage.omit("native-frame", `Tasks were not switched ${where}. Use a loop or a plain call.`, unswitched.site);
-    }
   }
 }

@@ -195,7 +195,8 @@ export class HeapDigest extends Digest {
       const exposure = exposed.classes.get(prototype);
       if (exposure !== undefined) {
         this.value(theClass);
-        this.exposure(() => exposure.privateFields(object));
+        const { privateFields, essence } = exposure;
+        this.exposure(() => (essence ? essence(privateFields(object)) : privateFields(object)));
       } else if (typeof theClass === "function" && !isInspectable(theClass)) this.text((theClass as () => void).name);
       else this.value(prototype);
     }

@@ -16,7 +16,10 @@ function noteUse(run: Run, { beyond }: Behaviour, fn: Callable, self: unknown, a
   const { observer, stage } = run;
   if (beyond === undefined) {
     const defers = fn === queueMicrotask || fn === process?.nextTick || self === Promise;
-    if (defers || isOpaque(fn) || (isObject(self) && isOpaque(self))) observer.touchHidden([self, ...args]);
+    // The console keeps counters, timers and groups.
+    const isKept = self === console && /^(count|time|group)/.test(fn.name);
+    observer.tainted ||= isKept;
+    if (defers || isKept || isOpaque(fn) || (isObject(self) && isOpaque(self))) observer.touchHidden([self, ...args]);
     return;
   }
   observer.tainted = true;

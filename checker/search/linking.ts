@@ -1,4 +1,5 @@
 // Links a program's code to the runtime, and loads it afresh for each run.
+import { host } from "../../runtime/base/host.js";
 import type { Site } from "../../runtime/base/values.js";
 import { forgetCallees } from "../../runtime/builtins/calls.js";
 import * as inspect from "../../runtime/entries/inspect.js";
@@ -55,6 +56,14 @@ const OWN: Record<string, unknown> = {
   "ame-lang/threads": threads,
 };
 
+// A channel's counts of what was put and taken only ever grow, so with them a producer and a consumer would be no cycle.
+exposed.classes.get(std.Channel)!.essence = ([first, last, put, taken, ...rest]) => [
+  first,
+  last,
+  Number(put) - Number(taken),
+  ...rest,
+];
+
 export class Linked implements Loader {
   readonly compiled = true;
   private readonly body: Callable;
@@ -96,6 +105,8 @@ export class Linked implements Loader {
     forgetExports();
     forgetCallees();
     exposed.modules = [];
+    // The console's counters and groups go with this function.
+    if (host.print !== null) host.print = (text) => active?.print(text);
   }
 
   private readonly import = (specifier: string, name?: string): unknown => {

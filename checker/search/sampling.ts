@@ -78,6 +78,22 @@ export function* sample(findings: Findings): Work {
   stage.omit("sampling", `Only ${tried} schedules were tried, chosen ${how}. Raise --max-runs, or change --seed.`);
 }
 
+const GLANCE = { runs: 100, steps: 500 };
+
+/** Tries a few runs at random. A search that goes deep may otherwise never get back to an early choice. */
+export function* glance(findings: Findings): Work {
+  const random = seededRandom(findings.stage.seed);
+  const order = uniform(random);
+  const steps = Math.min(GLANCE.steps, findings.maxSteps);
+  for (let tried = 0; tried < GLANCE.runs && !findings.mustStop(); tried++) {
+    const run = new Run(findings.stage);
+    run.choices.random = random;
+    yield* run.start();
+    while (run.path.length < steps && (yield* move(run, order(run))));
+    if (run.path.length < steps) findings.ended(run);
+  }
+}
+
 function* compareNeighbours(findings: Findings, { opening, moves: path }: Run, traces: Trace[]): Work {
   for (let at = 1; at < path.length && !findings.outOfTime(); at++) {
     if (path[at].actor === path[at - 1].actor || !(traces[at].unprotected || traces[at - 1].unprotected)) continue;

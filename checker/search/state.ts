@@ -5,6 +5,7 @@
 // have been searched by then. An actor that cannot move counts with what it read to find that out, so a blocked
 // fragment brings in whoever can wake it.
 import type { Identity, Move, Places } from "./places.js";
+import type { Stage } from "./stage.js";
 import type { Trace } from "./trace.js";
 
 /** Everything that can follow the state has been searched. */
@@ -141,5 +142,21 @@ export class State {
     const users = places.queueUsers() & this.visited.future;
     const isShared = this.expandAll || places.identities.filter(({ bits }) => (bits & users) !== 0n).length > 1;
     return isShared ? this.cutIns.pop() : undefined;
+  }
+}
+
+/** A switch that could not be made matters only if another actor could have done something that does not commute. */
+export function noteNativeFrames(stage: Stage, state: State, future: bigint): void {
+  for (let at = 0; at < state.tried.length; at++) {
+    const { unswitched } = state.traces[at];
+    const { actor } = state.tried[at];
+    if (unswitched === null) continue;
+    const conflicts = stage.places.conflictsOf(stage.places.root, unswitched.footprint) & future;
+    const isRival = (other: Identity): boolean =>
+      (other.bits & conflicts) !== 0n && state.responsibleFor(other) !== actor;
+    if (!stage.places.identities.some(isRival)) continue;
+    const where =
+      "beneath a native frame (a built-in's callback, a getter or constructor, or the start of an async function)";
+    stage.omit("native-frame", `Tasks were not switched ${where}. Use a loop or a plain call.`, unswitched.site);
   }
 }

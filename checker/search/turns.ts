@@ -15,6 +15,8 @@ export const asCallback: Wait = (wake) => (nextTick ?? inMicrotask)(wake);
 
 let waiting: (() => void) | null = null;
 let asked = false;
+/** The immediate that is being queued is the explorer's own. */
+export let asking = false;
 
 function emptied(): void {
   const action = waiting;
@@ -27,6 +29,7 @@ function emptied(): void {
 export function whenEmpty(action: (() => void) | null): void {
   waiting = action;
   if (asked || action === null) return;
-  asked = true;
+  asked = asking = true;
   host.later(emptied);
+  asking = false;
 }

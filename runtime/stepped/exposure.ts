@@ -6,6 +6,8 @@ interface ClassExposure {
   code: string;
   captured: () => unknown[];
   privateFields: (object: object) => unknown[];
+  /** Gives those fields in a form that leaves out what makes no difference. */
+  essence?: (fields: unknown[]) => unknown[];
 }
 
 export const exposed = {

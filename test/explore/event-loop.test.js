@@ -126,6 +126,16 @@ test.each([
     ["woke"],
   ],
   [
+    "a format's clock is virtual",
+    `log(new Intl.DateTimeFormat("en", { timeZone: "UTC" }).format(), new Date().constructor === Date);`,
+    ["1/1/2000 true"],
+  ],
+  [
+    "the console counts afresh in each run",
+    `async { console.count("a"); } async { console.count("a"); }`,
+    ["a: 1 a: 2"],
+  ],
+  [
     "so is uptime",
     `const t = process.uptime(), h = process.hrtime(); setTimeout(() => log(process.uptime() - t > 59, process.hrtime(h)[0]), 6e4);`,
     ["true 60"],

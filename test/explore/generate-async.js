@@ -23,7 +23,7 @@ export function generateAsync(seed, { dialect = false } = {}) {
       () => `${call()};`,
       () => `${call()}.then(${callback()});`,
       () => `gate.then(${callback()});`,
-      () => "queueMicrotask(open);",
+      () => "open();",
       ...(waits
         ? [
             () => `await null; ${log()}`,

@@ -93,6 +93,15 @@ test("progress excuses only the cycles that it is on", async () => {
   );
 });
 
+test("a producer and a consumer on a channel are a cycle", async () => {
+  const source = `import { Channel } from "ame-lang/std"; const channel = new Channel(2);
+    async { for (;;) { channel.put(1); yield; } } async { for (;;) { channel.take(); progress(); yield; } }`;
+  expect(await explored(source, { maxSteps: 100 })).toMatchObject({
+    complete: true,
+    convergence: { progresses: true },
+  });
+});
+
 test("outside the explorer each does the natural thing, and bad arguments are refused", async () => {
   expect([choose(["a", "b"]), await later(5), invariant("unused", () => false), progress()]).toEqual([
     "a",

@@ -131,6 +131,23 @@ describe("a function", () => {
     );
   });
 
+  test("is not searched completely if it has kept a real timer", async () => {
+    const real = setImmediate;
+    const { omissions } = await explore(() => new Promise((done) => real(done)));
+    expect(omissions[0].message).toContain("real work (Immediate)");
+  });
+
+  test("has an early race found although an interval makes its search endless", async () => {
+    async function body() {
+      const interval = setInterval(() => {}, 1000);
+      const first = await Promise.race([later(1), later(2)]);
+      await later();
+      clearInterval(interval);
+      if (first === 2) throw new Error("overtaken");
+    }
+    expect((await explore(body, { failFast: true })).outcomes[0].error).toBe("Error: overtaken");
+  });
+
   test("takes no option that is for a file", async () => {
     await expect(explore(() => {}, { mode: "weak" })).rejects.toThrow("is for a file");
     await expect(explore(5)).rejects.toThrow("a path, a URL or a function");
