@@ -57,6 +57,9 @@ function isFollowed(holder: object, getter: object): boolean {
   return FOLLOWED.test(name) && (isNative(getter) || Reflect.get(globalThis, name) === type);
 }
 
+/** Getters that are read in passing, and never waited on. Libraries ask a diagnostics channel for the last. */
+const INCIDENTAL = ["stack", "__proto__", "hasSubscribers"];
+
 /** The getter behind a read, if it is not compiled and gives a primitive. One that gives an object mostly hands out a part. */
 function unseenGetter(target: object, key: string): object | undefined {
   if (target instanceof Cell || target instanceof ModuleVariable || target instanceof Task) return undefined;
@@ -70,7 +73,7 @@ function unseenGetter(target: object, key: string): object | undefined {
     if (!holder && Object.hasOwn(at, key)) holder = at;
   }
   const getter = holder && Reflect.getOwnPropertyDescriptor(holder, key)!.get;
-  if (!getter || isCompiled(getter) || key === "stack" || key === "__proto__" || isFollowed(holder!, getter)) {
+  if (!getter || isCompiled(getter) || INCIDENTAL.includes(key) || isFollowed(holder!, getter)) {
     return undefined;
   }
   try {
