@@ -7,7 +7,7 @@ import { ALL, KEYS, OUTSIDE, type Mark } from "../../runtime/memory/transaction.
 import type { Monitor } from "../../runtime/tasks/monitor.js";
 import { world } from "../../runtime/stepped/world.js";
 import type { HistoryEvent } from "./format.js";
-import { ABSENT, isListed, isShared, isSized, isVariable, keysOf, valueAt } from "./values.js";
+import { ABSENT, bufferOf, isListed, isShared, isSized, isVariable, keysOf, valueAt } from "./values.js";
 
 /** Taken early, since a replay swaps the global for its own. */
 const { queueMicrotask } = globalThis;
@@ -56,6 +56,10 @@ export class Recorder implements Partial<Monitor> {
   private readonly attempts = new WeakMap<object, Attempt>();
   /** By task. Transactions beneath native frames have none, and may nest. */
   private readonly running = new Map<object | null, Attempt[]>();
+  /** Objects that change in ways that are not seen. */
+  private readonly unseen = new WeakSet<object>();
+  /** The first view that each buffer was used through. */
+  private readonly views = new WeakMap<object, object>();
   private count = 0;
 
   // The stretch of code that is running without interruption.
@@ -79,6 +83,7 @@ export class Recorder implements Partial<Monitor> {
 
   read(target: object, key: unknown): void {
     const tx = this.enter();
+    this.noteView(target);
     if (key === ALL) {
       if (!this.readWhole.has(target)) for (const each of keysOf(target)) this.read(target, each);
       return void this.readWhole.add(target);
@@ -95,6 +100,7 @@ export class Recorder implements Partial<Monitor> {
     if (key === KEYS) return;
     const certain = key !== ALL && !(key === "size" && isSized(target));
     const tx = this.enter();
+    this.noteView(target);
     const write = { before: ABSENT, certain: false, site: r.site };
     const keys = key !== ALL ? [key] : this.writtenWhole.has(target) ? [] : keysOf(target);
     for (const each of keys) {
@@ -110,7 +116,13 @@ export class Recorder implements Partial<Monitor> {
   }
 
   announce(target: object, key: unknown): void {
-    this.placeOf(target, key, undefined).recorded = false;
+    if (key === ALL) this.unseen.add(target);
+    else this.placeOf(target, key, undefined).recorded = false;
+  }
+
+  /** Whether all the writes to a place are in the recording. */
+  isRecorded({ recorded, target }: Place): boolean {
+    return recorded && !this.unseen.has(target);
   }
 
   pause(): void {
@@ -172,7 +184,21 @@ export class Recorder implements Partial<Monitor> {
         continue;
       values.set(place, valueAt(target, key));
     }
-    return values;
+    // A rollback or a write-back leaves a value that the place has had. Any other is the work of uncompiled code.
+    const known = new Set([...values].flatMap(([place, value]) => (Object.is(place.initial, value) ? [place] : [])));
+    for (const { op, place, value } of this.entries) {
+      if (op === "write" && Object.is(values.get(place!), value)) known.add(place!);
+    }
+    return new Map([...values].filter(([place]) => known.has(place)));
+  }
+
+  /** A write through one view of a buffer changes the others. */
+  private noteView(target: object): void {
+    const buffer = bufferOf(target);
+    if (buffer === undefined) return;
+    const first = this.views.get(buffer);
+    if (first === undefined) this.views.set(buffer, target);
+    else if (first !== target) this.unseen.add(first).add(target);
   }
 
   private end(task: object | null, op: "commit" | "abort"): void {

@@ -47,6 +47,9 @@ export function keysOf(target: object): unknown[] {
   return types.isDate(target) ? [...own, TIME] : own;
 }
 
+export const bufferOf = (target: object): object | undefined =>
+  types.isArrayBufferView(target) ? target.buffer : undefined;
+
 export const isShared = (target: object): boolean =>
   types.isArrayBufferView(target) && types.isSharedArrayBuffer(target.buffer);
 

@@ -86,10 +86,10 @@ function render(result: ExploreResult, options: ExplorationOptions, limits: Limi
   };
 
   const title = `${printable(options.file)} in ${result.mode}: ${count(outcomes.length, "outcome")}`;
-  const convergence = [
-    ...describeConvergence(result).map((line) => paint(options, livelock ? "red" : undefined, line)),
-    ...indent(livelock ? replay(livelock) : [], 5),
-  ];
+  const [ending, ...more] = describeConvergence(result);
+  const convergence = livelock
+    ? [paint(options, "red", ending), ...indent(replay(livelock), 5), ...more]
+    : [ending, ...more];
   const leads = livelock !== undefined && livelock === featured;
   const omissions = indent(atMost(omissionLines(result), limits.lines, "omission"));
   return paragraphs(

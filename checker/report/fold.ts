@@ -14,6 +14,7 @@ export type Shown = TimelineEvent | Fold;
 
 /** A start with no more steps than this is shown as it is. */
 const SHORT_SET_UP = 6;
+const LONGEST_ROUND = 12;
 /** The kinds that are no news in themselves. */
 const ROUTINE = new Set<EventKind>(["begin", "read", "write", "call", "fork", "commit", "write-back", "end"]);
 const ACCESSES = new Set<Shown["kind"]>(["read", "write", "call"]);
@@ -51,7 +52,32 @@ export function withoutNoise(all: TimelineEvent[]): TimelineEvent[] {
   return onlyForks ? events.slice(start + 1) : events;
 }
 
-export function fold(events: TimelineEvent[], { tasks }: Timeline): Shown[] {
+export function fold(events: TimelineEvent[], timeline: Timeline): Shown[] {
+  return foldRepeats(foldSetUp(events, timeline));
+}
+
+/** Steps that come round again and again, as in a loop that waits, are shown once. */
+function foldRepeats(events: Shown[]): Shown[] {
+  const keys = events.map(({ task, kind, site, location, value, detail }) =>
+    [task, kind, site, location, value, detail].join(),
+  );
+  const shown: Shown[] = [];
+  for (let at = 0; at < events.length;) {
+    let [period, end] = [1, at + 1];
+    for (let tried = 1; tried <= LONGEST_ROUND && end === at + 1; tried++) {
+      let length = tried;
+      while (keys[at + length] === keys[at + length - tried] && at + length < keys.length) length++;
+      if (length >= tried * 3 && length - tried > 3) [period, end] = [tried, at + length - (length % tried)];
+    }
+    shown.push(...events.slice(at, at + period));
+    const steps = total(events.slice(at + period, end));
+    if (steps > 0) shown.push({ task: events[at].task, kind: "fold", steps, detail: "that repeat the same" });
+    at = end;
+  }
+  return shown;
+}
+
+function foldSetUp(events: TimelineEvent[], { tasks }: Timeline): Shown[] {
   const loading = new Set(tasks.filter(({ name }) => /^(imports|module \d+)$/.test(name)).map(({ id }) => id));
   const main = tasks.find(({ name }) => name === "main")?.id;
   const end = events.findIndex(({ task }) => task !== main && !loading.has(task));

@@ -58,7 +58,8 @@ export function recordHistory(file: string): void {
 function toHistory(recorder: Recorder, isWhole: boolean): History {
   const { entries } = recorder;
   const written = new Set<Place | undefined>();
-  for (const { op, place, dropped } of entries) if (op === "write" && !dropped && place!.recorded) written.add(place);
+  for (const { op, place, dropped } of entries)
+    if (op === "write" && !dropped && recorder.isRecorded(place!)) written.add(place);
   const isKept = ({ place, dropped }: Entry): boolean => !dropped && written.has(place);
   const busy = new Set(entries.filter(isKept).map(({ tx }) => tx));
 

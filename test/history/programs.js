@@ -33,6 +33,7 @@ export const PROGRAMS = {
 
   "built-in collections": `
     const list = [3, 1], map = new Map(), set = new Set(), record = {}, bytes = new Uint8Array(4), date = new Date(0);
+    const pair = new Uint8Array(2), view = new DataView(pair.buffer);
     let sum = 0;
     const jobs = [
       (n) => list.push(n),
@@ -48,6 +49,7 @@ export const PROGRAMS = {
       (n) => (n % 2 ? (record["k" + (n % 3)] = n) : delete record["k" + (n % 3)]),
       () => (sum = JSON.stringify(record).length + (record.k1 ?? 0)),
       (n) => (n % 2 ? bytes.fill(n, 1, 3) : bytes[n % 4]++),
+      (n) => ((pair[0] = n), view.setUint8(0, n + 1)),
       () => date.setTime(date.getTime() + bytes[1]),
     ];
     function work(id) {

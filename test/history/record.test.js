@@ -88,6 +88,18 @@ describe("the final values", () => {
     expect(audit({ ...history, events: history.events.filter(({ tx }) => tx !== "final") }).opaque).toBe(true);
   });
 
+  it("leave out what uncompiled code has written", async () => {
+    const folder = folderWith({
+      "bump.mjs": "export const bump = (counter) => (counter.n += 5);",
+      "main.ame":
+        'import { bump } from "./bump.mjs"; const c = { n: 0 }; let a = 0; async { a++; c.n++; yield; bump(c); }',
+    });
+    await folder.ame("run", "main.ame", "--history", "h.json");
+    const history = JSON.parse(folder.read("h.json"));
+    expect(finals(history)).toEqual({ a: 1 });
+    expect(audit(history).opaque).toBe(true);
+  });
+
   it("leave out what a fragment that never ended has written", async () => {
     const { history } = await record(
       "let a = 0, b = 0; async { a = 1; yield; b = 1; blockUntil(false); }",

@@ -68,3 +68,14 @@ it("puts first the error that takes the fewest steps, or else a livelock", () =>
   const convergence = { may: true, should: false, livelock: { schedule: "v1.round", timeline: TIMELINE } };
   expect(renderExploration(result("strong", [outcome({})], { convergence }), { file })).toMatch(/Livelock[^]*1\. done/);
 });
+
+it("shows one round of a loop that goes on and on", () => {
+  const events = many(600, (index) => ({ task: 1, kind: "read", location: "xy"[index % 2], value: "1" }));
+  const convergence = {
+    may: false,
+    should: false,
+    livelock: { schedule: "v1.round", timeline: { ...TIMELINE, events } },
+  };
+  const report = renderExploration(result("strong", [], { convergence }), { file });
+  expect(report).toMatch(/task 1\n +read x → 1\n +read y → 1\n +… 598 steps that repeat the same\n/);
+});
