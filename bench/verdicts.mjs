@@ -1,11 +1,19 @@
 // node bench/verdicts.mjs [programs] [seed]
-// The property test of `ame check` at full size, with the share of each verdict. Run `npm run build` first.
+// The property test of `ame check` at full size, with the count of each verdict. Run `npm run build` first.
 import { testTheorems } from "../test/check/theorems.js";
 
 const [count = 5000, seed = 1] = process.argv.slice(2).map(Number);
-const { wrong, incomplete, separated, atomicity } = await testTheorems({ count, seed });
+const seconds = () => Math.round(Object.values(process.cpuUsage()).reduce((a, b) => a + b) / 1e6);
+
+function show(done, { wrong, incomplete, separated, atomicity }) {
+  console.log(`${done} programs, ${seconds()} s of processor time: ${wrong.length} refuted, ${incomplete} cut short`);
+  console.log("  separated", separated, "atomicity, where there is a block", atomicity);
+}
+
+const { wrong } = await testTheorems({
+  count,
+  seed,
+  onProgress: (done, report) => (done % 500 === 0 || done === count) && show(done, report),
+});
 for (const { source, ...rest } of wrong) console.log(source, rest);
-console.table({ separated, "atomicity, where there is a block": atomicity });
-const { user, system } = process.cpuUsage();
-console.log(`${wrong.length} refuted, ${incomplete} incomplete, in ${Math.round((user + system) / 1e6)} s of processor time`);
 process.exitCode = wrong.length > 0 ? 1 : 0;

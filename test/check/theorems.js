@@ -7,57 +7,55 @@ import { programs } from "./generate.js";
 
 /** The programs take these in turn. */
 const MODES = ["optimistic", "buffered", "optimistic", "weak-rollback", "optimistic", "cshf"];
-
 const MOST_RUNS = 1000;
 
 /** No run switches tasks beneath a native frame either. */
 const isCutShort = ({ omissions }) => omissions.some(({ kind }) => kind !== "native-frame");
-
 const yieldsUnderAtomic = ({ outcomes }) =>
   outcomes.some(({ exports }) => /yield-under-atomic/.test(Object.values(exports)));
 
-/** `wrong` lists the programs whose `true` the explorer refutes. `provoked` counts the others that do go wrong. */
-export async function testTheorems({ seed, count, controls = 0 }) {
-  const tally = () => ({ true: 0, false: 0, unknown: 0 });
+/** What a program does that a separated one cannot. */
+async function faultsOf(source, mode, reduction) {
+  const strong = await exploreSource(source, { reduction });
+  const weak = await exploreSource(source, { mode, reduction, maxRuns: MOST_RUNS });
+  const allowed = outcomesOf(strong);
+  const anomalies = outcomesOf(weak).filter((outcome) => !allowed.includes(outcome));
+  const faults = [...anomalies, ...strong.violations.map(({ location }) => `a violation on ${location}`)];
+  return { strong, faults, isPartial: isCutShort(strong) || isCutShort(weak) };
+}
+
+async function examine(source, mode, report, isControl) {
+  const prover = new Prover(new ModuleGraph([parseModule(source, "main.ame")]));
+  const [{ separated }, { atomicity }] = [prover.separation(), prover.atomicity()];
+  report.separated[separated]++;
+  const found = separated === true || isControl ? await faultsOf(source, mode, separated !== true) : undefined;
+  if (separated !== true) report.provoked.anomalies += found?.faults.length > 0;
+  else if (found.faults.length > 0) report.wrong.push({ source, mode, faults: found.faults });
+  else report.incomplete += found.isPartial;
+
+  if (!source.includes("atomic")) return;
+  report.atomicity[atomicity]++;
+  if (atomicity !== true && !isControl) return;
+  if (!yieldsUnderAtomic(found?.strong ?? (await exploreSource(source)))) return;
+  if (atomicity === true) report.wrong.push({ source, faults: ["a yield under atomic"] });
+  else report.provoked.yields++;
+}
+
+/**
+ * `wrong` lists the programs whose `true` the explorer refutes. The first `controls` are explored whatever their verdicts,
+ * and `provoked` counts those that got no `true` and do go wrong.
+ */
+export async function testTheorems({ seed, count, controls = 0, onProgress }) {
   const report = {
-    separated: tally(),
-    atomicity: tally(),
+    separated: { true: 0, false: 0, unknown: 0 },
+    atomicity: { true: 0, unknown: 0 },
     wrong: [],
     incomplete: 0,
     provoked: { anomalies: 0, yields: 0 },
   };
-  let left = controls;
   for (const [index, source] of fc.sample(programs, { seed, numRuns: count }).entries()) {
-    const prover = new Prover(new ModuleGraph([parseModule(source, "main.ame")]));
-    const [{ separated }, { atomicity }] = [prover.separation(), prover.atomicity()];
-    const isAtomic = source.includes("atomic");
-    const isControl = left > 0 && (separated !== true || atomicity !== true);
-    report.separated[separated]++;
-    let strong;
-    try {
-      if (separated === true || isControl || isAtomic)
-        strong = await exploreSource(source, { reduction: separated !== true });
-    } catch (error) {
-      if (!error.diagnostics?.some(({ code }) => code === "yield-under-atomic")) throw error;
-      report.atomicity.false++;
-      continue;
-    }
-    if (isAtomic) report.atomicity[atomicity]++;
-    if (isAtomic && yieldsUnderAtomic(strong)) {
-      if (atomicity === true) report.wrong.push({ source, found: "a yield under atomic" });
-      else report.provoked.yields++;
-    }
-    if (separated !== true && !isControl) continue;
-    if (isControl) left--;
-    const mode = MODES[index % MODES.length];
-    const weak = await exploreSource(source, { mode, reduction: separated !== true, maxRuns: MOST_RUNS });
-    const allowed = outcomesOf(strong);
-    const anomalies = outcomesOf(weak).filter((outcome) => !allowed.includes(outcome));
-    if (separated !== true) report.provoked.anomalies += anomalies.length > 0 || strong.violations.length > 0;
-    else if (anomalies.length > 0) report.wrong.push({ source, mode, found: anomalies, allowed });
-    else if (strong.violations.length > 0)
-      report.wrong.push({ source, found: strong.violations.map((it) => it.location) });
-    else if (isCutShort(strong) || isCutShort(weak)) report.incomplete++;
+    await examine(source, MODES[index % MODES.length], report, index < controls);
+    onProgress?.(index + 1, report);
   }
   return report;
 }
