@@ -179,7 +179,7 @@ const HELPERS = {
   counter: "const counter = () => { let n = 0; return () => ++n; };",
   pause: "function pause() { yield; }",
   stay: "function stay() {}",
-  Cell: "class Cell { static count = 0; n = 0; bump() { this.n++; } valueOf() { return this.n; } get twice() { return 2 * this.n; } set twice(n) { this.n = n / 2; } }",
+  Cell: "class Cell { static count = 0; constructor() { this.n = 0; } bump() { this.n++; } valueOf() { return this.n; } get twice() { return 2 * this.n; } set twice(n) { this.n = n / 2; } }",
 };
 
 function operation({ owner }, choices) {

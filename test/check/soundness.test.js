@@ -164,7 +164,9 @@ test.each([
   "const o = { n: 0 }; class A { constructor() { return o; } } class B extends A { n = 1; } new B(); unprotected { o.n; }",
   "const a = new Int8Array(1); async { new Int8Array(a.buffer).fill(1); } unprotected { a[0]; }",
   "class C { constructor() { this.m(); } m() {} } async { C.prototype.m = () => {}; } unprotected { new C(); }",
+  "class C { static { this.n = 1; } } unprotected { C.n; }",
   // Regions
+  "const o = { n: 0 }; async { unprotected { o.n; } } yield; region().add(o);",
   "const o = { n: 0 }; async { o.n++; } async { unprotected { o.n; } } yield; region().add(o);",
   "const make = () => ({ n: 0 }), all = [1, 2].map(make); region().add(all[0]); async { all[1].n++; } unprotected { all[1].n; }",
   "function make(joins) { const o = { n: 0 }; if (joins) region().add(o); return o; } const o = make(false); async { o.n++; } unprotected { o.n; }",

@@ -17,7 +17,9 @@ import { type Arguments, type At, commits, inTask, obstruct, startsTransaction, 
 
 /** Whether the object may be too new for anything else to see, as is the `new Array(n)` of `new Array(n).fill(0)`. */
 export function newnessOf({ instance }: At, object: t.Node): Newness | undefined {
-  if (object.type === "ThisExpression") return instance.constructing ? "under construction" : undefined;
+  // The runtime does not take a class for a new object, and buffers the writes of its static code.
+  const isStatic = instance.node.type === "StaticBlock" || ("static" in instance.node && instance.node.static);
+  if (object.type === "ThisExpression") return instance.constructing && !isStatic ? "under construction" : undefined;
   const isNewBuiltIn =
     t.isNewExpression(object) && t.isIdentifier(object.callee) && !instance.module.variables.has(object.callee);
   return object.type === "ArrayExpression" || isNewBuiltIn ? object : undefined;

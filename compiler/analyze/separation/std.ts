@@ -127,7 +127,11 @@ export const STD: Models = {
 
   "ame-lang/std:region": (at) => holding(at, "region", undefined),
   "Region#add"(at, args) {
-    at.world.flow.each(first(args), (thing) => (thing.inRegion = true));
+    at.world.flow.each(first(args), (thing) => {
+      thing.inRegion = true;
+      // Joining decides whether its other uses succeed.
+      touch(at, thing, ANY, true, true);
+    });
     return first(args);
   },
   "Region#protect Region#unprotect Region#readOnly Region#taskLocal"() {},
