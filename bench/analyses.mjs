@@ -1,7 +1,7 @@
 // Times the static analyses on generated programs of growing size. Run `npm run build` first.
 import { analyzeEffects } from "../dist/compiler/analyze/effects/index.js";
 import { ModuleGraph, parseModule } from "../dist/compiler/analyze/graph/modules.js";
-import { checkSeparation } from "../dist/compiler/analyze/separation/index.js";
+import { Prover } from "../dist/compiler/analyze/separation/index.js";
 
 const SHARED = `
 export const same = (value) => value;
@@ -66,8 +66,9 @@ function measure(files) {
   const [parsing, modules] = timed(() => [...files].map(([name, text]) => parseModule(text, name)));
   const graph = new ModuleGraph(modules, { resolve: (name) => name, read: (name) => files.get(name) });
   const [effects] = timed(() => analyzeEffects(graph, modules));
-  const [separation, { separated }] = timed(() => checkSeparation(graph));
-  return { parsing, effects, separation, separated };
+  const prover = new Prover(graph);
+  const [proofs, verdicts] = timed(() => ({ ...prover.separation(), ...prover.atomicity() }));
+  return { parsing, effects, proofs, ...verdicts };
 }
 
 const median = (runs, key) => Math.round(runs.map((run) => run[key]).sort((a, b) => a - b)[1]);
@@ -82,8 +83,9 @@ for (const linesPerModule of [500, 50_000]) {
       modules: files.size,
       "parse ms": median(runs, "parsing"),
       "effects ms": median(runs, "effects"),
-      "separation ms": median(runs, "separation"),
+      "proofs ms": median(runs, "proofs"),
       separated: runs[0].separated,
+      atomicity: runs[0].atomicity,
     });
   }
 }

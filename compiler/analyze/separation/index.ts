@@ -89,10 +89,6 @@ function explainDoubt({ at, reason }: Doubt): { reason: string; place: Place; ca
   };
 }
 
-export function checkSeparation(graph: ModuleGraph): Verdict {
-  return new Prover(graph).separation();
-}
-
 /** One warning for each location, or one with the reason. */
 export function explainVerdict(verdict: Verdict): Diagnostic[] {
   if (verdict.separated === true) return [];
@@ -114,7 +110,7 @@ export function explainAtomicity(verdict: Atomicity): Diagnostic[] {
 export function separationWarning(filenames: string[], host: Host): Diagnostic | undefined {
   try {
     const roots = filenames.map((filename) => parseModule(host.read(filename), filename));
-    return explainVerdict(checkSeparation(new ModuleGraph(roots, host)))[0];
+    return explainVerdict(new Prover(new ModuleGraph(roots, host)).separation())[0];
   } catch (error) {
     // Compiling the file reports that.
     if (error instanceof CompileError) return undefined;
