@@ -5,6 +5,7 @@
 // A fragment's copies are in place only while its code runs: switching out swaps its log with memory, which leaves
 // the log holding the new values, and switching in swaps them back.
 import { scheduler } from "../tasks/loop.js";
+import { stampedSince } from "../memory/births.js";
 import { compact } from "../memory/compaction.js";
 import { swapEntry, TOUCH } from "../memory/log.js";
 import { ALL, ENTRY, KEYS, type Slot } from "../memory/transaction.js";
@@ -50,6 +51,28 @@ function writeBack(attempt: Attempt): boolean {
 
 function belongTogether(log: unknown[], at: number): boolean {
   return [log[at - ENTRY], log[at]].some((slot) => slot === TOUCH) || log[at - ENTRY + 2] === "length";
+}
+
+const WRITTEN: Slot = { swap() {}, whole: true, structural: false };
+
+/**
+ * What a fragment made, or gave its initial value, had no earlier state that another task could know. So it reaches memory
+ * in the step that commits, before the fragment's forks, callbacks and result can lead unprotected code to it. Its entries
+ * stay as steps that do nothing, since stored schedules count them.
+ */
+function writeBackNew(attempt: Attempt): void {
+  const { log, length } = attempt;
+  const made = new Set<unknown>(attempt.born.slice(0, attempt.births));
+  for (let at = 0; at < length; at += ENTRY) if ("initial" in (log[at] as Slot)) made.add(log[at + 1]);
+  for (let at = 0; at < length; at += ENTRY) {
+    const [slot, target] = [log[at] as Slot, log[at + 1] as object];
+    if (slot === TOUCH || !(made.has(target) || stampedSince(attempt, null, target))) continue;
+    quietly(() => swapEntry(log, at));
+    publish(target, log[at + 2]);
+    if (slot.structural) publish(target, KEYS);
+    log[at] = WRITTEN;
+    log[at + 3] = undefined;
+  }
 }
 
 /** Waiting for a lock comes to the same as letting its holder finish first. */
@@ -114,7 +137,9 @@ export const buffered: Mode = {
     finishWriteBacks((other) => other.writes.overlaps(attempt.writes));
     for (const other of [...world.running])
       if (other !== attempt && other.reads.overlaps(attempt.writes)) abortAttempt(other);
-    if (!inPlace && attempt.length !== 0) attempt.phase = "writing";
+    if (inPlace || attempt.length === 0) return;
+    attempt.phase = "writing";
+    writeBackNew(attempt);
   },
 
   invalidate(attempt) {

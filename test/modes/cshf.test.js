@@ -41,3 +41,11 @@ it("has all the outcomes of strong and none beyond buffered's, with or without r
     expect(await outcomes(source, "cshf", { reduction: false }), source).toEqual(found);
   }
 }, 120_000);
+
+it.each([
+  "class C { constructor() { this.n = 1; } } const o = new C(); async { unprotected { r = o.n; } }",
+  "async { unprotected { r = d; } } const d = 1;",
+  "async { const list = []; list.push(7); async { unprotected { r = list.length; } } }",
+])("shows a fork what its parent made, as buffered does: %s", async (tasks) => {
+  for (const mode of ["buffered", "cshf"]) expect(await outcomes(`export let r; ${tasks}`, mode)).toEqual(["done r=1"]);
+});
