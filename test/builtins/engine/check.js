@@ -133,7 +133,9 @@ function startWaiters(trial, report) {
       const operands = trial.make();
       const waiter = { runs: 0, change: () => change(operands[at]) };
       waiter.task = waitOn(trial.action(operands, () => waiter.runs++));
-      waiter.report = () => report(`does not wake for change ${index} of operand ${at}`);
+      // A result that shows an event's time differs whatever is changed.
+      const isSteady = () => effectAfter(trial, at) === usual;
+      waiter.report = () => isSteady() && report(`does not wake for change ${index} of operand ${at}`);
       return waiter;
     });
   });
