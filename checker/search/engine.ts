@@ -11,14 +11,11 @@ import { sample } from "./sampling.js";
 import { hashProgram, ScheduleError, type Schedule } from "./schedule.js";
 import type { Stage } from "./stage.js";
 
-const USES_PROMISES =
-  /\basync\s*(?:function|\*|\w*\s*(?:\(|=>))|\b(?:Promise|queueMicrotask|nextTick)[.(]|\.then\(|"ame-lang\/model"/;
-
 export async function staged<T>(stage: Stage, work: Work<T>): Promise<T> {
   const { program, surroundings } = stage;
   const leave = enterEnvironment(stage);
   const stopWatching =
-    Object.keys(program.sources).length !== 0 && USES_PROMISES.test(program.code)
+    Object.keys(program.sources).length !== 0
       ? surroundings.watchPromises?.((promise, parent) => active?.observer.promises.made(promise, parent))
       : undefined;
   const stopCounting = stage.countsJobs ? surroundings.watchJobs!("onBefore", countJob) : undefined;

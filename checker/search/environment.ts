@@ -53,13 +53,14 @@ function VirtualDate(...args: unknown[]): unknown {
 Object.defineProperties(VirtualDate, Object.getOwnPropertyDescriptors(RealDate));
 
 export function countJob(): void {
-  if (active !== null) active.microtasks.jobs++;
+  if (active?.microtasks.primed) active.microtasks.jobs++;
 }
 
 /** `queueMicrotask` or `process.nextTick`, made to tell of its callbacks. */
 function counted(real: Callable): Callable {
   return new Proxy(real, {
     apply(_, self, args) {
+      if (active?.microtasks.running === false) active.microtasks.primed = true;
       real(countJob);
       return Reflect.apply(real, self, args);
     },

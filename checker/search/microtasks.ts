@@ -34,6 +34,8 @@ export class Microtasks {
   readonly waitingFor: Promise<unknown>[] = [];
   /** Something has been queued since the last chance for tasks. */
   grown = true;
+  /** A move has made a promise or queued a callback. Until then, jobs can only be those of others in this thread. */
+  primed = false;
   private rest: Actor | null = null;
   private wake: (() => void) | null = null;
   private jobsBefore = 0;

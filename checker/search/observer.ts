@@ -102,7 +102,8 @@ export class Observer implements Partial<Monitor> {
     else if (task !== null && !moved && !actor.ready) {
       const source = this.promises.wakerOf(task);
       if (source !== undefined) this.dependOnEnd(source);
-      else this.depend(places.hidden);
+      // Its await may be over, and on its way through the queue.
+      if (source === undefined || this.run.microtasks.pending) this.depend(places.hidden);
     }
     if (this.run.stage.serial) return;
     // Whether an attempt commits, waits or takes others down depends on all that it has touched.

@@ -40,6 +40,8 @@ export class Promises {
 
   /** The engine has made a promise, by subscribing to `parent` if there is one. Not every engine tells. */
   made(promise: object, parent: object | undefined): void {
+    const { microtasks } = this.observer.run;
+    microtasks.primed ||= !microtasks.running;
     this.latest = promise;
     const source = parent && this.sources.get(parent);
     if (source === undefined) return;

@@ -183,6 +183,12 @@ test("two callbacks are no race, but unprotected code after an await can be", as
   expect((await exploreSource(source)).races).toMatchObject([{ location: "x" }]);
 });
 
+test("reduction lets the queue go on for an await that is on its way through it", async () => {
+  const source = `${HEAD}async { log(1); await new Promise((done) => process.nextTick(done)); log(2); }
+    await async { log(3); async { log(4); } }; log(5);`;
+  expect(await complete(source)).toEqual(await complete(source, { reduction: false }));
+});
+
 test("a loop of awaits starves a timer, as in Node", async () => {
   const { convergence } = await exploreSource(
     "let flag = false; setTimeout(() => (flag = true)); while (!flag) await null;",
