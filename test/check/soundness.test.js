@@ -181,7 +181,10 @@ test.each([
   "const key = process.argv[2], a = {}, b = {}; async { a[key].n = 1; } unprotected { b.n; }",
   'const key = "__proto__", a = {}, b = {}; async { a[key].n = 1; } unprotected { b[key].n; }',
   "const a = []; async { a[0] = 1; } unprotected { a[1] = 1; }",
+  "const o = {}; async { o.a = o.c = 1; } unprotected { o.b = 1; }",
+  "const o = { a: 0 }; async { delete o.a; } unprotected { o.b = 1; }",
   // Hidden uses
+  "const o = {}; async { Object.setPrototypeOf(o, null); } unprotected { `${o}`; }",
   "const o = {}; async { o.toString = () => 'a'; } unprotected { `${o}`; }",
   "const o = { n: 0 }; async { Object.freeze(o); } unprotected { o.n = 1; }",
   "const p = Promise.resolve(); async { p.n = 1; } unprotected { p.n; }",
@@ -239,6 +242,7 @@ test.each([
   "const counts = {}; for (const word of process.argv[2].split(' ')) counts[word] = (counts[word] ?? 0) + 1; const text = JSON.stringify(counts); unprotected { console.log(text); }",
   "const groups = {}; for (const word of process.argv) (groups[word] ??= []).push({ word }); unprotected { console.log(1); }",
   "const o = { a: { n: 0 } }; for (const key in o) o[key].n++; const p = { n: 0 }; unprotected { p.n++; }",
+  "class C { a = 0; constructor() { this.b = 0; } } const o = new C(); async { o.a++; } unprotected { o.b++; }",
   "const a = [0, 0]; async { a[0]++; } unprotected { a[1]++; }",
   "const config = Object.freeze({ n: 1 }); config.n; unprotected { config.n; }",
   "const re = /a/; re.test('a'); unprotected { re.test('a'); 'a'.replace(re, ''); }",

@@ -16,6 +16,9 @@ const SIZES = /^(length|size|byteLength|byteOffset|lastIndex)$/;
 /** As a location, whatever a thing inherits from the language's own prototypes. */
 export const INHERITED = "#:inherited";
 
+/** As a location, the order of a thing's keys. */
+export const KEYS = "#:keys";
+
 export function noteOn(thing: Thing, key: string, at: At, writes: boolean, guessed: boolean): void {
   note(thing.uses.get(key) ?? thing.uses.set(key, new Map()).get(key)!, at, writes, guessed);
 }
@@ -56,8 +59,8 @@ function inChain({ world }: At, thing: Thing, action: (link: Thing) => void): vo
 }
 
 /** As `in` does, which runs no getter. */
-export function touchChain(at: At, object: Value, key: string): void {
-  at.world.flow.each(object, (thing) => inChain(at, thing, (link) => touch(at, link, key, false)));
+export function touchChain(at: At, object: Value, key: string, guessed = false): void {
+  at.world.flow.each(object, (thing) => inChain(at, thing, (link) => touch(at, link, key, false, guessed)));
 }
 
 function eachAccessor(
@@ -342,6 +345,7 @@ export function remove(at: At, object: Value, key: Key): void {
   const name = typeof key === "string" ? key : ANY;
   at.world.flow.each(object, (thing) => {
     touch(at, thing, name, true);
+    if (isPlain(thing)) noteOn(thing, KEYS, at, true, true);
     if (thing.own?.has("constructor") && name === "constructor") obstruct(at, "it deletes a class's `constructor`");
     if (name !== ANY) thing.own?.delete(name);
     else if (!thing.own?.has("constructor")) thing.own?.clear();

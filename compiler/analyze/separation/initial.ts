@@ -2,6 +2,7 @@
 import * as t from "@babel/types";
 import type { Module } from "../graph/modules.js";
 import type { Variable } from "../graph/scopes.js";
+import { isMember, keyOf } from "../graph/syntax.js";
 import { branchOf, type Text, textOf } from "./text.js";
 import type { Thing } from "./things.js";
 import type { At, Instance, World } from "./world.js";
@@ -60,6 +61,22 @@ function exposesObject({ instance, node }: At, thing: Thing): boolean {
   const isBefore = (builder: Instance, handover: t.Node): boolean =>
     builder !== instance || !(handover.start! >= statement.end!);
   return [...thing.builders].some((builder) => [...builder.handovers].some((it) => isBefore(builder, it)));
+}
+
+/** The properties that an object certainly has once it is made. */
+export function firstKeys({ own, builders }: Thing): Set<string | undefined> {
+  const keys = new Set<string | undefined>(own);
+  for (const { node } of builders ?? []) {
+    if (t.isClassProperty(node)) keys.add(keyOf(node));
+    for (const statement of t.isFunction(node) && t.isBlockStatement(node.body) ? node.body.body : []) {
+      const target =
+        t.isExpressionStatement(statement) &&
+        t.isAssignmentExpression(statement.expression) &&
+        statement.expression.left;
+      if (target && isMember(target) && target.object.type === "ThisExpression") keys.add(keyOf(target));
+    }
+  }
+  return keys;
 }
 
 /** What a function hands over, its callers do at the call. */

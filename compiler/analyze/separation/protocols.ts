@@ -1,7 +1,7 @@
 // The calls and reads that the text does not show: conversion, iteration and the resolution of promises.
 import { call } from "./calls.js";
 import { Cell } from "./flow.js";
-import { field, load, loadFrom, loadOwn, lookUp, put, touch } from "./heap.js";
+import { field, load, loadFrom, loadOwn, lookUp, put, touch, touchChain } from "./heap.js";
 import { ANY } from "./keys.js";
 import { isIntrinsic, isLibrary } from "./members.js";
 import { enterLibrary, STATE } from "./outside.js";
@@ -25,6 +25,8 @@ export function coerce(at: At, value: Value): void {
     if (isInert(thing) || !world.first(`coerce ${thing.id} ${moodOf(at)}`)) return;
     if (isOutside(thing)) return touch(at, thing, isLibrary(thing) ? ANY : STATE, false);
     if (isCollection(thing) && !thing.stateless) touch(at, thing, ANY, false);
+    // It fails without these, even where they are the built-in ones.
+    if (isPlain(thing)) for (const key of ["toString", "valueOf"]) touchChain(at, world.flow.of(thing), key, true);
     const converted = field(world, thing, CONVERTED);
     if (thing.kind === "array") {
       coerce(at, thing.all);

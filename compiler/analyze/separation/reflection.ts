@@ -9,6 +9,7 @@ import {
   defineAccessor,
   field,
   inherit,
+  KEYS,
   keysOf,
   load,
   loadOwn,
@@ -104,6 +105,7 @@ function define(at: At, objects: Value, key: Key, descriptors: Value): void {
   const value = load(at, descriptors, "value");
   flow.each(objects, (object) => {
     touch(at, object, locationOf(key), true);
+    if (isPlain(object)) noteOn(object, KEYS, at, true, true);
     put(at, object, key, value);
     if (!isPlain(object)) coerce(at, value);
     for (const kind of ["get", "set"] as const)

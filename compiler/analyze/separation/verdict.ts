@@ -2,11 +2,12 @@
 import type { Place } from "../../diagnostics/diagnostic.js";
 import { placeIn } from "../graph/modules.js";
 import { describe, isMember } from "../graph/syntax.js";
-import { INHERITED, noteOn } from "./heap.js";
+import { INHERITED, KEYS, noteOn } from "./heap.js";
+import { firstKeys } from "./initial.js";
 import { ANY } from "./keys.js";
 import { STATE } from "./outside.js";
 import { joinsUnseen } from "./regions.js";
-import { isCollection, type Thing } from "./things.js";
+import { isCollection, isPlain, type Thing } from "./things.js";
 import { isLocation } from "./variables.js";
 import type { At, Doubt, Side, Use, Uses, World } from "./world.js";
 
@@ -150,6 +151,16 @@ class Judge {
     }
   }
 
+  /** Adding or deleting a property changes the order of all of them. */
+  shape(thing: Thing): void {
+    if (!isPlain(thing) || thing.family === "SharedRecord" || thing === this.world.intrinsics || thing.uses.size < 2)
+      return;
+    const there = firstKeys(thing);
+    const changes = [...thing.uses].filter(([key]) => key === KEYS || !(key.startsWith("#") || there.has(key)));
+    const writes: Uses = new Map(changes.flatMap(([, uses]) => [...writesOf(uses)]));
+    this.compare(writes, writes, { because: "as both may add or delete properties of one object" });
+  }
+
   variables(): void {
     for (const instance of [...this.world.tops.values(), ...this.world.instances.values()]) {
       const { module, callee, slots } = instance;
@@ -185,6 +196,7 @@ export function judge(world: World, supposing?: string): Verdict {
         ? "as it may use the state of an uncompiled library"
         : undefined;
     court.compareKeys(thing.uses, thing.uses, { because });
+    court.shape(thing);
   }
   for (const [key, uses] of world.globals.uses) court.compare(uses, world.host.uses.get(key));
   court.inheritance();
