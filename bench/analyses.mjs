@@ -1,4 +1,5 @@
 // Times the static analyses on generated programs of growing size. Run `npm run build` first.
+// With --one-module, each program is a single file.
 import { analyzeEffects } from "../dist/compiler/analyze/effects/index.js";
 import { ModuleGraph, parseModule } from "../dist/compiler/analyze/graph/modules.js";
 import { Prover } from "../dist/compiler/analyze/separation/index.js";
@@ -74,7 +75,7 @@ function measure(files) {
 const median = (runs, key) => Math.round(runs.map((run) => run[key]).sort((a, b) => a - b)[1]);
 const rows = [];
 measure(generate(5000, 500));
-for (const linesPerModule of [500, 50_000]) {
+for (const linesPerModule of process.argv.includes("--one-module") ? [50_000] : [500]) {
   for (const lines of [5000, 10_000, 25_000, 50_000]) {
     const files = generate(lines, linesPerModule);
     const runs = [1, 2, 3].map(() => measure(files));

@@ -37,7 +37,8 @@ async function examine(source, mode, report, isControl) {
 
   if (!source.includes("atomic")) return;
   report.atomicity[atomicity]++;
-  if (atomicity !== true && !isControl) return;
+  // One that goes wrong is enough to show that they can.
+  if (atomicity !== true && report.provoked.yields > 0) return;
   if (!yieldsUnderAtomic(found?.strong ?? (await exploreSource(source)))) return;
   if (atomicity === true) report.wrong.push({ source, faults: ["a yield under atomic"] });
   else report.provoked.yields++;
