@@ -111,7 +111,7 @@ export class Reporter {
       return { ...endingOf(run), schedule: this.schedule(script), timeline: run.observer.timeline!.result() };
     stage.omit(
       "nondeterminism",
-      "The program gave another outcome when a schedule was repeated. It depends on something beyond the explorer's control.",
+      "The program did not repeat its outcome under the same schedule. It depends on something beyond the explorer's control.",
     );
     return null;
   }
