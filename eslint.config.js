@@ -1,9 +1,10 @@
 import js from "@eslint/js";
 import globals from "globals";
 import typescript from "typescript-eslint";
+import ame from "./dist/integrations/eslint/index.js";
 
 export default typescript.config(
-  { ignores: ["**/dist", "bench/build", "**/node_modules"] },
+  { ignores: ["**/dist", "bench/build", "**/node_modules", "test/*/cases", "test/*/released", "test/explore/litmus"] },
   js.configs.recommended,
   typescript.configs.recommended,
   {
@@ -14,4 +15,5 @@ export default typescript.config(
       "@typescript-eslint/no-unused-expressions": ["error", { allowShortCircuit: true, allowTernary: true }],
     },
   },
+  ame.configs.recommended,
 );

@@ -67,7 +67,7 @@ if (process.argv.includes("--types")) {
 } else {
   // Every task's type comes from the standard library, so a project that uses this build needs at least those.
   const { transpileDeclaration } = createRequire(import.meta.url)("typescript");
-  const needed = new Set(["runtime/std/index", "runtime/threads/index"]);
+  const needed = new Set(["runtime/std/index", "runtime/threads/index", "runtime/model/index"]);
   for (const name of needed) {
     if (!sources.includes(`${name}.ts`)) continue;
     const { outputText } = transpileDeclaration(readFileSync(`${name}.ts`, "utf8"), {});

@@ -9,6 +9,7 @@ import type { Barriers, DynamicCall } from "../transform/barriers.js";
 import { directCall, forwarded, isCompiledFunction, listOf, numbers, placeOfCallee } from "../transform/calls.js";
 import type { Emitter } from "../transform/emitter.js";
 import { elements, expression } from "../transform/expressions.js";
+import { localOf } from "../transform/liveness.js";
 import { access, mayBeFuture, propertyOf, readProperty, staticMember, textOf } from "../transform/properties.js";
 import { type Member, type Property } from "../transform/properties.js";
 import { globalName, isStandard, referenceOf } from "../transform/variables.js";
@@ -55,11 +56,28 @@ function readMember(e: Emitter, node: Member): b.Expr {
   return read(e, { object: held, key, node });
 }
 
-/** Whether the receiver of a write is not known to be new. Receivers that may differ in shape get different tests. */
-function mayBeOld(e: Emitter, { object, node }: Property): b.Expr {
+/**
+ * Whether a write needs its barrier: if it is `watched`, and its receiver is not known to be new. Receivers that may differ
+ * in shape get different tests, and a run of writes to one receiver shares the first's.
+ */
+function needsBarrier(e: Emitter, { object, node }: Property, watched: b.Expr): b.Expr {
+  const { file } = e;
+  const variable = localOf(object)?.variable;
+  const receiver = object.type === "ThisExpression" ? "this" : variable?.mutable === false ? variable : undefined;
+  const earlier = e.known.get(receiver);
+  if (earlier) return and(watched, b.not(earlier()));
   const text = t.isMemberExpression(node) ? textOf(node.object) : "";
-  const slot = e.file.slot(`${text} ${text.startsWith("this") ? e.file.classes.at(-1)?.start : ""}`, FRESH_TESTS);
-  return b.not(b.call(b.member(e.file.runtime("fresh"), slot), [object as b.Expr]));
+  const slot = file.slot(`${text} ${text.startsWith("this") ? file.classes.at(-1)?.start : ""}`, FRESH_TESTS);
+  const isFresh = b.call(b.member(file.runtime("fresh"), slot), [object as b.Expr]);
+  const test = and(watched, b.not(isFresh));
+  let kept: t.Identifier | undefined;
+  const keep = (): t.Identifier => {
+    const logs = b.binary("<", file.register("watch"), b.number(0));
+    Object.assign(test, b.sequence(b.assign((kept = e.temp()), and(logs, isFresh)), and(watched, b.not(kept))));
+    return kept;
+  };
+  if (receiver) e.known.set(receiver, () => kept ?? keep());
+  return test;
 }
 
 /** Nothing can have read the object, and nothing will undo it, while its constructor has shown it to nobody. */
@@ -80,7 +98,7 @@ function write(e: Emitter, property: Property, value: b.Expr): Property["key"] {
   const { key } = property;
   const object = property.object as b.Expr;
   if (typeof key !== "string") {
-    const needed = and(file.call("watches", key as b.Expr), mayBeOld(e, property));
+    const needed = needsBarrier(e, property, file.call("watches", key as b.Expr));
     return b.conditional(needed, file.call("writeElement", object, key as b.Expr, value), key as b.Expr);
   }
   const name = b.string(key);
@@ -97,7 +115,7 @@ function write(e: Emitter, property: Property, value: b.Expr): Property["key"] {
       file.call("write", object, name),
       file.call("overwrite", object, name, b.member(object, key)),
     );
-    e.emit(b.when(and(isWatched(e, key), mayBeOld(e, property)), [b.statement(log)]));
+    e.emit(b.when(needsBarrier(e, property, isWatched(e, key)), [b.statement(log)]));
   }
   return key;
 }
@@ -163,12 +181,11 @@ function call(e: Emitter, call: DynamicCall): b.Expr {
     const enter = file.call("enter", entered, slot, ...operands);
     const isCached = (cache: string): b.Expr => b.binary("===", b.member(file.runtime(cache), slot), entered);
     const isUntracked = (test: b.Expr): b.Expr => and(b.not(e.track), test);
+    const isCompiled = method === undefined ? isCached("compiled") : isUntracked(isCached("compiled"));
     const test =
       kind === "reader"
         ? b.logical("||", isUntracked(isCached("readOnly")), shaking(enter))
-        : shaking(
-            b.logical("||", method === undefined ? isCached("compiled") : isUntracked(isCached("compiled")), enter),
-          );
+        : shaking(remembered(e, call, b.logical("||", isCompiled, enter), slot));
     const general = b.conditional(test, direct, b.at(indirect, where));
     if (!callback) return general;
     const isNative = file.call("enterWithCallback", fn, slot, b.string(callback));
@@ -177,6 +194,16 @@ function call(e: Emitter, call: DynamicCall): b.Expr {
       : ({ ...general, test: b.logical("||", isNative, test) } as b.Expr);
   };
   return e.pointAt(node, make, target);
+}
+
+/** A callback that is called in a loop is tested once. The calls that it makes may push it out of the cache. */
+function remembered(e: Emitter, { callee, fn }: DynamicCall, test: b.Expr, slot: b.Expr): b.Expr {
+  if (e.loopDepth === 0 || callee.type !== "Identifier" || referenceOf(e, callee).variable.kind !== "param")
+    return test;
+  const memo = e.file.id(`known_${callee.name}`);
+  e.memos.add(memo);
+  const cached = b.assign(memo, b.member(e.file.runtime("compiled"), slot));
+  return b.logical("||", and(memo, b.binary("===", memo, fn)), and(test, cached));
 }
 
 /** An argument may have given the export another value. */
@@ -220,7 +247,7 @@ export const lean: Barriers = {
 
   writeField(e, property, field, old) {
     if (isUnseen(e, property)) return;
-    const needed = and(isWatched(e, textOf(property.key as t.PrivateName)), mayBeOld(e, property));
+    const needed = needsBarrier(e, property, isWatched(e, textOf(property.key as t.PrivateName)));
     e.emit(b.when(needed, [b.statement(e.file.call("writeField", property.object as b.Expr, field, old))]));
   },
 

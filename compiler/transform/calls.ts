@@ -138,10 +138,17 @@ export function directCall({ fn, self, args }: DynamicCall): b.Expr {
 function dynamicCall(e: Emitter, operands: Callee, args: b.Argument[], callee: t.Node, node: t.Node): b.Expr {
   const { file } = e;
   if (mayWaitInLibrary(e, callee, textOf(callee))) e.discard(file.call("calling", file.site(node)));
+  e.forget();
   return e.barriers.call(e, { ...operands, args, callee, node });
 }
 
 export function call(e: Emitter, node: Call, end: Target | null): b.Expr {
+  const result = lowerCall(e, node, end);
+  if (!isMember(node.callee) || globalName(e, node.callee.object) !== "Math") e.forget();
+  return result;
+}
+
+function lowerCall(e: Emitter, node: Call, end: Target | null): b.Expr {
   const { file } = e;
   const { callee } = node;
   const plain = (fn: b.Expr | t.Super): b.Expr => b.at(b.call(fn, elements(e, node.arguments) as b.Argument[]), node);
@@ -187,6 +194,7 @@ export function construct(e: Emitter, node: t.NewExpression): b.Expr {
   const direct = file.call("constructed", b.at(b.construct(fn, args), node));
   const indirect = b.at(file.call("construct", fn, listOf(args), file.site(node), b.string(text)), node);
   const isCached = b.binary("===", b.member(file.runtime("constructors"), slot), fn);
+  e.forget();
   return b.conditional(b.logical("||", isCached, file.call("enterNew", fn, slot)), direct, indirect);
 }
 

@@ -27,6 +27,7 @@ export function blockUntil(e: Emitter, node: Call): b.Expr {
   if (first?.type === "ArrowFunctionExpression" || first?.type === "FunctionExpression") {
     file.diagnostics.push(diagnostic("block-until-function", file.place(first)));
   }
+  e.forget();
   const [before, condition] = e.apart(() => {
     e.barriers.beforeCondition(e);
     const isPlain = node.arguments.length === 1 && first.type !== "SpreadElement";
@@ -89,6 +90,7 @@ function copyLocals(e: Emitter, { start, end }: t.Node): () => void {
  */
 export function atomic(e: Emitter, node: t.BlockStatement): void {
   const { file } = e;
+  e.forget();
   const alternatives = node.body as t.BlockStatement[];
   const onYield = b.string(file.options.onAtomicYield);
   const mark = e.pin(e.point(file.call("atomic", b.boolean(alternatives.length > 1), onYield, e.via, file.site(node))));
@@ -116,6 +118,7 @@ export function atomic(e: Emitter, node: t.BlockStatement): void {
     e,
     () => (e.atomicDepth++, tryFrom(0), void e.atomicDepth--),
     (how, value) => {
+      e.forget();
       const thrown = b.binary("===", how, THROWN);
       e.emit(
         b.when(

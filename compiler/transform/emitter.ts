@@ -28,6 +28,11 @@ export class Emitter {
   tracks = false;
   /** The variables that operators convert, and what they became, for as long as a loop may take their barriers out. */
   readonly conversions: { node: t.Identifier; value: t.Identifier; result: b.Expr }[] = [];
+  /** What the barriers have found out about a receiver, which holds until the next call, point or loop. */
+  known = new Map<unknown, () => b.Expr>();
+  loopDepth = 0;
+  /** Locals that remember a callee. They start empty, in a resumed call too. */
+  readonly memos = new Set<t.Identifier>();
   private labels = 0;
 
   constructor(
@@ -75,10 +80,13 @@ export class Emitter {
 
   /** Gives the statements that `action` emits, instead of emitting them. */
   collect(action: () => void): b.Stmt[] {
-    const { out } = this;
+    const { out, known } = this;
     const collected = (this.out = []);
+    const inner = (this.known = new Map(known));
     action();
     this.out = out;
+    // These statements may be skipped, and may make calls.
+    this.known = this.known === inner ? known : new Map();
     return collected;
   }
 
@@ -160,6 +168,7 @@ export class Emitter {
   addPoint(point: Omit<Point, "type" | "result">): t.Identifier {
     const result = this.temp();
     this.points++;
+    this.forget();
     this.emit({ type: "Point", result, ...point } as unknown as b.Stmt);
     return result;
   }
@@ -167,6 +176,10 @@ export class Emitter {
   /** Gives a call that the analysis has found able to wait as a point, and any other as it is. */
   pointAt(node: t.Node, call: (via: b.Expr) => b.Expr, callee?: b.Expr): b.Expr {
     return this.mayWaitAt(node) ? this.point(call(this.via), callee) : call(b.number(0));
+  }
+
+  forget(): void {
+    this.known = new Map();
   }
 
   mayWaitAt(node: t.Node): boolean {

@@ -11,7 +11,6 @@ import * as b from "./build.js";
 
 export interface TransformOptions extends CompileOptions {
   filename: string;
-  closed?: boolean;
   mode: ModeName;
   onAtomicYield: AtomicYieldResponse;
   instrumentation: NonNullable<CompileOptions["instrumentation"]>;

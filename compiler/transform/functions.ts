@@ -22,7 +22,7 @@ export function takeHandshake(file: File): b.Stmt {
 export function finishBody(e: Emitter, body: b.Stmt[], handshake: boolean, existing = new Set<string>()): b.Stmt[] {
   const { file } = e;
   const { declared, slots } = allocate(body, file.prefix);
-  const locals = declared.filter((it) => !existing.has(it.name));
+  const locals = [...declared.filter((it) => !existing.has(it.name)), ...e.memos];
   const head =
     locals.length > 0
       ? [

@@ -21,6 +21,7 @@ function emitLoop(
   tail: (exit: () => void) => b.Expr | null,
 ): void {
   breakable(e, [], (end) => {
+    e.forget();
     const exit = (): void => jump(e, end);
     let test: b.Expr | null = null;
     let update: b.Expr | null = null;
@@ -159,6 +160,7 @@ function forAwait(e: Emitter, node: t.ForOfStatement, names: string[], source: b
 }
 
 export function loop(e: Emitter, node: t.Loop, names: string[]): void {
+  e.loopDepth++;
   breakable(e, [""], () => {
     switch (node.type) {
       case "ForStatement":
@@ -186,4 +188,5 @@ export function loop(e: Emitter, node: t.Loop, names: string[]): void {
       ? forAwait(e, node, names, source)
       : forEach(e, node, names, source);
   });
+  e.loopDepth--;
 }

@@ -119,6 +119,7 @@ export function deleteProperty(e: Emitter, property: Property): b.Expr {
   if (object.type === "Super") return b.unary("delete", access(property, key));
   e.barriers.step(e, object, node);
   const name = typeof key === "string" ? b.string(key) : (key as b.Expr);
+  e.forget();
   return e.pin(b.unary("delete", access(property, e.file.call("remove", object, name, e.file.site(node)))));
 }
 

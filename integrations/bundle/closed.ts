@@ -30,7 +30,7 @@ export async function bundleWhole(
   try {
     const guessed = await bundle(
       entry,
-      { ...options, closed: true } as Options,
+      { ...options, closed: true },
       { ...settings, plugins: [watch, ...(settings.plugins ?? [])] },
       inputs,
     );

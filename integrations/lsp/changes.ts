@@ -1,5 +1,5 @@
 import type { Program, SourceFile } from "typescript";
-import { append } from "../../compiler/analyze/graph/syntax.js";
+import { append } from "../../compiler/base/syntax.js";
 import type { TypeScript } from "../../compiler/types/typescript.js";
 
 /** Gives a test for the files whose types are the same in both programs, since nothing that they import has changed. */

@@ -4,7 +4,7 @@ import { bodiesOf, type Body, type Event } from "../../compiler/analyze/effects/
 import { analyzeEffects } from "../../compiler/analyze/effects/index.js";
 import { conductOf, STD } from "../../compiler/analyze/effects/outside.js";
 import { type Module, ModuleGraph } from "../../compiler/analyze/graph/modules.js";
-import { append, isMember, keyOf } from "../../compiler/analyze/graph/syntax.js";
+import { append, isMember, keyOf } from "../../compiler/base/syntax.js";
 import type { Host } from "../../compiler/base/options.js";
 import { isGenerated } from "../../compiler/parse/template.js";
 import type { Callees } from "./callees.js";

@@ -3,10 +3,15 @@
 const { toString } = Function.prototype;
 
 /** Every compiled function clears the handshake. A regular expression for file names has the same letters. */
-const HANDSHAKE = /[^\\/]\.ame\$ ?=(?!=)/;
+const HANDSHAKE = /[^\\/]\.ame\$ ?=(?!=)/y;
 
 export function isCompiled(fn: object): boolean {
-  return HANDSHAKE.test(toString.call(fn));
+  const text = toString.call(fn);
+  for (let at = 0; (at = text.indexOf(".ame$", at + 1)) > 0;) {
+    HANDSHAKE.lastIndex = at - 1;
+    if (HANDSHAKE.test(text)) return true;
+  }
+  return false;
 }
 
 /** Changes whenever compiled code needs something else of the runtime. Output that names another is refused. */
@@ -23,6 +28,8 @@ export const INDEX_BIT = 1 << 28;
 
 /** The bit that stands for a property name, and for the others of its group, in a mask of locations. */
 export function nameBit(name: string): number {
+  // Whoever joins a task waits on this one.
+  if (name === "done") return 1 << 29;
   const { length } = name;
   return length === 0 ? 1 : 1 << ((length + name.charCodeAt(0) * 5 + name.charCodeAt(length - 1)) % 28);
 }

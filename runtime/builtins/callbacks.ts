@@ -87,7 +87,6 @@ function run(via: Via, job: Job, step: number, gathered: unknown): unknown {
     gathered = place[2];
   }
   if (gathered === NONE) throw new TypeError("Reduce of empty array with no initial value");
-  if (method === "from") (write(gathered, "length", step), ((gathered as List).length = step));
   return method === "filter" || method === "flatMap" ? (gathered as unknown[])[0] : gathered;
 }
 

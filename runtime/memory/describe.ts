@@ -7,7 +7,7 @@ import { INTEREST } from "./waiters.js";
 /** The value of a property, if it can be had without running a getter. */
 export function peek(target: object | null, key: unknown): unknown {
   if (target instanceof ModuleVariable) return target.v;
-  if (key instanceof Field) return key.get(target!);
+  if (Field.is(key)) return key.get(target!);
   for (; target !== null && !isObject(key) && !isProxy(target); target = Object.getPrototypeOf(target)) {
     const found = Reflect.getOwnPropertyDescriptor(target, key as PropertyKey);
     if (found) return found.value;
@@ -19,10 +19,9 @@ export function peek(target: object | null, key: unknown): unknown {
 export function describeLocation(target: object, key: unknown): string | null {
   if (target instanceof Cell || target instanceof ModuleVariable) return target.name;
   if (key === INTEREST) return null;
-  if (!(key instanceof Field) && typeof peek(target, key) === "function" && !Object.hasOwn(target, key as string))
-    return null;
+  if (!Field.is(key) && typeof peek(target, key) === "function" && !Object.hasOwn(target, key as string)) return null;
   const owner = (peek(target, "constructor") as { name?: string } | undefined)?.name || "Object";
-  if (key instanceof Field) return `${owner}.${key.name}`;
+  if (Field.is(key)) return `${owner}.${key.name}`;
   if (typeof key === "string") return `${owner}.${key}`;
   return `${owner}[${isObject(key) ? "…" : typeof key === "symbol" ? key.description : String(key)}]`;
 }

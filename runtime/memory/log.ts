@@ -6,6 +6,7 @@ import { maskOf } from "./masks.js";
 import { r } from "./registers.js";
 import { supervisor } from "./supervisor.js";
 import { ENTRY, KEYS, OUTSIDE, rare, type Mark, type Slot, type Transaction } from "./transaction.js";
+import { isWaitedOn } from "./waiters.js";
 
 let clock = 2;
 
@@ -30,7 +31,7 @@ export function append(tx: Transaction, slot: Slot, target: object, key: unknown
 /** Comes just before a write: `slot.swap(target, key, state)` undoes it, and readers of the location are woken. */
 export function change(slot: Slot, target: object, key: unknown, state: unknown): void {
   const { tx, watch } = r;
-  if (watch >= 0 && (watch & maskOf(key)) === 0) return;
+  if (watch >= 0 && ((watch & maskOf(key)) === 0 || !(slot.structural || isWaitedOn(target, key)))) return;
   if (tx.length < tx.limit) append(tx, slot, target, key, state);
   else supervisor.write(slot, target, key, state);
 }

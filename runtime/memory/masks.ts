@@ -8,7 +8,7 @@ const EVERY_BIT = 0x3fffffff;
 
 export function maskOf(key: unknown): number {
   if (typeof key === "string") return nameBit(key);
-  if (key instanceof Field) return key.bit;
+  if (Field.is(key)) return key.bit;
   return key === ALL || key === KEYS ? EVERY_BIT : INDEX_BIT;
 }
 

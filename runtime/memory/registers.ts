@@ -53,7 +53,6 @@ const fields = {
   blocksAnywhere: false,
   /** An object stamped at this time or later needs no undo. 0 while the transaction stamps none. */
   since: 0,
-  newest: null as object | null,
   /** The function expression that was last passed as an argument, and so needs no test of whether it is compiled. */
   closure: null as unknown,
   tx: OUTSIDE as Transaction,

@@ -107,6 +107,12 @@ export const PROTOTYPE: Slot = {
 
 /** A private field. It is both the key of its locations and their slot. */
 export class Field implements Slot {
+  /** A key may be a proxy, whose traps `instanceof` would run, even once it is revoked. */
+  static is(key: unknown): key is Field {
+    return typeof key === "object" && key !== null && #brand in key;
+  }
+
+  readonly #brand = true;
   readonly whole = true;
   readonly structural = false;
   readonly bit: number;

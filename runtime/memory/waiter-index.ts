@@ -122,3 +122,8 @@ export function lookUpWaiters(
   each(entry.get(key), found);
   each(entry.get(ALL), found);
 }
+
+export function isIndexed(target: object, key: unknown): boolean {
+  fileUnder(readMask(key));
+  return index.has(target);
+}

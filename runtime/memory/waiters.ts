@@ -4,7 +4,7 @@ import { readMask } from "./masks.js";
 import { r } from "./registers.js";
 import { supervisor } from "./supervisor.js";
 import { ALL } from "./transaction.js";
-import { addToIndex, FEW_READS, indexed, lookUpWaiters, removeFromIndex } from "./waiter-index.js";
+import { addToIndex, FEW_READS, indexed, isIndexed, lookUpWaiters, removeFromIndex } from "./waiter-index.js";
 import { PARKED, type Waiter } from "./waiter.js";
 
 /** Something to know of while a waiter waits, such as a timer. It is read like a location, under the key `INTEREST`. */
@@ -102,6 +102,10 @@ function collect(waiter: Waiter): void {
 const { isPrototypeOf } = Object.prototype;
 
 function collectIfReader(waiter: Waiter, target: object, key: unknown): void {
+  if (hasRead(waiter, target, key)) collect(waiter);
+}
+
+function hasRead(waiter: Waiter, target: object, key: unknown): boolean {
   const { reads, length } = waiter.waiting!;
   // The last reads are those of the condition.
   for (let at = length - 2; at >= 0; at -= 2) {
@@ -111,8 +115,9 @@ function collectIfReader(waiter: Waiter, target: object, key: unknown): void {
       reads[at] === target
         ? sameKey || read === ALL || key === ALL
         : (sameKey || key === ALL) && isPrototypeOf.call(target, reads[at] as object);
-    if (overlaps) return collect(waiter);
+    if (overlaps) return true;
   }
+  return false;
 }
 
 /** Finds the waiters that read a location. `releaseWoken` schedules them. */
@@ -132,4 +137,11 @@ export function releaseWoken(): void {
     unpark(waiter);
     supervisor.ready(waiter);
   }
+}
+
+/** False if a write to the location is sure to wake nobody. */
+export function isWaitedOn(target: object, key: unknown): boolean {
+  if ((waiters.indexMask & readMask(key)) !== 0 && isIndexed(target, key)) return true;
+  for (let at = 0; at < recent.length; at++) if (hasRead(recent[at], target, key)) return true;
+  return supervisor.bufferOf !== null;
 }

@@ -73,7 +73,7 @@ export function inherited(target: unknown, key: string): object {
 export function overwrite(target: object, key: string, old: unknown): void {
   const tx = r.tx;
   const { log, length } = tx;
-  if (old === undefined || length >= tx.room) return overwriteSlowly(target, key, old);
+  if (old === undefined || length >= tx.room || r.watch >= 0) return overwriteSlowly(target, key, old);
   // `append`, written out, since V8 inlines only so much into one function.
   log[length] = VALUE;
   log[length + 1] = target;
@@ -171,8 +171,4 @@ export function writeField(target: object, field: Field, old: unknown): void {
     old = field.get(target);
   }
   change(field, target, field, old);
-}
-
-export function noteSharedArrays(): void {
-  r.blocksAnywhere = true;
 }

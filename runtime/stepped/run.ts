@@ -14,6 +14,7 @@ import { schedule, scheduler } from "../tasks/loop.js";
 import { monitor } from "../tasks/monitor.js";
 import { CANCEL_PENDING, IN_ATOMIC, SYNCHRONOUS, THROWS, UNPROTECTED, type Task } from "../tasks/task.js";
 import { Attempt } from "./attempt.js";
+import { limitDepth } from "./depth.js";
 import { Locations } from "./locations.js";
 import { grantTurn, preemptsAttempt, turn } from "./turns.js";
 import { abortAttempt, aborts, attemptOf, finishWriteBack, quietly, release, undoAttempt, world } from "./world.js";
@@ -106,9 +107,10 @@ function runCode(task: Task, frame: Frame | null): unknown {
   // A task that was switched out is right before its step, which uses the grant up.
   if (frame !== null) turn.granted = false;
   const result = frame ? resume(frame, undefined, false) : resume(task.frame!, task.input, (task.flags & THROWS) !== 0);
+  const limited = limitDepth(task, result);
   monitor?.pause?.();
   r.tx = OUTSIDE;
-  return result;
+  return limited;
 }
 
 /** The unprotected tasks that were switched out right before a step, and its site. */

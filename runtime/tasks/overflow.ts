@@ -1,13 +1,16 @@
 // An exception may leave an `atomic` block while the stack is too full to undo it. The block's mark is then left open,
 // and is undone by the next `catch` or `finally` that has the room, or where the task ends.
+import { filled } from "../base/values.js";
 import { r } from "../memory/registers.js";
 import type { Mark } from "../memory/transaction.js";
 import { leave, undo } from "./control.js";
 import * as unwinding from "./unwinding.js";
 
-/** Throws unless the stack has room for an undo, which must not be cut short. */
-export function needStack(depth = 400): number {
-  return depth === 0 ? 0 : needStack(depth - 1) + 1;
+let ballast: number[] | undefined;
+
+/** Throws unless the stack has room for an undo, which must not be cut short. These arguments take 128 kB of it. */
+export function needStack(): void {
+  Reflect.apply(Boolean, undefined, (ballast ??= filled(1 << 14, 0)));
 }
 
 export function finishUndo(error: unknown): void {

@@ -30,7 +30,7 @@ export function loadRuntime(context, entry) {
   return runtimeScript(entry).runInContext(context);
 }
 
-/** Turns a module that imports only the package's own modules, and whose exports are not needed, into a function. */
+/** Turns a module into a function that is given its imports. Its exports keep the values that it leaves them with. */
 export function asFunction(code, filename) {
   const body = code
     .replace(/^import \* as (\S+) from (".*");$/gm, "const $1 = importOwn($2);")
@@ -39,7 +39,8 @@ export function asFunction(code, filename) {
       (_, names, from) => `const ${names.replaceAll(" as ", ": ")} = importOwn(${from});`,
     )
     .replace(/^import (".*");$/gm, "importOwn($1);")
-    .replace(/^export \{.*\};$/m, "");
+    .replace(/\bimport\((".*?")\)/g, "Promise.resolve($1).then(importOwn)")
+    .replace(/^export (\{.*\});$/m, (_, names) => `return ${names.replace(/(\S+) as (\w+)/g, "$2: $1")};`);
   return new vm.Script(`(function (importOwn) { "use strict"; ${body}\n})`, { filename });
 }
 
@@ -80,9 +81,9 @@ export async function runPlain(source, globals = {}) {
 
 /**
  * Compiles and runs an entry module. With a `seed`, tasks are switched at random. `globals` may be a function of the
- * runtime's parts and the context. The result also has the runtime's warnings, and its report of blocked tasks.
+ * runtime's parts and the context. `modules` has the sources of what it imports, by specifier. The result also has the runtime's warnings, and its report of blocked tasks.
  */
-export async function runCompiled(source, { seed, globals = {}, ...options } = {}) {
+export async function runCompiled(source, { seed, globals = {}, modules = {}, ...options } = {}) {
   const { mode = "strong", instrumentation = mode === "strong" && seed === undefined ? "lean" : "stepped" } = options;
   const { code } = compile(source, { filename: "main.ame", entry: true, ...options, instrumentation });
   const result = { output: [], error: undefined, warnings: [], blocked: null };
@@ -93,7 +94,13 @@ export async function runCompiled(source, { seed, globals = {}, ...options } = {
   Object.assign(ame.host, { warn: (text) => result.warnings.push(text), fail });
   if (seed !== undefined) ame.useSeed(seed);
   const runtime = { ...ame.runtime, main: (...args) => ame.runtime.main(...args)?.catch(fail) };
+  const loaded = new Map();
   const load = (name) => {
+    if (name in modules && !loaded.has(name)) {
+      const other = compile(modules[name], { filename: name, ...options, instrumentation });
+      loaded.set(name, asFunction(other.code, name).runInContext(context)(load));
+    }
+    if (loaded.has(name)) return loaded.get(name);
     if (name.endsWith("/escaping-blocks")) runtime.registers.blocksAnywhere = true;
     return name.endsWith("std") ? ame.loadStd() : name.endsWith("/inspect") ? ame.inspect : runtime;
   };

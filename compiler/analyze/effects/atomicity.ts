@@ -3,7 +3,7 @@
 // which the run-time check catches. Like a type system, it takes every branch to be possible.
 import { type Diagnostic, diagnostic, type Note } from "../../diagnostics/diagnostic.js";
 import { type Module, placeIn } from "../graph/modules.js";
-import { describe } from "../graph/syntax.js";
+import { describe } from "../../base/syntax.js";
 import { bodiesOf, type Event } from "./bodies.js";
 import type { CallGraph } from "./calls.js";
 import type { Cause, Fact } from "./facts.js";

@@ -3,7 +3,7 @@ import * as t from "@babel/types";
 import { constructOf } from "../../base/ast.js";
 import type { Module } from "../graph/modules.js";
 import { forEachChild } from "../../parse/tree.js";
-import { describe, isMember, type Keyed, keyOf } from "../graph/syntax.js";
+import { describe, isMember, type Keyed, keyOf } from "../../base/syntax.js";
 import { type Place, placeOf } from "./places.js";
 
 export interface Event {

@@ -3,7 +3,7 @@
 import * as t from "@babel/types";
 import type { Module } from "../graph/modules.js";
 import type { Variable } from "../graph/scopes.js";
-import { append, isMember, keyOf } from "../graph/syntax.js";
+import { append, isMember, keyOf } from "../../base/syntax.js";
 import { bodiesOf, type Body, type Event } from "./bodies.js";
 import { calledBack, entryFor } from "./outside.js";
 import type { Value, Values } from "./values.js";

@@ -4,7 +4,7 @@ import * as t from "@babel/types";
 import { type Diagnostic, diagnostic } from "../../diagnostics/diagnostic.js";
 import { placeIn } from "../graph/modules.js";
 import type { Variable } from "../graph/scopes.js";
-import { describe, isMember, keyOf } from "../graph/syntax.js";
+import { describe, isMember, keyOf } from "../../base/syntax.js";
 import { spelling } from "./atomicity.js";
 import type { Body, Event, Write } from "./bodies.js";
 import type { Facts } from "./facts.js";

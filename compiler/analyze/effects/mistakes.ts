@@ -4,7 +4,7 @@ import * as t from "@babel/types";
 import { type Diagnostic, diagnostic } from "../../diagnostics/diagnostic.js";
 import { type Module, placeIn } from "../graph/modules.js";
 import { forEachChild } from "../../parse/tree.js";
-import { isMember, keyOf } from "../graph/syntax.js";
+import { isMember, keyOf } from "../../base/syntax.js";
 import { chainOf, spelling } from "./atomicity.js";
 import { bodiesOf, type Body, type Event } from "./bodies.js";
 import type { CallGraph } from "./calls.js";

@@ -1,7 +1,7 @@
 // Names the location that an expression stands for, so that two expressions can be seen to mean the same.
 import type * as t from "@babel/types";
 import type { Module } from "../graph/modules.js";
-import { isMember, keyOf } from "../graph/syntax.js";
+import { isMember, keyOf } from "../../base/syntax.js";
 
 /** A variable, `this` or a global, and then the keys and the arguments that lead on from it. */
 export type Place = unknown[];

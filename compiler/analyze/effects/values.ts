@@ -3,7 +3,7 @@ import * as t from "@babel/types";
 import { constructOf } from "../../base/ast.js";
 import type { Module, ModuleGraph, Origin } from "../graph/modules.js";
 import type { Variable } from "../graph/scopes.js";
-import { isMember, type Keyed, keyOf } from "../graph/syntax.js";
+import { isMember, type Keyed, keyOf } from "../../base/syntax.js";
 import { bodiesOf, type Body } from "./bodies.js";
 import { GLOBALS, type Outside, resultOf, STD, TASK } from "./outside.js";
 

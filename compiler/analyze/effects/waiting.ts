@@ -5,7 +5,7 @@ import { type Diagnostic, diagnostic } from "../../diagnostics/diagnostic.js";
 import { forEachChild } from "../../parse/tree.js";
 import { type Module, placeIn } from "../graph/modules.js";
 import type { Variable } from "../graph/scopes.js";
-import { describe, isMember, keyOf } from "../graph/syntax.js";
+import { describe, isMember, keyOf } from "../../base/syntax.js";
 import { spelling } from "./atomicity.js";
 import { bodiesOf, type Body, type Event } from "./bodies.js";
 import type { CallGraph } from "./calls.js";

@@ -2,7 +2,7 @@
 // any method of that name, or any function used as a value, in the modules that this one reaches.
 import * as t from "@babel/types";
 import type { Module } from "../graph/modules.js";
-import { append, isMember, keyOf } from "../graph/syntax.js";
+import { append, isMember, keyOf } from "../../base/syntax.js";
 import { bodiesOf, type Body, type Event } from "./bodies.js";
 import { calledBack, conductOf, mayCallBack, type Outside, STD, TASK, waitsInStd } from "./outside.js";
 import type { Value, Values } from "./values.js";

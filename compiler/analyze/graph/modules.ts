@@ -5,7 +5,7 @@ import { displayPath } from "../../base/host.js";
 import type { Host } from "../../base/options.js";
 import { eraseTypes, parse } from "../../parse/index.js";
 import { type Names, resolveNames, type Variable } from "./scopes.js";
-import { nameOf } from "./syntax.js";
+import { nameOf } from "../../base/syntax.js";
 
 export interface Module extends Names {
   filename: string;

@@ -1,7 +1,7 @@
 // Calls and `new`. A function is analysed once for each side and calling context, so a helper may serve both sides.
 import * as t from "@babel/types";
 import type { Module } from "../graph/modules.js";
-import { describe } from "../graph/syntax.js";
+import { describe } from "../../base/syntax.js";
 import { callBuiltin } from "./builtins.js";
 import { initialiseFields } from "./definitions.js";
 import { Cell } from "./flow.js";

@@ -1,6 +1,6 @@
 // Functions, classes and object literals.
 import * as t from "@babel/types";
-import { describe, isMember, type Keyed, keyOf, type Member } from "../graph/syntax.js";
+import { describe, isMember, type Keyed, keyOf, type Member } from "../../base/syntax.js";
 import { enter, prototypeFor } from "./calls.js";
 import { evaluate } from "./expressions.js";
 import type { Cell } from "./flow.js";

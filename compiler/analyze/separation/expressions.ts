@@ -1,7 +1,7 @@
 // Turns an expression into constraints, and gives the cell of what it may be.
 import * as t from "@babel/types";
 import { constructOf } from "../../base/ast.js";
-import { isMember, type Member } from "../graph/syntax.js";
+import { isMember, type Member } from "../../base/syntax.js";
 import { call, construct, initialise, noReplacement } from "./calls.js";
 import { defineClass, defineFunction, defineObject, evaluateKey } from "./definitions.js";
 import { Cell } from "./flow.js";

@@ -9,7 +9,7 @@
 import { CompileError, type Diagnostic, diagnostic, type Place } from "../../diagnostics/diagnostic.js";
 import type { Host } from "../../base/options.js";
 import { type Module, ModuleGraph, parseModule, placeIn } from "../graph/modules.js";
-import { describe } from "../graph/syntax.js";
+import { describe } from "../../base/syntax.js";
 import { Analysis } from "./analysis.js";
 import { mannerOf, mayBeAtomic } from "./shortcut.js";
 import { type Verdict, where } from "./verdict.js";

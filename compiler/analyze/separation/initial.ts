@@ -2,7 +2,7 @@
 import * as t from "@babel/types";
 import type { Module } from "../graph/modules.js";
 import type { Variable } from "../graph/scopes.js";
-import { isMember, keyOf } from "../graph/syntax.js";
+import { isMember, keyOf } from "../../base/syntax.js";
 import { branchOf, type Text, textOf } from "./text.js";
 import type { Thing } from "./things.js";
 import type { At, Instance, World } from "./world.js";

@@ -1,6 +1,6 @@
 // Code that the analysis cannot read. It may keep whatever it is given, and read, write or call it at any time.
 // The host calls back from the event loop, so unprotected. A library may also call back at once, inside a fragment.
-import { describe } from "../graph/syntax.js";
+import { describe } from "../../base/syntax.js";
 import { call, construct } from "./calls.js";
 import { field, noteOn } from "./heap.js";
 import { ANY } from "./keys.js";

@@ -3,7 +3,7 @@
 import * as t from "@babel/types";
 import { constructOf } from "../../base/ast.js";
 import { forEachChild } from "../../parse/tree.js";
-import { isMember, keyOf } from "../graph/syntax.js";
+import { isMember, keyOf } from "../../base/syntax.js";
 import { textOf } from "./text.js";
 import { isCollection, type Thing, type Things } from "./things.js";
 import type { Instance, Side, Value, World } from "./world.js";

@@ -5,7 +5,7 @@ import { nameAt } from "../../../runtime/table/paths.js";
 import { constructOf } from "../../base/ast.js";
 import type { Module, ModuleGraph } from "../graph/modules.js";
 import type { Variable } from "../graph/scopes.js";
-import { isMember, keyOf } from "../graph/syntax.js";
+import { isMember, keyOf } from "../../base/syntax.js";
 import { isKnownGlobal } from "./members.js";
 import { textOf } from "./text.js";
 

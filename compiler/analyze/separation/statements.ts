@@ -2,7 +2,7 @@
 import * as t from "@babel/types";
 import { constructOf } from "../../base/ast.js";
 import { forEachChild } from "../../parse/tree.js";
-import { isMember } from "../graph/syntax.js";
+import { isMember } from "../../base/syntax.js";
 import { copyInto, defineClass, defineFunction, evaluateKey } from "./definitions.js";
 import { evaluate, newnessOf, superOf } from "./expressions.js";
 import { keysOf, load, runSetters, store } from "./heap.js";

@@ -3,7 +3,7 @@ import * as t from "@babel/types";
 import { forEachChild } from "../../parse/tree.js";
 import type { Module } from "../graph/modules.js";
 import type { Variable } from "../graph/scopes.js";
-import { append } from "../graph/syntax.js";
+import { append } from "../../base/syntax.js";
 
 export interface Text {
   parents: Map<t.Node, t.Node>;

@@ -1,6 +1,6 @@
 // Models of `ame-lang/threads`. A worker's copy of a module, or of an argument, is taken for the original. That can only
 // add conflicts.
-import { workerSourceOf } from "../graph/syntax.js";
+import { workerSourceOf } from "../../base/syntax.js";
 import type { Models } from "./builtins.js";
 import { call } from "./calls.js";
 import { copyInto } from "./definitions.js";

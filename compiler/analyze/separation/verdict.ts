@@ -1,7 +1,7 @@
 // Looks through the recorded uses for a location that both sides touch.
 import type { Place } from "../../diagnostics/diagnostic.js";
 import { placeIn } from "../graph/modules.js";
-import { describe, isMember } from "../graph/syntax.js";
+import { describe, isMember } from "../../base/syntax.js";
 import { INHERITED, KEYS, noteOn } from "./heap.js";
 import { firstKeys } from "./initial.js";
 import { ANY } from "./keys.js";

@@ -1,6 +1,6 @@
 // Finds scopes, declarations and references, visiting the tree in evaluation order.
 import * as t from "@babel/types";
-import { keyOf, nameOf, workerSourceOf } from "../graph/syntax.js";
+import { keyOf, nameOf, workerSourceOf } from "../../base/syntax.js";
 import { Scope, Unit, Variable, type Kind, type Reference, type Variables } from "./model.js";
 
 function hasUseStrict(node: t.Node): boolean {

@@ -7,8 +7,8 @@
 import * as t from "@babel/types";
 import { constructOf } from "../../base/ast.js";
 import { forEachChild } from "../../parse/tree.js";
-import { isMember, keyOf } from "../graph/syntax.js";
-import type { Unit, Variable, Variables } from "../variables/model.js";
+import type { Unit, Variables } from "../variables/model.js";
+import { Handles } from "./handles.js";
 
 export const NEVER = 0;
 /** It may end the fragment, or begin one, but never undoes what came before. */
@@ -27,16 +27,6 @@ const STD_WAITS: Record<string, Wait> = {
   watch: NEVER,
 };
 const STD_MAKERS = /^(Channel|Semaphore|run|currentTask)$/;
-const MEMBER_WAITS: Record<string, Wait> = {
-  join: YIELDS,
-  close: NEVER,
-  release: NEVER,
-  cancel: NEVER,
-  then: NEVER,
-  unref: NEVER,
-};
-const PLAIN_MEMBERS = /^(done|signal|size|closed|available)$/;
-
 interface Position {
   parent: t.Node;
   unit: Unit;
@@ -53,13 +43,13 @@ export class Events {
   readonly positions = new Map<t.Node, Position>();
   /** The functions that may be where a task starts. */
   readonly tasks = new Set<Unit>();
-  private readonly holders = new Set<Variable>();
+  private readonly handles = new Handles(this);
   /** Long chains of calls would overflow the stack. */
-  private readonly work: (() => void)[] = [];
+  readonly work: (() => void)[] = [];
 
   constructor(
     program: t.Program,
-    private readonly variables: Variables,
+    readonly variables: Variables,
     yieldsMayBlock: boolean,
     private readonly dialect: boolean,
   ) {
@@ -82,7 +72,7 @@ export class Events {
     const forked = construct === "fork" ? this.functionOf((node as t.UnaryExpression).argument) : undefined;
     if (forked || (node as t.Function).async) this.tasks.add(this.variables.units.get(forked ?? node)!);
     const later = (job: () => void): number => this.work.push(job);
-    if (construct === "fork" || construct === "forkBlock") later(() => this.follow(node));
+    if (construct === "fork" || construct === "forkBlock") later(() => this.handles.follow(node));
     else if (construct === "yield" || construct === "unprotected" || construct === "atomic")
       later(() => this.note(node, YIELDS));
     else if (node.type === "AwaitExpression" || (node.type === "ForOfStatement" && node.await))
@@ -98,11 +88,11 @@ export class Events {
     }
   }
 
-  private isGlobal(node: t.Node, name: string): boolean {
+  isGlobal(node: t.Node, name: string): boolean {
     return t.isIdentifier(node, { name }) && this.variables.references.get(node)!.variable.kind === "global";
   }
 
-  private escape(wait: Wait): void {
+  escape(wait: Wait): void {
     if (wait > this.escapes) this.escapes = wait;
   }
 
@@ -116,7 +106,7 @@ export class Events {
       if (variable.exportedAs.length > 0) this.escape(wait);
       for (const { node: id } of variable.references) {
         const call = this.callOf(id);
-        if (call && STD_MAKERS.test(name)) this.follow(call);
+        if (call && STD_MAKERS.test(name)) this.handles.follow(call);
         else if (call && name !== "*") this.note(call, wait);
         else this.escape(wait);
       }
@@ -141,7 +131,7 @@ export class Events {
     return constructOf(this.positions.get(node)!.parent)?.startsWith("fork") === true;
   }
 
-  private note(node: t.Node, wait: Wait): void {
+  note(node: t.Node, wait: Wait): void {
     const position = this.positions.get(node)!;
     if (wait === NEVER || (node.type !== "UnaryExpression" && this.isForked(node))) return;
     if (wait > (this.at.get(node) ?? NEVER)) this.at.set(node, wait);
@@ -167,6 +157,18 @@ export class Events {
     return named.writes === 1 && named.exportedAs.length === 0 ? uses : undefined;
   }
 
+  /** Whether the node is given to a function of the standard library that runs it as a task, and keeps it to itself. */
+  isRunAsTask(node: t.Node): boolean {
+    const { parent } = this.positions.get(node)!;
+    const imported =
+      parent.type === "CallExpression" ? this.variables.references.get(parent.callee)?.variable.imported : undefined;
+    return (
+      imported?.source === "ame-lang/std" &&
+      /^(run|scope|race|withTimeout)$/.test(imported.name) &&
+      (imported.name !== "run" || (parent as t.CallExpression).arguments[0] === node)
+    );
+  }
+
   /** A function that waits makes each of its callers wait. */
   private spread(unit: Unit, wait: Wait): void {
     const { async, generator } = unit.node as t.Function;
@@ -177,42 +179,7 @@ export class Events {
     for (const mention of mentions) {
       const call = this.callOf(mention);
       if (call) this.note(call, wait);
-      else this.escape(wait);
+      else if (!this.isRunAsTask(mention)) this.escape(wait);
     }
-  }
-
-  /** The value of `node` may be a task, a channel or a semaphore. */
-  private follow(node: t.Node): void {
-    const { parent } = this.positions.get(node)!;
-    if (parent.type === "ExpressionStatement" || parent.type === "AwaitExpression") return;
-    if (isMember(parent) && parent.object === node) return this.member(parent, keyOf(parent));
-    const holder =
-      parent.type === "VariableDeclarator"
-        ? this.variables.references.get(parent.id)?.variable
-        : this.parameterFor(node, parent);
-    if (holder === undefined || holder.writes !== 1 || holder.exportedAs.length > 0) return this.escape(BLOCKS);
-    if (this.holders.has(holder)) return;
-    this.holders.add(holder);
-    for (const use of holder.references) if (!use.declares) this.work.push(() => this.follow(use.node));
-  }
-
-  private member(node: t.Node, key = ""): void {
-    const call = this.callOf(node);
-    if (!call && key === "value") return this.note(node, BLOCKS);
-    if (!call) return PLAIN_MEMBERS.test(key) ? undefined : this.escape(BLOCKS);
-    // Any method of Object.prototype, such as `valueOf`, may give the object itself.
-    if (key === "" || key in Object.prototype) return this.escape(BLOCKS);
-    if (key === "unref") this.follow(call);
-    this.note(call, Object.hasOwn(MEMBER_WAITS, key) ? MEMBER_WAITS[key] : BLOCKS);
-  }
-
-  /** The parameter of the module's own function that the argument goes to. */
-  private parameterFor(argument: t.Node, call: t.Node): Variable | undefined {
-    if (call.type !== "CallExpression" || call.arguments.some((it) => it.type === "SpreadElement")) return undefined;
-    const fn = this.functionOf(call);
-    if (fn === undefined) return undefined;
-    if (this.variables.units.get(fn)!.variables.some((it) => it.kind === "arguments" && it.references.length > 0))
-      return undefined;
-    return this.variables.references.get(fn.params[call.arguments.indexOf(argument as t.Expression)])?.variable;
   }
 }

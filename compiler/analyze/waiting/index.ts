@@ -1,6 +1,6 @@
 // Decides which functions and calls need the code that suspends them, and where the undo log can stop.
 import * as t from "@babel/types";
-import { append, isMember, keyOf } from "../graph/syntax.js";
+import { append, isMember, keyOf } from "../../base/syntax.js";
 import type { Unit, Variables } from "../variables/model.js";
 import { BLOCKS, Events, NEVER, type Wait } from "./events.js";
 import { findSureStatements } from "./sure.js";

@@ -102,7 +102,10 @@ export function findSureStatements(program: Unit, events: Events): Set<t.Node> {
     const { node } = unit;
     if (analysed.has(unit) || depth > 100) return;
     analysed.add(unit);
-    const calls = events.mentionsOf(unit)?.map((it) => events.callOf(it));
+    const calls = events
+      .mentionsOf(unit)
+      ?.filter((it) => !events.isRunAsTask(it))
+      .map((it) => events.callOf(it));
     const isTask = unit === program || (node as t.Function).async === true;
     for (const call of isTask ? [] : (calls ?? [])) if (call) analyse(events.positions.get(call)!.unit, depth + 1);
     const ends =

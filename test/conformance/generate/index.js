@@ -62,7 +62,9 @@ export function generate(seed) {
 export async function runWithRetries(source, seed, options) {
   const random = seededRandom(seed);
   let retries = 0;
+  let unlogged = 0;
   const globals = ({ runtime, inFragment }, context) => ({
+    probe: () => void (unlogged += inFragment() && runtime.registers.watch >= 0),
     refuses(wake) {
       // In weak a fragment cannot run again, and beneath a callback nothing can wait.
       const canWait = options.mode !== "weak" && inFragment() && !runtime.registers.tx.pinned;
@@ -75,7 +77,7 @@ export async function runWithRetries(source, seed, options) {
   // In buffered, unprotected code may rightly miss the last writes of a task that it has joined.
   if (options.mode === "buffered") source = source.replaceAll("unprotected {", "{");
   const result = await runCompiled(source, { ...options, globals });
-  return { ...result, retries };
+  return { ...result, retries, unlogged };
 }
 
 export { runPlain };
