@@ -10,6 +10,8 @@ export default defineConfig(({ mode }) => ({
     env: { AME_CACHE: fileURLToPath(new URL("node_modules/.cache/ame-lang", import.meta.url)) },
     // Built code needs no transforming, and runs much faster without.
     server: { deps: { external: [/\/dist\//] } },
+    // The default leaves a core idle, which on two cores is half of them.
+    maxWorkers: "100%",
     // Many tests start processes, which is slow on a small or busy machine.
     testTimeout: 120_000,
     hookTimeout: 120_000,
