@@ -1,13 +1,12 @@
 import type * as t from "@babel/types";
 import { bind } from "./assignments.js";
-import * as b from "./build.js";
 import { wait } from "./constructs.js";
 import type { Emitter } from "./emitter.js";
 import { fullExpression, nullish } from "./expressions.js";
 import { breakable, emitLabeled, enclosed, jump, Target, THROWN, tryCatch, tryFinally } from "./jumps.js";
 import { statement } from "./statements.js";
-import { unsupported } from "./unsupported.js";
 import { enterScope, renewCells } from "./variables.js";
+import * as b from "./build.js";
 
 /**
  * Emits a loop around the source's body. `head` starts each turn, and `tail` ends it. Each gives an expression if it
@@ -73,7 +72,6 @@ function eachLoop(e: Emitter, node: t.ForXStatement, names: string[], next: (exi
     e.root = left;
     enterScope(e, e.file.variables.scopes.get(node)!);
     if (left.type !== "VariableDeclaration") bind(e, left, value, false);
-    else if (left.kind.endsWith("using")) unsupported(e, left, "A `using` declaration");
     else bind(e, left.declarations[0].id, value, true);
     return null;
   };

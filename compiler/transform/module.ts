@@ -86,6 +86,7 @@ function start(file: File, program: t.Program, body: b.Stmt[]): b.Stmt {
   const flags = Object.entries({ waits, entry, strict, checked }).filter(([, on]) => on);
   const options = flags.map(([name]) => b.property(b.id(name), b.boolean(true)));
   options.push(b.property(b.id("format"), b.number(OUTPUT_FORMAT)));
+  if (!runtime && !waits && !entry) options.push(b.property(b.id("load"), file.runtime("loadInFragment")));
   if (!runtime) options.unshift(b.property(b.id("mode"), b.string(mode)));
   const topLevel = b.named(b.arrow([], b.block(body)), "<top level>");
   const call = b.at(file.call("main", topLevel, b.string(`${file.name}:1:1`), b.object(options)), program);

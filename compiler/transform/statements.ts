@@ -57,7 +57,6 @@ export function block(e: Emitter, node: t.BlockStatement): void {
 }
 
 function declaration(e: Emitter, node: t.VariableDeclaration, before?: (place: t.Node) => void): void {
-  if (node.kind.endsWith("using")) unsupported(e, node, "A `using` declaration");
   for (const declarator of node.declarations) {
     const { id, init } = declarator;
     before?.(declarator);

@@ -1,11 +1,11 @@
 /** Each message gives the cause, then the way out. `%` stands for a detail, and `@` for a site, both in order. */
 export const RUNTIME_ERRORS = {
   "wait-in-callback": [
-    "Cannot wait at @: the function was called by uncompiled code, such as a timer or forEach, or is a getter or a constructor.",
+    "Cannot wait at @: the function was called by uncompiled code, such as a timer or sort, or is a getter or a constructor.",
     "Make it an async function, start it as a task with `async f()`, or call it from a loop.",
   ],
   "yield-under-native-frame": [
-    "Cannot yield at @: a native frame (such as forEach, a getter or a constructor) cannot be suspended.",
+    "Cannot yield at @: a native frame (such as sort, a getter or a constructor) cannot be suspended.",
     "Use a loop or a plain call in its place, or move the yield out.",
   ],
   "yield-under-atomic": [
@@ -23,10 +23,6 @@ export const RUNTIME_ERRORS = {
   "log-limit": [
     "The fragment has to be undone at @, but it wrote more than % locations, the limit of the undo log.",
     "Split the work with `yield`, or block before writing.",
-  ],
-  "uncompiled-rollback": [
-    "A fragment was rolled back after calling uncompiled code at @, whose writes stay.",
-    "Compile that package with --include, or wrap the function in pure() if it changes nothing.",
   ],
   "block-without-log": [
     "The fragment has to block at @, in code that was loaded after it had stopped keeping an undo log.",

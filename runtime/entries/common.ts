@@ -50,3 +50,5 @@ export { frame, resumed, reuse, save, saveMore, saveThis } from "../tasks/frames
 export { calling, isTask, valueOf } from "../tasks/task.js";
 
 export { caught, failing } from "../tasks/overflow.js";
+
+export { loadInFragment } from "../tasks/required.js";

@@ -2,19 +2,10 @@
 import { OUTPUT_FORMAT } from "../base/contract.js";
 import { ameError } from "../base/errors.js";
 import type { Site } from "../base/values.js";
-import { r } from "../memory/registers.js";
-import { OUTSIDE } from "../memory/transaction.js";
 import type { Callable } from "../tasks/frames.js";
 import { main as runMain, type ModuleOptions } from "../tasks/modules.js";
 
 export function main(body: Callable, site: Site, options: ModuleOptions & { format?: number }): unknown {
   if (options.format !== OUTPUT_FORMAT) throw ameError("stale-output", [site]);
-  if (r.tx === OUTSIDE) return runMain(body, site, options);
-  // Its top level runs in the fragment that requires it, which may yet block.
-  r.pinned++;
-  try {
-    return runMain(body, site, options);
-  } finally {
-    r.pinned--;
-  }
+  return runMain(body, site, options);
 }

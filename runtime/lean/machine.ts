@@ -1,6 +1,6 @@
 // The strong mode, for code that can be suspended only where fragments end.
 import { filled, type Site } from "../base/values.js";
-import { LISTED, stampBirths } from "../memory/births.js";
+import { LISTED } from "../memory/births.js";
 import { FIRST_COMPACTION, makeRoom } from "../memory/compaction.js";
 import { append, newEpoch } from "../memory/log.js";
 import { maskOf } from "../memory/masks.js";
@@ -295,7 +295,7 @@ useMachine({
       if (slot.structural) announce(target, KEYS);
       return;
     }
-    if (tx.length < tx.compactAt) stampBirths(tx);
+    if (tx.length < tx.compactAt) supervisor.stampBirths?.(tx);
     else makeRoom(tx, announce);
     tx.limit = tx.compactAt;
     append(tx, slot, target, key, state);

@@ -80,6 +80,7 @@ const patternAges = new WeakMap<object, Age>();
 /** Gives false if the object has to be stamped. */
 function list(object: object): boolean {
   const tx = r.tx;
+  supervisor.stampBirths ??= stampAll;
   if (r.stepped) supervisor.born(object);
   if (tx === OUTSIDE) return true;
   if (tx.births >= LISTED || tx.rare?.age) return false;
@@ -134,6 +135,11 @@ export function stampBirths(tx: Transaction): void {
   }
   for (let mark = tx.mark; mark !== null && mark.births !== 0; mark = mark.parent) mark.births = 0;
   if (r.since === 0) newEpoch();
+}
+
+function stampAll(tx: Transaction): (mark: Mark | null, object: object) => boolean {
+  stampBirths(tx);
+  return (mark, object) => stampedSince(tx, mark, object);
 }
 
 function outermost(mark: Mark | null): Mark | null {

@@ -1,4 +1,3 @@
-import { stampBirths, stampedSince } from "./births.js";
 import { append, forEachWrite, newEpoch, tick, TOUCH } from "./log.js";
 import { supervisor } from "./supervisor.js";
 import { ENTRY, rare, type Mark, type Slot, type Transaction } from "./transaction.js";
@@ -8,7 +7,7 @@ export const FIRST_COMPACTION = ENTRY << 14;
 export const LOG_LIMIT = 1 << 20;
 
 /** Drops the entries that undoing, at any open mark, can do without. */
-export function compact(tx: Transaction, dropNew: boolean): void {
+export function compact(tx: Transaction, isNew?: (mark: Mark | null, object: object) => boolean): void {
   const marks: Mark[] = [];
   for (let mark = tx.mark; mark !== null; mark = mark.parent) marks.push(mark);
   const { log, length } = tx;
@@ -30,7 +29,7 @@ export function compact(tx: Transaction, dropNew: boolean): void {
     const key = log[at + 2];
     if (target !== last) slots = kept.get((last = target));
     if (slots === undefined) {
-      if (dropNew && stampedSince(tx, mark, target)) continue;
+      if (isNew?.(mark, target)) continue;
       kept.set(target, (slots = new Map()));
     }
     if (slot.whole) {
@@ -45,8 +44,7 @@ export function compact(tx: Transaction, dropNew: boolean): void {
 
 /** Keeps a long fragment's memory in proportion to the old locations it wrote. */
 export function makeRoom(tx: Transaction, publish: (target: object, key: unknown) => void): void {
-  stampBirths(tx);
-  compact(tx, true);
+  compact(tx, supervisor.stampBirths?.(tx));
   if (tx.length > FIRST_COMPACTION / 4) rare(tx).growing = true;
   if (tx.length > LOG_LIMIT * ENTRY) {
     supervisor.secure();

@@ -77,7 +77,7 @@ function copyElement(from: unknown[], at: number, to: unknown[], index: number):
 }
 
 /** After this many holes, going through the keys is quicker than going through the indices. */
-const SPARSE = 1 << 16;
+const SPARSE = 65_536;
 
 export function tailOf(array: unknown[], from: number): { from: number; elements: unknown[] } {
   const elements: unknown[] = [];

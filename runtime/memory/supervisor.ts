@@ -1,4 +1,4 @@
-import type { Slot } from "./transaction.js";
+import { Transaction, type Mark, type Slot } from "./transaction.js";
 import type { Waiter } from "./waiter.js";
 /** All that memory needs of the layers above it. */
 export interface Supervisor {
@@ -16,6 +16,8 @@ export interface Supervisor {
   ready(waiter: Waiter): void;
 
   // These are null until a program uses what needs them, so that others neither run nor bundle it.
+  /** Stamps the objects that a long transaction has created so far, and gives the test for them. */
+  stampBirths: ((tx: Transaction) => (mark: Mark | null, object: object) => boolean) | null;
   /** Regions: sees every access, and may block or throw. */
   guard: ((target: object, writing: boolean) => void) | null;
   /** Regions: sets `guard` when the next fragment begins. */
@@ -28,4 +30,11 @@ export interface Supervisor {
   orders: WeakMap<object, { append(key: unknown): void }> | null;
 }
 
-export const supervisor = { guard: null, startGuard: null, bufferOf: null, covers: null, orders: null } as Supervisor;
+export const supervisor = {
+  stampBirths: null,
+  guard: null,
+  startGuard: null,
+  bufferOf: null,
+  covers: null,
+  orders: null,
+} as Supervisor;

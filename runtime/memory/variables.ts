@@ -92,7 +92,7 @@ export function initialized<T>(value: T, name: string): T {
   return value;
 }
 
-const INITIAL = { ...VALUE, initial: true };
+const INITIAL = /* @__PURE__ */ Object.assign({ initial: true }, VALUE);
 
 /** Undone like a write, but not a use of the location. */
 export function initialize(variable: Variable, value: unknown): void {

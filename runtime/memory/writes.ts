@@ -13,7 +13,7 @@ import { ALL, ENTRY, OUTSIDE } from "./transaction.js";
 /** The names that some object has as an own accessor, where reading the old value would run a getter. */
 const accessors = new Set<string>();
 /** A program that makes names for its accessors without end must not fill the heap with them. */
-const MAX_ACCESSORS = 1 << 14;
+const MAX_ACCESSORS = 16_384;
 
 const suspect = {
   /** A bit for the length of each of those names. -1 makes every name suspect. */
@@ -56,8 +56,8 @@ export function logAddition(target: object, key: PropertyKey): void {
   change(ADDED, target, key, undefined);
 }
 
-const NOTHING = Object.freeze(Object.create(null) as object);
-const EVERYTHING = new Proxy(NOTHING, { has: () => true });
+const NOTHING = /* @__PURE__ */ Object.create(null) as object;
+const EVERYTHING = /* @__PURE__ */ new Proxy(NOTHING, { has: () => true });
 const { getPrototypeOf, hasOwn } = Object;
 
 /**

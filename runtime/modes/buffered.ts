@@ -26,7 +26,7 @@ function switchIn(attempt: Attempt): void {
 
 function switchOut(attempt: Attempt): void {
   // Only now can repeated writes be dropped: afterwards each entry holds the value that it wrote.
-  if (attempt.length > ENTRY) compact(attempt, false);
+  if (attempt.length > ENTRY) compact(attempt);
   quietly(() => {
     const { copies, log } = attempt;
     for (let at = attempt.length - ENTRY; at >= 0; at -= ENTRY) swapEntry(log, at);

@@ -82,7 +82,7 @@ function undoNow(via: Via, mark: Mark): unknown {
   const attempt = current()!;
   if (world.mode.undoes === "at once") undoAttempt(attempt, mark);
   else {
-    compact(attempt, false);
+    compact(attempt);
     while (undoStep(attempt, mark.length)) if (preempts(via)) return continuation(suspend(STEP), undoNow, mark);
   }
   if (attempt.phase === "over") abort(CONFLICT);

@@ -240,7 +240,7 @@ function block(task: Task, attempt: Attempt): boolean {
     return false;
   }
   attempt.mark = null;
-  compact(attempt, false);
+  compact(attempt);
   attempt.phase = "undoing";
   return undoStep(attempt, 0) || finishBlock(task, attempt);
 }

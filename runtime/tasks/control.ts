@@ -8,8 +8,9 @@ import { abort, AWAIT, BLOCK, ENTER_ATOMIC, LEAVE_ATOMIC, PROTECT, r, SIGNAL, UN
 import { WAIT, YIELD, type Via } from "../memory/registers.js";
 import { OUTSIDE, type Mark } from "../memory/transaction.js";
 import { continuation, resumed, suspend, type Frame } from "./frames.js";
+import { hooks } from "./hooks.js";
 import { machine } from "./machine.js";
-import { needStack } from "./overflow.js";
+import { finishUndo, needStack } from "./overflow.js";
 import { ownSite, SYNCHRONOUS } from "./task.js";
 
 const warned = new Set<Site>();
@@ -98,6 +99,7 @@ export function protect(): null {
 
 /** Enters an `atomic` block, and gives its mark. */
 export function atomic(hasAlternatives: boolean, onYield: string, via: Via, site: Site): unknown {
+  hooks.finishUndo = finishUndo;
   if (r.tx !== OUTSIDE) return pushMark(site, hasAlternatives, onYield, false);
   // Suspending makes this point the fragment's origin, so that it can block and run again.
   if (via !== 0) return continuation(suspend(ENTER_ATOMIC), enterOutermost, hasAlternatives, onYield, site);

@@ -1,5 +1,5 @@
 import { BLOCK, r, RESUME, RETURN, SIGNAL, THROW } from "../memory/registers.js";
-import { finishUndo } from "./overflow.js";
+import { hooks } from "./hooks.js";
 
 export type Callable = (this: unknown, ...args: unknown[]) => unknown;
 
@@ -136,7 +136,7 @@ export function invoke(frame: Frame): unknown {
   } catch (error) {
     r.ame$ = 0;
     r.suspending = false;
-    finishUndo(error);
+    hooks.finishUndo?.(error);
     r.thrown = true;
     return error;
   }

@@ -19,6 +19,8 @@ interface Hooks {
   awaits?: (task: Task) => void;
   /** Finds an error that waits in a task's frames for a `finally` block to end. */
   failure?: (task: Task) => { error: unknown } | undefined;
+  /** An error has left a frame, and may have left an `atomic` block that the stack was too full to undo. */
+  finishUndo?(error: unknown): void;
 }
 
 export const hooks: Hooks = {};

@@ -10,7 +10,6 @@ import type { Callable } from "./frames.js";
 import { hooks } from "./hooks.js";
 import { expectIdle, leaveTasks, runSoon } from "./loop.js";
 import { claimMode, machine, settings } from "./machine.js";
-import { loadInFragment } from "./required.js";
 import { DONE, OBSERVED, promiseOf, SYNCHRONOUS, THROWS } from "./task.js";
 
 export interface ModuleOptions {
@@ -20,6 +19,8 @@ export interface ModuleOptions {
   waits?: boolean;
   /** Nothing imports the module. */
   entry?: boolean;
+  /** What runs the top level if a task requires the module. An entry has none, and its bundle is the smaller. */
+  load?(body: Callable, site: Site): undefined;
   strict?: boolean;
   checked?: boolean;
 }
@@ -31,7 +32,7 @@ export function main(body: Callable, site: Site, options: ModuleOptions): Promis
   const waits = options.waits || options.entry;
   const nested = r.tx !== OUTSIDE || r.task !== null || r.pinned > 0;
   if (!options.mode) return void outside(body);
-  if (nested && !waits) return loadInFragment(body, site);
+  if (nested && !waits) return options.load!(body, site);
 
   const task = newTask(body, undefined, [], site);
   task.flags |= OBSERVED;

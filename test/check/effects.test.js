@@ -1,3 +1,4 @@
+import { analyzeWaiting } from "../../compiler/analyze/waiting/index.ts";
 import { describe, expect, test } from "vitest";
 import { effectsOf } from "./support.js";
 
@@ -193,7 +194,7 @@ describe("a top level", () => {
 
 test.each([
   ["function f(n) { return n < 2 ? n : f(n - 1) + g(n); } const g = (n) => n;", false],
-  ['function f() { return add(1, 2); } import { add } from "./pure.ame";', false],
+  ['function f() { return add(1, 2); } import { add } from "./pure.ame";', true],
   ["function f() { async { yield; } return () => { yield; }; }", false],
   ["function f() { g(); } function g() { blockUntil(x); }", true],
   ["function f() { g(); } function g() {} g = other;", true],
@@ -209,12 +210,14 @@ test.each([
   ["function f(a = g()) {} function g() { yield; }", true],
   ['function f() { save(); } import { save } from "./all.ame";', true],
 ])("whether f may suspend in %s is %s", (source, expected) => {
-  const { program, maySuspend } = effectsOf(source, { files: FILES });
-  expect(maySuspend(program.body[0])).toBe(expected);
+  const { program, variables } = effectsOf(source, { files: FILES });
+  expect(analyzeWaiting(program, variables, { dialect: true }).maySuspend(program.body[0])).toBe(expected);
 });
 
-test("a call is direct only if its callee is compiled and cannot suspend", () => {
-  const source = 'count(); save(); Math.abs(1); import { count, save } from "./all.ame";';
-  const { program, callMaySuspend } = effectsOf(source, { files: FILES });
-  expect(program.body.slice(0, 3).map(({ expression }) => callMaySuspend(expression))).toEqual([false, true, true]);
+test("a call is direct only if its callee is the module's own and cannot suspend", () => {
+  const source =
+    'own(); count(); waits(); import { count } from "./all.ame"; function own() {} function waits() { yield; }';
+  const { program, variables } = effectsOf(source, { files: FILES });
+  const { mayWaitAt } = analyzeWaiting(program, variables, { dialect: true });
+  expect(program.body.slice(0, 3).map(({ expression }) => mayWaitAt(expression))).toEqual([false, true, true]);
 });

@@ -1,9 +1,7 @@
 // Spreads each effect from the functions that have it in their own text to their callers, once over each call.
-import { isDialect } from "../../base/file-kinds.js";
-import type { Module } from "../graph/modules.js";
 import type { Body, Event } from "./bodies.js";
 import type { Call, CallGraph } from "./calls.js";
-import { type Conduct, conductOf, TASK } from "./outside.js";
+import { conductOf, TASK, type Conduct } from "./outside.js";
 import type { Values } from "./values.js";
 
 /** Why a function has an effect: an event of its own, which may be a call of another function that has it. */
@@ -86,25 +84,4 @@ export function inferFacts(graph: CallGraph, values: Values): Facts {
     irrevocable: new Fact(graph, never, (call) => !call.event.unprotected && external(call)),
     opaque: new Fact(graph, never, (call) => !call.target || call.target.kind === "parameter" || unknown(call)),
   };
-}
-
-/** An included JavaScript library is full of `.value`, and has no tasks of its own. */
-function mayBeFuture({ kind, subject }: Event, { filename }: Module): boolean {
-  return kind === "value" && subject?.type !== "ThisExpression" && isDialect(filename);
-}
-
-/** The opposite of a guarantee: only functions without this fact certainly never yield or block. */
-export function inferSuspension(graph: CallGraph): Fact {
-  const isCertain = ({ target }: Call): boolean =>
-    target?.kind === "function"
-      ? target.pinned
-      : target?.kind === "outside" && target.source === "" && /^Math\.\w+$/.test(target.path);
-  // A constructor is a native frame, and an async function or a generator returns at once.
-  return new Fact(
-    graph,
-    (event, { module }) =>
-      isYield(event) || event.kind === "block" || event.kind === "implicit" || mayBeFuture(event, module),
-    (call) => call.event.kind === "call" && !isCertain(call),
-    (call, callee) => call.event.kind === "call" && !callee.deferred,
-  );
 }

@@ -40,7 +40,10 @@ export function analyzeWaiting(program: t.Program, variables: Variables, options
 
   /** It may lead to anything that has escaped. What runs beneath a native frame, such as a constructor, does not count. */
   function isUnknown(node: t.Node): boolean {
-    if (isMember(node)) return options.dialect && keyOf(node) === "value" && node.object.type !== "ThisExpression";
+    if (isMember(node)) {
+      const isWritten = t.isAssignmentExpression(events.positions.get(node)!.parent, { operator: "=", left: node });
+      return options.dialect && keyOf(node) === "value" && node.object.type !== "ThisExpression" && !isWritten;
+    }
     if (node.type === "ObjectProperty")
       return options.dialect && keyOf(node) === "value" && t.isPattern(events.positions.get(node)!.parent);
     if (node.type === "CallExpression") return !events.functionOf(node) && !isMath(node);
