@@ -16,4 +16,7 @@ export default typescript.config(
     },
   },
   ame.configs.recommended,
+  { files: ["**/*.ame"], rules: { "no-empty": "off" } },
+  // It shows that very mistake.
+  { files: ["examples/papers/yield-under-atomic.ame"], rules: { "ame/yield-under-atomic": "off" } },
 );

@@ -151,13 +151,12 @@ function guess(e: Emitter, { callee, method }: DynamicCall): "reader" | "changer
 
 /**
  *   o.m(a)   →   $f = o.m;
- *                ($r.ame$ = $via, !$track && $.compiled[n] === $f || $.enter($f, n, o, "m")) ? $f.call(o, a) : $.indirect(site, [a])
+ *                ($r.ame$ = $via, !$track && $.compiled[n] === $f || $.enter($f, n, o, "m")) ? $f.call(o, a) : $.indirect(site, "o.m", a)
  */
 function call(e: Emitter, call: DynamicCall): b.Expr {
   const { file } = e;
   const { node, callee, fn, self, args, method, member } = call;
-  const text = textOf(callee);
-  const slot = file.slot(text, CALL_SLOTS);
+  const slot = file.slot(textOf(callee), CALL_SLOTS);
   const forward = forwarded(e, call);
   const { target = fn, entered = fn, receiver = self } = forward ?? {};
   const where = placeOfCallee(callee);
@@ -171,11 +170,10 @@ function call(e: Emitter, call: DynamicCall): b.Expr {
 
   const make = (via: b.Expr): b.Expr => {
     const site = file.site(node);
-    const name = file.dialect || (method === undefined && callee.type !== "Identifier") ? [b.string(text)] : [];
-    const rest = name.length + args.length > 0 ? [listOf(args), ...name] : [];
-    const indirect = forward
-      ? file.call("call", fn, self, listOf(args), via, site, slot, b.string(text))
-      : file.call("indirect", site, ...rest);
+    const text = b.string(textOf(callee));
+    // A package has many calls, and its errors make do with a method's name.
+    const refused = file.dialect ? file.call("indirect", site, text, ...args) : file.call("unnamed", site, ...args);
+    const indirect = forward ? file.call("call", fn, self, listOf(args), via, site, slot, text) : refused;
     const shaking = (test: b.Expr): b.Expr =>
       via.type === "Identifier" ? b.sequence(b.assign(file.register("ame$"), via), test) : test;
     const enter = file.call("enter", entered, slot, ...operands);
@@ -208,9 +206,10 @@ function remembered(e: Emitter, { callee, fn }: DynamicCall, test: b.Expr, slot:
 
 /** An argument may have given the export another value. */
 function namespaceCall({ node, fn, args, member }: DynamicCall): b.Expr {
-  const isSafe = (node as t.CallExpression).arguments.every(
-    (it) => t.isIdentifier(it) || t.isLiteral(it) || t.isFunction(it),
-  );
+  let isSafe = true;
+  for (const it of (node as t.CallExpression).arguments)
+    if (!t.isFunction(it))
+      t.traverseFast(it, ({ type }) => void (isSafe &&= !/Call|New|Tagged|Await|Yield/.test(type)));
   return isSafe
     ? b.call(member!, args)
     : b.conditional(b.binary("===", fn, member!), b.call(member!, args), b.call(fn, args));

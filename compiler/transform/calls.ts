@@ -192,7 +192,10 @@ export function construct(e: Emitter, node: t.NewExpression): b.Expr {
   const text = textOf(node.callee);
   const slot = file.slot(text, CALL_SLOTS);
   const direct = file.call("constructed", b.at(b.construct(fn, args), node));
-  const indirect = b.at(file.call("construct", fn, listOf(args), file.site(node), b.string(text)), node);
+  const indirect = b.at(
+    file.call("construct", fn, listOf(args), file.site(node), ...(file.dialect ? [b.string(text)] : [])),
+    node,
+  );
   const isCached = b.binary("===", b.member(file.runtime("constructors"), slot), fn);
   e.forget();
   return b.conditional(b.logical("||", isCached, file.call("enterNew", fn, slot)), direct, indirect);

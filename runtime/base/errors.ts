@@ -25,8 +25,8 @@ export const RUNTIME_ERRORS = {
     "Split the work with `yield`, or block before writing.",
   ],
   "block-without-log": [
-    "The fragment has to block at @, in code that was loaded after it had stopped keeping an undo log.",
-    "Import that module at the top of the file, or put a `yield` after loading it.",
+    "The fragment has to block at @, but stopped its undo log before that module was loaded.",
+    "Put a `yield` after loading it.",
   ],
   "stale-output": ["@ was compiled by another version of ame-lang.", "Compile it again."],
   "mixed-modes": ["@ was compiled in % mode, and @ in % mode.", "Compile every module of a program in one mode."],

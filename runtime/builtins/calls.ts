@@ -9,7 +9,7 @@ import { ADDED } from "../memory/slots.js";
 import { supervisor } from "../memory/supervisor.js";
 import { ALL } from "../memory/transaction.js";
 import { logAddition, prepare } from "../memory/writes.js";
-import { NO_ARGUMENTS, useCallees, type Behaviour, type Constructor } from "../tasks/callees.js";
+import { useCallees, type Behaviour, type Constructor } from "../tasks/callees.js";
 import { followContexts } from "../tasks/context.js";
 import { irrevocable } from "../tasks/effects.js";
 import { continuation, enterCompiled, suspend, type Callable } from "../tasks/frames.js";
@@ -121,10 +121,18 @@ function meet(fn: unknown, slot: number, self: unknown): boolean {
 }
 
 /** Makes the call that `enter` refused. `text` is the callee as it was written. */
-export function indirect(site: Site, args: unknown[] = NO_ARGUMENTS, text?: string): unknown {
-  const { fn, self, name, via, slot } = refused;
+export function indirect(site: Site, text: string, ...args: unknown[]): unknown {
+  return callRefused(site, args, text);
+}
+
+export function unnamed(site: Site, ...args: unknown[]): unknown {
+  return callRefused(site, args, refused.name);
+}
+
+function callRefused(site: Site, args: unknown[], text?: string): unknown {
+  const { fn, self, via, slot } = refused;
   refused.fn = refused.self = null;
-  return call(fn, self, args, via, site, slot, text ?? name);
+  return call(fn, self, args, via, site, slot, text);
 }
 
 /** Whether a method of an array such as `map`, whose callback is compiled and cannot wait, may be called directly. */

@@ -16,7 +16,7 @@ export {
   constructedBase,
   constructorResult,
 } from "../builtins/calls.js";
-export { constructors, enter, indirect, enterNew, enterWithCallback, keepName } from "../builtins/calls.js";
+export { constructors, enter, indirect, unnamed, enterNew, enterWithCallback, keepName } from "../builtins/calls.js";
 export { definingFields, nativeCall, readOnly } from "../builtins/calls.js";
 export { checkResult, delegate, delegated, delegateTo, generator, generatorFunction } from "../builtins/generators.js";
 export { markGeneratorMethod, produce, returns } from "../builtins/generators.js";

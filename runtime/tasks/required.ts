@@ -15,7 +15,13 @@ export function loadInFragment(body: Callable, site: Site): undefined {
   // In stepped code another fragment could find the module loaded while this one is yet to commit.
   if (unload !== undefined && r.tx !== OUTSIDE && !r.stepped) {
     hold({ undo: unload });
-    enterCompiled(body, undefined, [], 0);
+    // The fragment may yet block, so this top level must not stop its log.
+    r.pinned++;
+    try {
+      enterCompiled(body, undefined, [], 0);
+    } finally {
+      r.pinned--;
+    }
     return;
   }
   // The module stays loaded, so its writes have to stay too, and a rollback says so.
