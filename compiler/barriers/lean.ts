@@ -24,10 +24,10 @@ function tracked(e: Emitter, barrier: b.Expr, value: b.Expr): b.Expr {
 }
 
 /** A read that has two forms: one that reports, and the plain one. */
-type Read = t.ConditionalExpression & { consequent: t.CallExpression; isRead: true };
+type Read = t.ConditionalExpression & { isRead: true };
 const isRead = (node: t.Node): node is Read => "isRead" in node;
 
-/** `o.a[i]` → `$track ? $.get(o, "a", i) : o.a[i]`. The object may itself be such a read. */
+/** `o.a[i]` → `$track ? $.get($.read(o, "a").a, i) : o.a[i]`. The object may itself be such a read. */
 function read(e: Emitter, { object, key, node }: Property): b.Expr {
   const name = typeof key === "string" ? b.string(key) : (key as b.Expr);
   if (object.type === "Super") {
@@ -35,10 +35,13 @@ function read(e: Emitter, { object, key, node }: Property): b.Expr {
       return tracked(e, e.file.call("read", b.THIS, name), access({ object, key, node }, key));
     return access({ object, key, node }, b.conditional(e.track, e.file.call("readKey", b.THIS, name), name));
   }
-  const [path, plain] = isRead(object)
-    ? [object.consequent.arguments as b.Expr[], object.alternate]
-    : [[object], object];
-  const reported = b.at(e.file.call("get", ...path, name), node);
+  const [before, plain] = isRead(object) ? [object.consequent, object.alternate] : [object, object];
+  // The shorter form is the slower while reads are tracked, which a package's seldom are.
+  const path = isRead(object) && before.type === "CallExpression" ? (before.arguments as b.Expr[]) : [before];
+  const reported =
+    typeof key === "string" && e.file.dialect
+      ? access({ object: e.file.call("read", before, name), key, node }, key)
+      : b.at(e.file.call("get", ...path, name), node);
   return Object.assign(b.conditional(e.track, reported, access({ object: plain, key, node }, key)), { isRead: true });
 }
 
@@ -166,7 +169,7 @@ function call(e: Emitter, call: DynamicCall): b.Expr {
   if (kind === "changer" && /^(set|add)$/.test(method!) && args[0] && args[0].type !== "SpreadElement")
     operands.push(args[0]);
   const callback = withCallback(e, call);
-  if (!callback && "arguments" in node) passing(e, node.arguments, args);
+  if ("arguments" in node) passing(e, node.arguments, args);
 
   const make = (via: b.Expr): b.Expr => {
     const site = file.site(node);

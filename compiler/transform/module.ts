@@ -74,9 +74,11 @@ function location(file: File, variable: Variable): b.Stmt {
   const value = file.id("value");
   const binding = b.id(variable.name);
   const accessors = [b.arrow([], binding), b.arrow([value], b.assign(binding, value))];
+  const made = b.pure(file.call("variable", b.string(variable.name), ...accessors));
+  const aliases = variable.exportedAs.map(b.string);
   return b.declare("var", [
     moduleLocation(file, variable),
-    b.pure(file.call("variable", b.string(variable.name), ...accessors, ...variable.exportedAs.map(b.string))),
+    aliases.length > 0 ? b.pure(file.call("exporting", made, ...aliases)) : made,
   ]);
 }
 

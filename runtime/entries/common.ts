@@ -39,7 +39,7 @@ export {
   parameter,
   readImport,
 } from "../memory/variables.js";
-export { uninitialized, variable, writeVariable } from "../memory/variables.js";
+export { exporting, uninitialized, variable, writeVariable } from "../memory/variables.js";
 export { inherited, watches, noteAccessor, overwrite, writeElement, write } from "../memory/writes.js";
 export { writeField } from "../memory/writes.js";
 export { async } from "../tasks/async-functions.js";

@@ -7,7 +7,6 @@ import { maskOf } from "../memory/masks.js";
 import { BLOCK, r, WAIT } from "../memory/registers.js";
 import { supervisor } from "../memory/supervisor.js";
 import { ENTRY, KEYS, OUTSIDE, SHORT_LOG, Transaction, type Slot } from "../memory/transaction.js";
-import { seeThroughNamespaces } from "../memory/variables.js";
 import { Waiting } from "../memory/waiter.js";
 import { releaseWoken, waiters, wake } from "../memory/waiters.js";
 import { firstFork, releaseEffects, rollBack, undoTo } from "../tasks/effects.js";
@@ -25,7 +24,7 @@ const CREDIT = 8;
 const GUESS_LIMIT = 512;
 
 /** From this length of the log on, new objects are stamped, and writes to them are left out of it. */
-const STAMP_FROM = ENTRY << 9;
+const STAMP_FROM = SHORT_LOG;
 
 const UNUSUAL = CANCEL_PENDING | UNPROTECTED | IN_ATOMIC | THROWS;
 
@@ -71,7 +70,6 @@ export function stopLogging(): void {
 
 function publish({ log, length }: Transaction): void {
   for (let at = 0; at < length; at += ENTRY) {
-    if ((maskOf(log[at + 2]) & waiters.mask) === 0) continue;
     wake(log[at + 1] as object, log[at + 2]);
     if ((log[at] as Slot).structural) wake(log[at + 1] as object, KEYS);
   }
@@ -229,7 +227,7 @@ function parkOnReads(task: Task, site: Site, forkSite: Site | null): void {
   waiting.credit = CREDIT;
   waiting.site = site;
   waiting.forkSite = forkSite;
-  seeThroughNamespaces(waiting);
+  supervisor.seeThrough?.(waiting);
   parkTask(task);
 }
 

@@ -1,4 +1,5 @@
 // Which objects a fragment created. Writes to them need no undo, and must not get one when they leave in an exception.
+import type { Site } from "../base/values.js";
 import { newEpoch, tick } from "./log.js";
 import { r } from "./registers.js";
 import { supervisor } from "./supervisor.js";
@@ -77,13 +78,19 @@ export function isFresh(object: object): boolean {
 /** V8 runs a regular expression slowly once its shape has changed, so those are not stamped. */
 const patternAges = new WeakMap<object, Age>();
 
+/**
+ * The `atomic` blocks that have once been long. They stamp from their start: V8 makes a loop much quicker if the barriers
+ * in it have never had to log.
+ */
+const longBlocks = new Set<Site>();
+
 /** Gives false if the object has to be stamped. */
 function list(object: object): boolean {
   const tx = r.tx;
   supervisor.stampBirths ??= stampAll;
   if (r.stepped) supervisor.born(object);
   if (tx === OUTSIDE) return true;
-  if (tx.births >= LISTED || tx.rare?.age) return false;
+  if (tx.births >= LISTED || tx.rare?.age || (tx.mark !== null && longBlocks.has(tx.mark.site))) return false;
   tx.born[tx.births++] = object;
   return true;
 }
@@ -124,6 +131,7 @@ function stamp(object: object, age: Age): void {
 export function stampBirths(tx: Transaction): void {
   const state = rare(tx);
   const fragment = state.age?.fragment ?? { start: (outermost(tx.mark)?.start ?? tick()) - 1 };
+  if (!state.age && tx.mark !== null && !r.stepped) longBlocks.add(tx.mark.site);
   const ageUnder = (mark: Mark | null): Age => {
     const time = mark?.start ?? fragment.start;
     return { fragment, time, skips: time };

@@ -4,7 +4,7 @@ import { Field } from "./slots.js";
 import { ALL, KEYS } from "./transaction.js";
 
 /** Every key's bit. It is not negative, as only the mask of a fragment that logs everything is. */
-const EVERY_BIT = 0x3fffffff;
+export const EVERY_BIT = 0x3fffffff;
 
 export function maskOf(key: unknown): number {
   if (typeof key === "string") return nameBit(key);

@@ -1,5 +1,5 @@
 import { Transaction, type Mark, type Slot } from "./transaction.js";
-import type { Waiter } from "./waiter.js";
+import { Waiting, type Waiter } from "./waiter.js";
 /** All that memory needs of the layers above it. */
 export interface Supervisor {
   // The machine that runs the program sets these.
@@ -18,6 +18,8 @@ export interface Supervisor {
   // These are null until a program uses what needs them, so that others neither run nor bundle it.
   /** Stamps the objects that a long transaction has created so far, and gives the test for them. */
   stampBirths: ((tx: Transaction) => (mark: Mark | null, object: object) => boolean) | null;
+  /** Puts the exported variables in place of a module namespace among the reads. */
+  seeThrough: ((waiting: Waiting) => void) | null;
   /** Regions: sees every access, and may block or throw. */
   guard: ((target: object, writing: boolean) => void) | null;
   /** Regions: sets `guard` when the next fragment begins. */
@@ -32,6 +34,7 @@ export interface Supervisor {
 
 export const supervisor = {
   stampBirths: null,
+  seeThrough: null,
   guard: null,
   startGuard: null,
   bufferOf: null,

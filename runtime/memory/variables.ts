@@ -4,7 +4,9 @@ import { change } from "./log.js";
 import { read } from "./reads.js";
 import { r } from "./registers.js";
 import { VALUE } from "./slots.js";
+import { supervisor } from "./supervisor.js";
 import { OUTSIDE } from "./transaction.js";
+import { Waiting } from "./waiter.js";
 import { prepare } from "./writes.js";
 
 export interface Variable {
@@ -107,10 +109,14 @@ export function assignConstant(): never {
 const exported: ModuleVariable[] = [];
 const exportedNames = new Set<unknown>();
 
-export function variable(name: string, get: () => unknown, set: (value: unknown) => void, ...exportedAs: string[]) {
-  const result = new ModuleVariable(name, get, set);
-  if (exportedAs.length > 0) exported.push(result);
-  for (const alias of exportedAs) exportedNames.add(alias);
+export function variable(name: string, get: () => unknown, set: (value: unknown) => void): ModuleVariable {
+  return new ModuleVariable(name, get, set);
+}
+
+export function exporting(result: ModuleVariable, ...aliases: string[]): ModuleVariable {
+  exported.push(result);
+  for (const alias of aliases) exportedNames.add(alias);
+  supervisor.seeThrough = seeThroughNamespaces;
   return result;
 }
 
@@ -166,7 +172,7 @@ export function variableBehind(target: object, key: unknown): ModuleVariable | n
 }
 
 /** The same for a list of reads, in place. */
-export function seeThroughNamespaces({ reads, length }: { reads: unknown[]; length: number }): void {
+function seeThroughNamespaces({ reads, length }: Waiting): void {
   for (let at = 0; exportedNames.size !== 0 && at < length; at += 2) {
     const variable = variableBehind(reads[at] as object, reads[at + 1]);
     if (variable !== null) reads.splice(at, 2, variable, "v");

@@ -1,11 +1,11 @@
 // Blocked waiters, and the locations that wake them.
 import { boundary } from "./boundary.js";
-import { readMask } from "./masks.js";
+import { EVERY_BIT, readMask } from "./masks.js";
 import { r } from "./registers.js";
 import { supervisor } from "./supervisor.js";
 import { ALL } from "./transaction.js";
 import { addToIndex, FEW_READS, indexed, isIndexed, lookUpWaiters, removeFromIndex } from "./waiter-index.js";
-import { PARKED, type Waiter } from "./waiter.js";
+import { PARKED, Waiting, type Waiter } from "./waiter.js";
 
 /** Something to know of while a waiter waits, such as a timer. It is read like a location, under the key `INTEREST`. */
 export interface Interest {
@@ -47,17 +47,18 @@ export function park(waiter: Waiter): void {
   waiters.count++;
   const { reads, length } = waiting;
   let plain = length <= FEW_READS;
-  let mask = 0;
-  for (let at = 1; at < length; at += 2) {
-    const key = reads[at];
-    if (typeof key === "symbol" && key === INTEREST) plain = false;
-    mask |= readMask(key);
-  }
-  waiters.mask |= waiting.mask = mask;
-  r.watch |= mask;
+  for (let at = 1; at < length; at += 2) if (typeof reads[at] === "symbol" && reads[at] === INTEREST) plain = false;
   if (!plain) return moveToIndex(waiter);
+  // Where every fragment logs, working out the bits would cost a short wait more than they save.
+  r.watch |= waiters.mask |= waiting.mask = r.blocksAnywhere ? EVERY_BIT : maskOfReads(waiting);
   if (recent.length === RECENT) moveToIndex(recent.shift()!);
   recent.push(waiter);
+}
+
+function maskOfReads({ reads, length }: Waiting): number {
+  let mask = 0;
+  for (let at = 1; at < length; at += 2) mask |= readMask(reads[at]);
+  return mask;
 }
 
 function moveToIndex(waiter: Waiter): void {
@@ -65,7 +66,7 @@ function moveToIndex(waiter: Waiter): void {
   const { reads, length } = waiting;
   // A list that has grown has room to spare, which a long wait should not keep.
   if (reads.length > 4) waiting.reads = reads.slice(0, length);
-  waiters.indexMask |= waiting.mask;
+  r.watch |= waiters.mask |= waiters.indexMask |= waiting.mask = maskOfReads(waiting);
   addToIndex(waiter, waiting);
   for (let at = 0; at < length; at += 2) if (reads[at + 1] === INTEREST) (reads[at] as Interest).watch(waiter);
 }
@@ -125,7 +126,8 @@ export function wake(target: object, key: unknown): void {
   const buffer = supervisor.bufferOf?.(target);
   if (buffer) wake(buffer, ALL);
   for (let i = 0; i < recent.length; i++) collectIfReader(recent[i], target, key);
-  if ((waiters.indexMask & readMask(key)) !== 0) lookUpWaiters(target, key, collect, collectIfReader);
+  if (indexed.length !== 0 && (waiters.indexMask & readMask(key)) !== 0)
+    lookUpWaiters(target, key, collect, collectIfReader);
 }
 
 /** Schedules the waiters that `wake` found, oldest first. */

@@ -50,7 +50,9 @@ export const isIndex = (key: unknown): boolean => typeof key === "number" && key
 /** Logs that `target` is about to get a property. */
 export function logAddition(target: object, key: PropertyKey): void {
   if (typeof key === "number" && Array.isArray(target) && key >= target.length) {
-    change(VALUE, target, "length", target.length);
+    // Another fragment may have yet to write a greater length back.
+    prepare(target, "length");
+    if (key >= target.length) change(VALUE, target, "length", target.length);
   }
   if (!isIndex(key)) supervisor.orders?.get(target)?.append(typeof key === "number" ? String(key) : key);
   change(ADDED, target, key, undefined);

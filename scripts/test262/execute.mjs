@@ -108,6 +108,8 @@ class Realm {
     if (!mode) return;
     const { host, runtime } = loadRuntime(this.context, mode);
     host.warn = () => {};
+    // These tests never block, so their fragments would otherwise keep no log.
+    runtime.registers.blocksAnywhere = process.env.AME_LOG === "1";
     this.runtime = runtime;
   }
 }

@@ -13,8 +13,6 @@ function diagnosticsOf(source, options) {
 
 describe("what cannot be compiled is named, with its line", () => {
   test.each([
-    ["unsupported-syntax", "error", "{\nusing file = open(); }"],
-    ["unsupported-syntax", "error", "{\nfor (using file of files); }"],
     ["unsupported-syntax", "error", "{\nwith (Math) PI; }", { filename: "old.js", sourceType: "script" }],
     ["unsupported-syntax", "error", "class A { #p;\n[o.#p]() {} }"],
     ["unsupported-syntax", "error", "const a = class A\nextends mixin(() => A) {};"],

@@ -50,5 +50,11 @@ test.each([
   ["bad-tsconfig", { "main.ame": "", "tsconfig.json": '{ "compilerOptions": { "stricter": true } }' }],
 ])("ame check reports %s", async (code, files, ...flags) => {
   const { stdout } = await folderWith(files).ame("check", "main.ame", "--json", ...flags);
-  expect(JSON.parse(stdout).diagnostics).toMatchObject([{ code }]);
+  // A call that cannot be followed leaves both proofs open.
+  const codes = code === "separation-unknown" ? ["atomicity-unknown", code] : [code];
+  expect(
+    JSON.parse(stdout)
+      .diagnostics.map((it) => it.code)
+      .sort(),
+  ).toEqual(codes);
 });

@@ -99,7 +99,7 @@ export class Variable {
     readonly scope: Scope | null,
   ) {
     this.name = this.output = this.inClosures = id.name;
-    this.offset = id.start ?? 0;
+    this.offset = scope === null ? 0 : (id.start ?? 0);
   }
 
   /** The function, program or instance field that declares it. */
