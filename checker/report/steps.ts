@@ -61,7 +61,13 @@ export function layOut(timeline: Timeline, sources: Record<string, string>, { ro
 
 const rowsOf = ({ steps }: Layout): number => steps.reduce((sum, { startsLine }) => sum + (startsLine ? 2 : 1), 0);
 
-function arrange(events: Shown[], { tasks }: Timeline, lineAt: LineFinder, folds: boolean, [gapFrom, gapTo] = [0, 0]): Layout {
+function arrange(
+  events: Shown[],
+  { tasks }: Timeline,
+  lineAt: LineFinder,
+  folds: boolean,
+  [gapFrom, gapTo] = [0, 0],
+): Layout {
   const isKept = (index: number): boolean => index < gapFrom || index >= gapTo;
   const needsLane = ({ kind, site }: Shown, index: number): boolean => isKept(index) && (kind !== "fold" || !!site);
   const shown = new Set(events.filter(needsLane).map(({ task }) => task));
