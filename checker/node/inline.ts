@@ -9,7 +9,7 @@ import { isCompiled } from "../../runtime/base/contract.js";
 import { consoleTo } from "../../runtime/builtins/output.js";
 import "../../runtime/lean/machine.js";
 import { scheduler as tasks, useScheduler } from "../../runtime/tasks/loop.js";
-import { explore, exploreOne, printInRun, staged } from "../search/engine.js";
+import { explore, exploreOne, staged } from "../search/engine.js";
 import { replace } from "../search/environment.js";
 import { libraryOf } from "../search/events.js";
 import type { Program, SearchOptions } from "../search/program.js";
@@ -19,8 +19,8 @@ import { parseSchedule } from "../search/schedule.js";
 import { Stage, type Loader } from "../search/stage.js";
 import { scheduler, timerPromises, timers } from "../search/timeouts.js";
 import { asking } from "../search/turns.js";
-import { catchStrayErrors, containProcess, node } from "./surroundings.js";
-import { standInsFor, watchGlobals } from "./watched.js";
+import { catchStrayErrors, containProcess, node, writeInRun } from "./surroundings.js";
+import { loadFetch, standInsFor, watchGlobals } from "./watched.js";
 
 const require = createRequire(import.meta.url);
 const INSTALLATION = fileURLToPath(new URL("../../", import.meta.url));
@@ -29,6 +29,7 @@ const MODULES = "fs fs/promises child_process crypto dgram dns dns/promises http
 const inProgram = new AsyncLocalStorage<true>();
 const owns = (): boolean => active !== null && inProgram.getStore() === true;
 let queue: Promise<unknown> = Promise.resolve();
+let fetchLoaded: Promise<void> | undefined;
 
 function read(file: string): string | undefined {
   if (libraryOf(file) !== undefined || resolve(file).startsWith(INSTALLATION)) return undefined;
@@ -41,14 +42,13 @@ function read(file: string): string | undefined {
 
 /** The function has imported these already, so they are changed in place. */
 function replaceModules(): (() => void)[] {
-  const write = (text: unknown): boolean => (printInRun(String(text)), true);
   const promises = require("node:timers/promises") as { scheduler: object };
   return [
     replace(require("node:timers"), timers, owns),
     replace(promises, timerPromises, owns),
     replace(promises.scheduler, scheduler, owns),
-    replace(console, consoleTo(write, write, null), owns),
-    ...[process.stdout, process.stderr].map((stream) => replace(stream, { write }, owns)),
+    replace(console, consoleTo(writeInRun, writeInRun, null), owns),
+    ...[process.stdout, process.stderr].map((stream) => replace(stream, { write: writeInRun }, owns)),
     ...MODULES.split(" ").map((name) => replace(require(name), standInsFor(require(name), `node:${name}`), owns)),
   ];
 }
@@ -84,6 +84,7 @@ async function searchNow(body: () => unknown, options: SearchOptions, text?: str
   const schedule = text === undefined ? undefined : parseSchedule(text);
   const program: Program = { mode: "strong", code: "", sources: {}, uncompiled: { "ame-lang/function": String(body) } };
   const loader: Loader = { compiled: false, reset() {}, load: () => body() };
+  await (fetchLoaded ??= loadFetch());
   const restorers = [...replaceModules(), watchGlobals(owns), watchTasks(), watchResources(), catchStrayErrors(owns)];
   const [contained, release] = containProcess(owns);
   // Node looks for source maps with the very functions that are watched.

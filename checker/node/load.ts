@@ -1,7 +1,7 @@
 // Compiles a program and all that it imports into what the explorer runs.
 import { realpathSync } from "node:fs";
 import { isBuiltin } from "node:module";
-import { dirname } from "node:path";
+import { dirname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { transform, type Loader, type Plugin } from "esbuild";
 import type { Diagnostic } from "../../compiler/diagnostics/diagnostic.js";
@@ -14,6 +14,7 @@ import { factsOf } from "../../runtime/base/mode-names.js";
 import { WATCHED, type Program } from "../search/program.js";
 import { bundle } from "../../integrations/bundle/build.js";
 import { link } from "../search/link.js";
+import { delayImports } from "./imports.js";
 import { Mocks, type MockOptions } from "./mocks.js";
 
 interface Loaded {
@@ -34,6 +35,7 @@ function metaOf(file: string, main: boolean): Record<string, string> {
 function namesFor(file: string, main: boolean, isPlain: boolean): Record<string, string> {
   return {
     ...metaOf(file, main),
+    "import.meta.resolve": "require.resolve",
     "require.main": main ? "module" : "undefined",
     ...(isPlain ? { "process.getBuiltinModule": "require.watched" } : {}),
   };
@@ -67,6 +69,7 @@ export async function load(file: string, { mock = {}, ...given }: Options & Mock
   const plugin = (inWorker: boolean): Plugin => ({
     name: "ame-explore",
     setup(build) {
+      if (!inWorker) delayImports(build);
       build.onResolve({ filter: /./ }, ({ path, importer, kind }) => {
         if (kind === "entry-point") return undefined;
         const standIn = mocks.find(path, importer);
@@ -88,10 +91,12 @@ export async function load(file: string, { mock = {}, ...given }: Options & Mock
           contents = withInlineMap(compiled, path);
         }
         const loader = isPlain ? (/(?:ts|[jt]sx)$/.exec(path)?.[0] as Loader | undefined) : undefined;
-        if (!/import\.meta|__(?:file|dir)name|require\.main|getBuiltinModule/.test(contents)) {
+        // A bundle renames classes, and an error's name is often its class's.
+        const keepNames = isPlain && /\bclass\b|\.name\b/.test(contents);
+        if (!keepNames && !/import\.meta|__(?:file|dir)name|require\.main|getBuiltinModule/.test(contents)) {
           return { contents, loader: loader ?? "js" };
         }
-        const settings = { define: namesFor(path, main, isPlain), loader, sourcefile: path };
+        const settings = { define: namesFor(path, main, isPlain), loader, keepNames, sourcefile: path };
         // A file that does not parse is reported by the build, with its line.
         const named = await transform(contents, { ...settings, sourcemap: "inline" }).catch(() => null);
         return named ? { contents: named.code, loader: "js" } : { contents, loader: loader ?? "js" };
@@ -116,13 +121,17 @@ export async function load(file: string, { mock = {}, ...given }: Options & Mock
     plugins: [plugin(false)],
   });
   mocks.checkAllUsed();
-  const code = `${link(files[0].text)}\n//# sourceURL=${pathToFileURL(outfile).href}`;
+  const isStrict = sources.length !== 0 || !uncompiled.every(([file, text]) => isCommonJs(resolve(file), text));
+  const code = `${link(files[0].text, isStrict)}\n//# sourceURL=${pathToFileURL(outfile).href}`;
   const { mode = "strong" } = options;
   const separated = mode !== "strong" && factsOf(mode).retries && (await isSeparated(entry, project));
   const commonJs = isCommonJs(entry, readSource(entry));
+  const unseen = warnings
+    .filter(({ code }) => code === "legacy-match")
+    .map(({ message, file, line, column }) => ({ message, site: `${file}:${line}:${column}` }));
   // Files are loaded in whatever order they are read.
   return {
-    program: { mode, code, separated, commonJs, sources: byName(sources), uncompiled: byName(uncompiled) },
+    program: { mode, code, separated, commonJs, unseen, sources: byName(sources), uncompiled: byName(uncompiled) },
     warnings,
   };
 }

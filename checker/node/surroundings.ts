@@ -3,9 +3,10 @@ import { AsyncResource } from "node:async_hooks";
 import { createRequire, isBuiltin } from "node:module";
 import { isAbsolute } from "node:path";
 import { fileURLToPath } from "node:url";
+import { types } from "node:util";
 import { promiseHooks } from "node:v8";
 import { displayPath } from "../../compiler/base/host.js";
-import { failRun } from "../search/engine.js";
+import { failRun, printInRun } from "../search/engine.js";
 import { WATCHED } from "../search/program.js";
 import { active } from "../search/run.js";
 import type { Surroundings } from "../search/stage.js";
@@ -39,6 +40,8 @@ export const node: Surroundings = {
       return isAbsolute(file) ? [displayPath(file) + place] : [];
     });
   },
+  isProxy: types.isProxy,
+  handles: (error) => handOver?.(error, STRAY[1]) ?? false,
   keepContext() {
     const context = new AsyncResource("Timeout", { requireManualDestroy: true });
     return (action) => context.runInAsyncScope(action);
@@ -46,6 +49,8 @@ export const node: Surroundings = {
 };
 
 const STRAY = ["unhandledRejection", "uncaughtException"];
+/** Calls the program's own listeners for uncaught errors, if it has any. */
+let handOver: ((error: unknown, origin: string) => boolean) | null = null;
 
 /**
  * Makes an error that nothing catches end the run, and not the thread, unless the program has a handler of its own. Gives
@@ -60,18 +65,24 @@ export function catchStrayErrors(owns?: () => boolean): () => void {
       return others[at].forEach((other) => other(...args));
     }
     if (emitter.listenerCount(event) > 1) return;
-    if (at === 0 && emitter.listenerCount(STRAY[1]) > 1) emitter.emit(STRAY[1], args[0], event);
-    else failRun(args[0]);
+    if (!handOver!(args[0], event)) failRun(args[0]);
   });
+  handOver = (error, origin) => {
+    const theirs = emitter.rawListeners(STRAY[1]).filter((listener) => listener !== handlers[1]);
+    for (const listener of theirs) listener.call(process, error, origin);
+    return theirs.length !== 0;
+  };
   STRAY.forEach((event, at) => {
     for (const other of others[at]) emitter.off(event, other);
-    emitter.on(event, handlers[at]);
+    emitter.prependListener(event, handlers[at]);
   });
-  return () =>
+  return () => {
+    handOver = null;
     STRAY.forEach((event, at) => {
       emitter.off(event, handlers[at]);
       for (const other of others[at]) emitter.on(event, other);
     });
+  };
 }
 
 /** Keeps what a run does to `process` within that run. Gives what the explorer needs for it, and a function that stops it. */
@@ -101,4 +112,12 @@ export function containProcess(owns?: () => boolean): [Surroundings, release: ()
     Object.assign(process, { exit, exitCode });
   };
   return [{ afresh, exitCode: () => Number(process.exitCode ?? 0) }, release];
+}
+
+/** Stands in for the `write` of standard output and of standard error. */
+export function writeInRun(chunk: unknown, ...rest: unknown[]): boolean {
+  printInRun(chunk instanceof Uint8Array ? Buffer.from(chunk).toString() : String(chunk));
+  const written = rest.at(-1);
+  if (typeof written === "function") process.nextTick(written);
+  return true;
 }

@@ -44,7 +44,7 @@ function watch(fn: Callable, name: string, beyond: "io" | "nondeterministic"): C
 
 /** Stand-ins for those functions of a module that reach beyond the program. */
 export function standInsFor(module: object, name: string): Record<string, Callable> {
-  const standIns: Record<string, Callable> = {};
+  const standIns = Object.create(null) as Record<string, Callable>;
   for (const [key, { value, get }] of Object.entries(Object.getOwnPropertyDescriptors(module))) {
     const beyond = beyondOf(`${name}.${key}`);
     // Other getters may load more of Node, or warn that they are deprecated.
@@ -61,8 +61,27 @@ export function watchedModule(module: object, name: string): object {
     const inner: unknown = Reflect.get(module, part);
     if (isObject(inner)) standIns[part] = watchedModule(inner, `${name}/${part}`);
   }
+  if (typeof module === "function") {
+    const callable = beyondOf(name) ? watch(module as Callable, name, "io") : module;
+    return new Proxy(callable, { get: (_, key) => standIns[key as string] ?? Reflect.get(module, key) });
+  }
   const descriptors = { ...Object.getOwnPropertyDescriptors(module), ...Object.getOwnPropertyDescriptors(standIns) };
   return Object.create(Object.getPrototypeOf(module), descriptors) as object;
+}
+
+/** The first use of `Response` or its kin makes Node compile a parser, which must not be taken for the program's I/O. */
+export async function loadFetch(): Promise<void> {
+  const { compile, instantiate } = WebAssembly;
+  const pending: Promise<unknown>[] = [];
+  const noted = (real: unknown): Callable =>
+    function (...args) {
+      pending.push(Reflect.apply(real as Callable, this, args) as Promise<unknown>);
+      return pending.at(-1);
+    };
+  const restore = replace(WebAssembly, { compile: noted(compile), instantiate: noted(instantiate) });
+  new Headers();
+  for (const step of pending) await Promise.allSettled([step]);
+  restore();
 }
 
 /** Gives a function that puts the globals back. */
@@ -71,6 +90,8 @@ export function watchGlobals(owns?: () => boolean): () => void {
   const subtle = crypto && Object.keys(Object.getPrototypeOf(crypto.subtle)).join(" ");
   const groups: [holder: object | undefined, names: string | undefined, beyond: "io" | "nondeterministic"][] = [
     [globalThis, "fetch WebSocket EventSource MessageChannel BroadcastChannel", "io"],
+    [globalThis, "CompressionStream DecompressionStream", "io"],
+    [Blob.prototype, "arrayBuffer bytes stream text", "io"],
     [crypto, "randomUUID getRandomValues", "nondeterministic"],
     [crypto?.subtle, subtle, "io"],
     [process, "kill chdir", "io"],
@@ -84,5 +105,10 @@ export function watchGlobals(owns?: () => boolean): () => void {
     const standIns = present.map((name) => [name, watch(Reflect.get(holder, name), name, beyond)]);
     return replace(holder, Object.fromEntries(standIns), owns);
   });
+  const stdin = Reflect.getOwnPropertyDescriptor(process, "stdin")!;
+  const watched = stdin.get && watch(stdin.get, "process.stdin", "io");
+  if (watched)
+    Reflect.defineProperty(process, "stdin", { get: () => (owns?.() === false ? stdin.get! : watched).call(process) });
+  restorers.push(() => void Reflect.defineProperty(process, "stdin", stdin));
   return () => restorers.forEach((restore) => restore());
 }

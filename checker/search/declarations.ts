@@ -1,5 +1,6 @@
 // A constant has no barriers, but a task can still use it before or after its declaration has run. These let reduction
 // see that.
+import { isProxy } from "../../runtime/memory/reads.js";
 import * as variables from "../../runtime/memory/variables.js";
 import { exposed } from "../../runtime/stepped/exposure.js";
 import { active } from "./run.js";
@@ -20,7 +21,8 @@ export function countUndeclared(): number {
   let count = 0;
   for (const values of exposed.modules!) {
     for (const value of values()) {
-      if ((value instanceof variables.ModuleVariable ? value.v : value) === variables.uninitialized) count++;
+      if (!isProxy(value) && (value instanceof variables.ModuleVariable ? value.v : value) === variables.uninitialized)
+        count++;
     }
   }
   return count;

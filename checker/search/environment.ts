@@ -56,13 +56,18 @@ export function countJob(): void {
   if (active?.microtasks.primed) active.microtasks.jobs++;
 }
 
+function checkAfterJob(): void {
+  if (active?.microtasks.running) active.model.check();
+}
+
 /** `queueMicrotask` or `process.nextTick`, made to tell of its callbacks. */
 function counted(real: Callable): Callable {
   return new Proxy(real, {
     apply(_, self, args) {
       if (active?.microtasks.running === false) active.microtasks.primed = true;
       real(countJob);
-      return Reflect.apply(real, self, args);
+      Reflect.apply(real, self, args);
+      real(checkAfterJob);
     },
   });
 }
@@ -146,7 +151,7 @@ export function enterEnvironment({ live, compiled, surroundings: { owns } }: Sta
     replace(performance, { now: readClock, timeOrigin: EPOCH }, owns),
     replace(AbortSignal, { timeout: timeoutSignal }, owns),
     replace(process ?? {}, { hrtime, uptime }, owns),
-    ...(compiled ? deferrers : []).map(({ holder, name, standIn }) => replace(holder, { [name]: standIn })),
+    ...deferrers.map(({ holder, name, standIn }) => replace(holder, { [name]: standIn }, owns)),
   ];
   restorers.push(replace(RealDate.prototype, { constructor: Date }));
   return () => restorers.reverse().forEach((restore) => restore());

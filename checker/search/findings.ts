@@ -67,10 +67,13 @@ export class Findings {
     }
     if (run.halt?.kind === "livelock") return this.goesRound(run, false, run.halt.site);
     const ending = endingOf(run);
-    this.failed ||= ending.end !== "done";
-    this.main[mainHasEnded(run) || ending.end === "done" ? "ends" : "fails"] = true;
     const lingering = this.stage.omissions.size === 0 && this.stage.surroundings.lingering?.();
     if (lingering) this.stage.omit("unsupported", `The program started real work (${lingering}), which was left out.`);
+    if (ending.end === "blocked" && run.deaf) {
+      return this.stage.omit("unsupported", "Runs came to a stop that may be a wait for that I/O, and were left out.");
+    }
+    this.failed ||= ending.end !== "done";
+    this.main[mainHasEnded(run) || ending.end === "done" ? "ends" : "fails"] = true;
     const key = keyOf(ending);
     const known = this.outcomes.get(key);
     if (known !== undefined && known.path.length <= run.path.length) return;

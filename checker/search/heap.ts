@@ -118,6 +118,8 @@ export class HeapDigest extends Digest {
   private contents(object: object): void {
     const state = exposed.states.get(object);
     if (state !== undefined) return this.values(state);
+    // Even `instanceof` would run a trap, or throw once the proxy is revoked.
+    if (isProxy(object) || this.observer.run.stage.surroundings.isProxy?.(object)) return this.hidden(object);
     if (typeof object === "function") return this.function(object);
     if (object instanceof ModuleVariable) return this.exposure(() => [object.v]);
     // Places are known by these names, so states that differ in them cannot stand in for each other.
@@ -127,7 +129,6 @@ export class HeapDigest extends Digest {
     if (object instanceof Frame) return this.frames(object);
     if (object instanceof Field) return this.text(object.name);
     if (object instanceof Import) return;
-    if (isProxy(object)) return this.hidden(object);
     const prototype = getPrototypeOf(object);
     if (prototype === Array.prototype) return this.array(object as unknown[]);
     if (prototype === Object.prototype) return isMark(object) ? this.mark(object) : this.properties(object);

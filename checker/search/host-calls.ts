@@ -11,6 +11,10 @@ import type { Stage } from "./stage.js";
 
 const { process } = globalThis as Partial<typeof globalThis>;
 
+const RESIZERS = new WeakSet<object>(
+  ["resize", "transfer", "transferToFixedLength"].flatMap((name) => Reflect.get(ArrayBuffer.prototype, name) ?? []),
+);
+
 /** Comes before a call or a construction. */
 function noteUse(run: Run, { beyond }: Behaviour, fn: Callable, self: unknown, args: unknown[], site: Site): void {
   const { observer, stage } = run;
@@ -19,6 +23,8 @@ function noteUse(run: Run, { beyond }: Behaviour, fn: Callable, self: unknown, a
     // The console keeps counters, timers and groups.
     const isKept = self === console && /^(count|time|group)/.test(fn.name);
     observer.tainted ||= isKept;
+    // A view's length is no location of its own.
+    if (fn === structuredClone ? args.length > 1 : RESIZERS.has(fn)) observer.touchEverything();
     if (defers || isKept || isOpaque(fn) || (isObject(self) && isOpaque(self))) observer.touchHidden([self, ...args]);
     return;
   }
@@ -100,6 +106,7 @@ export function doIO(run: Run, name: string, args: unknown[], site: Site, call: 
   let calling = true;
   // A callback that came later would land in some other run.
   const guard = (callback: Callable): Callable => {
+    run.deaf = true;
     run.stage.omit("unsupported", `Later calls of the callback given to ${name} were left out. Use a promise.`, site);
     return function (...values) {
       return calling ? callback.apply(this, values) : undefined;
@@ -108,7 +115,10 @@ export function doIO(run: Run, name: string, args: unknown[], site: Site, call: 
   const guarded = args.map((arg) => (typeof arg === "function" && !run.stage.live ? guard(arg as Callable) : arg));
   try {
     const result = call(guarded);
-    return result instanceof Promise ? completeLater(run, result, site) : result;
+    if (result instanceof Promise) return completeLater(run, result, site);
+    // It may be a stream, or a child process.
+    run.deaf ||= isObject(result) && !name.endsWith("Sync");
+    return result;
   } finally {
     calling = false;
   }

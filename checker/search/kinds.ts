@@ -77,3 +77,26 @@ export function isLibraryAccessor(target: object, key: string): boolean {
   if (accessor === undefined || isCompiled(accessor) || lastingNumber(target) !== undefined) return false;
   return !(target instanceof Task) && !/\[native code\]|^\(\) => [\w$]+$/.test(toString.call(accessor));
 }
+
+const CONSULTED = new Set<unknown>([
+  ...["then", "prototype", "constructor", "toJSON", "toString", "valueOf", "toLocaleString", "join", "exec", "return"],
+  ...Object.values(Object.getOwnPropertyDescriptors(Symbol)).flatMap(({ value }) =>
+    typeof value === "symbol" ? [value] : [],
+  ),
+  // The runtime's mark on a proxy. Once that is revoked, no trap is left to read it.
+  "revoked",
+  Symbol.for("nodejs.util.inspect.custom"),
+]);
+
+/** Whether the engine looks a property up where the program's text does not, as `await` does `then`. */
+export function isConsulted(key: unknown): boolean {
+  return CONSULTED.has(key);
+}
+
+/** The prototypes of an object that the program made itself. */
+export function* ownPrototypes(object: object): Generator<object> {
+  while (!isProxy(object) && (object = Object.getPrototypeOf(object) as object) !== null) {
+    if (lastingNumber(object) !== undefined) return;
+    yield object;
+  }
+}

@@ -19,7 +19,7 @@ function importOf({ source, specifiers }: t.ImportDeclaration): string {
  * Gives the `code` of a `Program`. The module is the output of the compiler or of a bundler, and imports nothing that has
  * to be run afresh. Lines stay where they are, so its source map still holds.
  */
-export function link(module: string): string {
+export function link(module: string, isStrict = true): string {
   const { program } = parse(module, { sourceType: "module", attachComment: false });
   const imports: string[] = [];
   const getters: string[] = [];
@@ -47,6 +47,7 @@ export function link(module: string): string {
     } else if (node.type !== "ExportAllDeclaration") continue;
     replace(node.start!, node.end!);
   }
-  const head = `(${program.extra?.topLevelAwait ? "async " : ""}function ($import, $export, require) {"use strict";`;
+  const directive = isStrict ? '"use strict";' : "";
+  const head = `(${program.extra?.topLevelAwait ? "async " : ""}function ($import, $export, require) {${directive}`;
   return `${head}${imports.join("")}$export({${getters.join()}});${body}${module.slice(copied)}\n})`;
 }

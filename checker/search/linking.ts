@@ -47,6 +47,15 @@ function exploredAsync(body: Callable, site: Site): unknown {
   return stepped.async(body, site);
 }
 
+function resolve(specifier: string): string {
+  active?.stage.omit(
+    "unsupported",
+    `The path of "${specifier}" was not looked up, since the program is searched as one bundle.`,
+    active.stage.here(),
+  );
+  return specifier;
+}
+
 const runtime = { ...stepped, main: exploredMain, async: exploredAsync, initialize, initialized };
 const OWN: Record<string, unknown> = {
   "ame-lang/runtime/inspect": inspect,
@@ -68,14 +77,15 @@ export class Linked implements Loader {
   readonly compiled = true;
   private readonly body: Callable;
   private readonly modules = new Map<string, unknown>();
+  private readonly reading = new Map<string, Promise<unknown>>();
 
   constructor(
     private readonly program: Program,
     private readonly surroundings: Surroundings,
   ) {
     this.body = (0, eval)(program.code) as Callable;
-    // Plain code's `process.getBuiltinModule`.
-    Object.assign(this.require, { watched: (name: string) => this.require(WATCHED + name) });
+    // For plain code's `process.getBuiltinModule`, `import()` and `import.meta.resolve`.
+    Object.assign(this.require, { watched: (name: string) => this.require(WATCHED + name), read: this.read, resolve });
     addGlobals();
     addLasting(std, 3);
     addLasting([Task, ...INTERNALS], 4);
@@ -105,9 +115,19 @@ export class Linked implements Loader {
     forgetExports();
     forgetCallees();
     exposed.modules = [];
+    this.reading.clear();
     // The console's counters and groups go with this function.
     if (host.print !== null) host.print = (text) => active?.print(text);
   }
+
+  /** Settles when Node would have read a module's file. */
+  private readonly read = (file: string): Promise<unknown> => {
+    const run = active!;
+    run.observer.touchHidden([]);
+    if (!this.reading.has(file))
+      this.reading.set(file, run.stage.loose ? Promise.resolve() : run.model.later(null, ""));
+    return this.reading.get(file)!;
+  };
 
   private readonly import = (specifier: string, name?: string): unknown => {
     const module = this.require(specifier) as Record<string, unknown>;

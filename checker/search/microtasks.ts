@@ -136,7 +136,9 @@ export class Microtasks {
 
   private readonly emptied = (): void => {
     if (this.waitingFor.length !== 0) {
-      return void Promise.all(this.waitingFor.splice(0)).then(() => this.running && whenEmpty(this.emptied));
+      // A stream's promise may be waiting for a virtual timer.
+      const ends = [Promise.all(this.waitingFor.splice(0)), this.run.stage.surroundings.dry?.() ?? []].flat();
+      return void Promise.race(ends).then(() => this.running && whenEmpty(this.emptied));
     }
     this.pending = false;
     this.resumed.length = 0;

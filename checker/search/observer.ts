@@ -18,7 +18,7 @@ import { countUndeclared } from "./declarations.js";
 import { hashText } from "./digest.js";
 import type { Flat } from "./flat.js";
 import { callHost, noteConstruction } from "./host-calls.js";
-import { isHostAccessor, isLibraryAccessor, isOpaque } from "./kinds.js";
+import { isConsulted, isHostAccessor, isLibraryAccessor, isOpaque, ownPrototypes } from "./kinds.js";
 import { Footprint, mix, type Place } from "./places.js";
 import { Promises } from "./promises.js";
 import type { Run } from "./run.js";
@@ -320,6 +320,11 @@ export class Observer implements Partial<Monitor> {
 
   private noteShape(target: object, key: unknown): void {
     const { journal, lastingWrites } = this.run;
+    if ((isConsulted(key) || lastingNumber(target) !== undefined) && !this.fresh.has(target)) {
+      // The engine looks these up by itself, so no trace shows who depends on them.
+      this.touchEverything();
+      if (this.flat !== null) this.flat.isFlat = false;
+    }
     if (lastingNumber(target) !== undefined) {
       lastingWrites.note(target, key);
       journal?.spoil();
@@ -340,6 +345,10 @@ export class Observer implements Partial<Monitor> {
     const place = this.placeOf(target, key);
     const side = writes ? "writes" : "reads";
     trace[side].add(place);
+    // A `for…in` lists inherited keys, and a write of a new property looks for a setter.
+    if (writes ? typeof key === "string" && !isVariable(target) && !Object.hasOwn(target, key) : key === KEYS) {
+      for (const holder of ownPrototypes(target)) trace.reads.add(this.placeOf(holder, key));
+    }
     // A getter of the host's, such as a signal's `aborted`, shows hidden state.
     if (typeof key === "string" && !isVariable(target)) {
       if (!Object.hasOwn(target, key) && isOpaque(target)) this.depend(this.run.stage.places.hidden);

@@ -15,6 +15,8 @@ export interface Program {
   sources: Record<string, string>;
   /** The same for the files that are not compiled. */
   uncompiled?: Record<string, string>;
+  /** What its text shows that a search cannot see. */
+  unseen?: { message: string; site: string }[];
   /** The entry is a CommonJS file, whose ticks come before its microtasks. */
   commonJs?: boolean;
   /** It is known that no location is used both in fragments and in unprotected code. */

@@ -17,6 +17,7 @@ import { Actor, type Occurrence } from "./actor.js";
 import { Choices, NO_CHOICES } from "./choices.js";
 import type { Flat } from "./flat.js";
 import type { Journal } from "./journal.js";
+import { load, uncaught } from "./loading.js";
 import { Loops } from "./loops.js";
 import { Microtasks } from "./microtasks.js";
 import { Model } from "./model.js";
@@ -68,6 +69,8 @@ export class Run implements Scheduler {
   main: Task | null = null;
   /** Some top level has yet to end. */
   loading = true;
+  /** It has started real work whose events it will not hear. */
+  deaf = false;
   /** Its moves would mean something else in a schedule of format v1. */
   modern = false;
   exports: Getters = {};
@@ -100,7 +103,7 @@ export class Run implements Scheduler {
     this.choices.begin(choices);
     this.modern = observer.tainted = observer.hidden = observer.promising = stage.plain;
     observer.promising ||= stage.program.commonJs === true;
-    this.load();
+    load(this);
     if (this.main !== null && !stage.loose && (observer.promising || this.timers.pending.length !== 0)) {
       this.resume(this.main);
     }
@@ -271,20 +274,6 @@ export class Run implements Scheduler {
     return this.failure() === undefined && this.timers.pending.some(({ occurrence }) => occurrence!.alive);
   }
 
-  private load(): void {
-    try {
-      const result = this.stage.loader.load((getters) => (this.exports = getters));
-      if (!(result instanceof Promise)) return void (this.loading = false);
-      this.observer.promising = true;
-      result.then(
-        () => (this.loading = false),
-        (error) => this.fail(error),
-      );
-    } catch (error) {
-      this.fail(error);
-    }
-  }
-
   /** Runs the ticks and microtasks that follow a move. */
   private *settle(actor: Actor | null): Work {
     const { microtasks, model } = this;
@@ -373,7 +362,7 @@ export class Run implements Scheduler {
     try {
       actor.occurrence!.happen();
     } catch (error) {
-      this.fail(error);
+      uncaught(this, error);
     }
     turn.granted = false;
     leaveTasks();

@@ -23,10 +23,16 @@ export interface Surroundings {
   keepContext?(): (action: () => void) => void;
   /** Whether the code that is running is the program's. Absent if the program has the thread to itself. */
   owns?(): boolean;
+  /** Knows the proxies of uncompiled code too. */
+  isProxy?(object: object): boolean;
+  /** Gives an error that a callback threw to the program's own handlers. False if it has none. */
+  handles?(error: unknown): boolean;
   /** Puts back what a run has done to the process. */
   afresh?(): void;
   /** The code that the process would exit with. */
   exitCode?(): number;
+  /** Settles once nothing real is under way. */
+  dry?(): Promise<void>;
   /** Something real that the program has started, and that is still under way. */
   lingering?(): string | undefined;
 }
@@ -86,6 +92,7 @@ export class Stage {
     this.compiled = loader.compiled;
     this.countsJobs = surroundings.watchJobs !== undefined && Object.keys(program.sources).length !== 0;
     this.plain = uncompiled.length !== 0;
+    for (const { message, site } of program.unseen ?? []) this.omit("unsupported", message, site);
   }
 
   /** Until the time can make a difference, it is no part of a state. */

@@ -77,7 +77,8 @@ export function leaveQuickPath(): void {
   if (hooks.runSome !== undefined) return;
   const release = stallQueue();
   hooks.runSome = (count) => (release(), runSome(count));
-  void resolved.then(() => (release(), state.active || startLoop()));
+  // Plain code that imports only `ame-lang/model` has no machine.
+  void resolved.then(() => (release(), state.active || !machine || startLoop()));
 }
 
 export function runTask(task: Task): void {

@@ -71,6 +71,7 @@ test.each([
   ["const f = [pause][0];\natomic {\n  f(); }", /`f\(\)` may lead to main.ame:1, where `yield`/, 3],
   ['import { f } from "library";\natomic { f(); }', /`f\(\)` runs code that cannot be seen/, 2],
   ["export function apply(f) {\natomic { f(); } }", /`f\(\)` calls what an unchecked caller gives it/, 2],
+  ['import { createRequire } from "node:module"; const load = createRequire("/");\natomic { load("./a"); }', /load/, 2],
   ["atomic { eval(process.argv[2]); }", /eval/, 1],
   ['import "./missing.ame";', /import/, 1],
 ])("the call is named: %s", (source, reason, line) => {

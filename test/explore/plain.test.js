@@ -1,4 +1,5 @@
 // Plain JavaScript and TypeScript entries, mocks, and functions.
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { setTimeout as wait } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
@@ -76,6 +77,58 @@ await new Promise(() => {});`,
       "statSync 6",
     ]);
     expect(outcomes).toMatchObject([{ end: "blocked", blocked: [{ task: "main" }] }]);
+  });
+
+  const MODEL = 'import { invariant, later } from "ame-lang/model";';
+  const RACE = "setTimeout(() => {}, 2); setTimeout(() => {}, 1);";
+  test.each([
+    ["await new Promise((done) => process.stdout.write(new Uint8Array([97, 10]), done));", ["done a"]],
+    ['process.on("uncaughtException", (e) => console.log(e)); setTimeout(() => { throw 2; }); throw 1;', ["done 1 2"]],
+    ['import("./other.mjs"); setTimeout(() => console.log("timer"));', ["done other timer", "done timer other"]],
+    [
+      'import { A as B } from "./other.mjs"; class A { static it = A; } console.log(A.name, B.name);',
+      ["done other A A"],
+    ],
+    [
+      `console.log(globalThis.seen, process.env.SEEN); globalThis.seen = process.env.SEEN = 1; console.count(); ${RACE}`,
+      ["done undefined undefined default: 1"],
+    ],
+    ['console.log(await new Response("text").text());', ["done text"]],
+    [
+      `${MODEL} let n = 0; invariant("even", () => n % 2 === 0); for (const _ of "ab") queueMicrotask(() => n++);`,
+      ["error"],
+    ],
+  ])("runs as in Node: %s", async (source, expected) => {
+    const folder = folderWith({ "main.mjs": source, "other.mjs": 'export class A {} console.log("other");' });
+    const result = await explore(folder.file("main.mjs"));
+    expect([result.omissions, printed(result)]).toEqual([[], expected]);
+  });
+
+  test("of CommonJS is not strict", async () => {
+    const folder = folderWith({ "main.cjs": "undeclared = 1; Object.freeze({}).n = 1;" });
+    expect(printed(await explore(folder.file("main.cjs")))).toEqual(["done"]);
+  });
+
+  test.each([
+    ["main.mjs", 'import fs from "node:fs"; await new Promise((done) => fs.stat(".", done));'],
+    ["main.mjs", "for await (const _ of process.stdin);"],
+    ["main.mjs", 'import.meta.resolve("./other.js");'],
+    ["main.ame", 'async { /(x)/.test("x"); } async { /(y)/.test("y"); yield; console.log(RegExp.$1); }'],
+    [
+      "main.ame",
+      `import { Writable } from "node:stream"; import { pipeline } from "node:stream/promises";
+      await pipeline(["a"], new Writable({ write: (_, __, done) => void setImmediate(done) }));`,
+    ],
+  ])("is incomplete, and no failure: %s %s", async (name, source) => {
+    const { complete, outcomes } = await explore(folderWith({ [name]: source }).file(name));
+    expect([complete, outcomes.filter(({ end }) => end !== "done")]).toEqual([false, []]);
+  });
+
+  test("that uses the model and a store runs under plain Node", () => {
+    const model = new URL("../../dist/runtime/model/index.js", import.meta.url);
+    const source = `import { AsyncLocalStorage } from "node:async_hooks"; import { later } from "${model}";
+      console.log(await new AsyncLocalStorage().run(1, () => later(2)));`;
+    expect(execFileSync(process.execPath, ["--input-type=module", "-e", source], { encoding: "utf8" })).toBe("2\n");
   });
 
   test("a mock that nothing imports, or that is not there, is refused", async () => {

@@ -60,6 +60,8 @@ export function isIntrinsic({ kind, path }: Thing): boolean {
 export function strangerOf(thing: Thing): "host" | "library" {
   if (thing.kind !== "builtin") return thing.kind === "library" ? "library" : "host";
   const name = nameOf(thing);
+  // These load or run more code.
+  if (/^node:(module|vm)\b/.test(name)) return "library";
   return isIO(name) || name.startsWith("console") || name === "performance" || name === "crypto" ? "host" : "library";
 }
 
@@ -134,8 +136,12 @@ export function memberOfBuiltin(at: At, thing: Thing, key: string): Thing | unde
   const name = nameOf(member);
   if (name !== "node:process.argv" && name !== "node:process.env") return member;
   const strings = world.singleton(name.endsWith("argv") ? "array" : "object", name);
-  if (world.first(name))
-    put(at, strings, name.endsWith("argv") ? ANY : world.flow.of(world.string), world.flow.of(world.string));
+  if (!world.first(name)) return strings;
+  put(at, strings, name.endsWith("argv") ? ANY : world.flow.of(world.string), world.flow.of(world.string));
+  if (name.endsWith("env")) {
+    const converts = (it: Thing): boolean => it.kind === "object" || it.kind === "array";
+    world.flow.each(strings.all, (it) => converts(it) && obstruct(at, "`process.env` converts an object put in it"));
+  }
   return strings;
 }
 

@@ -63,6 +63,7 @@ function callOutsideMethod(outer: At, receiver: Thing, key: string, args: Argume
   }
   if (isSubscription) return;
 
+  if (key === "throwIfAborted") flow.pour(flow.union(self, receiver.all), world.thrown);
   const isHosted = receiver.kind === "hosted";
   const entries = methodsNamed(key).filter(
     ({ name, reflects }) => !reflects && !/Iterator#|Generator#|Helper#/.test(name),

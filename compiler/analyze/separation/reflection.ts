@@ -207,7 +207,11 @@ export const REFLECTION: Models = {
     for (const key of ["name", "message"]) coerce(at, load(at, self, key));
     return at.world.flow.of(at.world.string);
   },
-  "Error.captureStackTrace": (at, args) => store(at, first(args), "stack", at.world.flow.of(at.world.string)),
+  "Error.captureStackTrace"(at, args) {
+    for (const key of ["name", "message"]) coerce(at, load(at, first(args), key));
+    store(at, first(args), "stack", at.world.flow.of(at.world.string));
+  },
+  "AbortSignal#throwIfAborted": () => "opaque",
   // The host's own protocols have registered symbols.
   "Symbol.for"(at, args) {
     const key = keyAt(at, args, 0);
@@ -355,6 +359,8 @@ export const REFLECTION: Models = {
   "JSON.parse"(at, args) {
     coerce(at, first(args));
     const nodes = tree(at, false);
+    // A reviver may put anything in its receiver, and is then given that too.
+    if (hasMore(args, 1)) at.world.flow.pour(loadOwn(at, nodes), nodes);
     return call(at, second(args), nodes, { fixed: [at.world.flow.of(at.world.string), nodes], rest: nodes }, nodes);
   },
   structuredClone(at, args) {

@@ -14,7 +14,7 @@ export type Manner = "quiet" | "oblique" | "loud";
 
 const QUIET_MEMBERS = /^(process\.(argv|env|exit|exitCode)|performance\.now)$/;
 const QUIET_MODULES = /^(ame-lang\/std|node:(path|assert(\/strict)?))$/;
-const LOUD_GLOBALS = /^(globalThis|process|crypto|performance|Abort\w+|\w*Event\w*)$/;
+const LOUD_GLOBALS = /^(globalThis|process|crypto|performance|Abort\w+|AsyncDisposableStack|\w*Event\w*)$/;
 const REFLECTIVE = /^(constructor|Reflect|fromEntries|define(Propert\w+)|getOwnPropertyDescriptors?|__\w+__)$/;
 
 let subscriptions: Set<string> | undefined;

@@ -1,0 +1,28 @@
+// Dependencies that the program's text does not show. In each, two tasks give another outcome in each order.
+import { expect, test } from "vitest";
+import { exploreSource, outcomesOf } from "../support/explore.js";
+
+test.each([
+  ["const p = {}, o = Object.create(p);", "p.k = 1", "for (const k in o) console.log(k)"],
+  [
+    "class A {} const o = new A();",
+    'Object.defineProperty(A.prototype, "k", { set() { console.log(1); } })',
+    "o.k = 1",
+  ],
+  ["const o = {};", "o.then = (resolve) => resolve(1)", "console.log(typeof (await o))"],
+  ["const a = [1];", "a[Symbol.iterator] = function* () {}", "console.log(...a)"],
+  ["function F() {}", "F.prototype = { k: 1 }", "console.log(new F().k)"],
+  ["class A {} const o = new A();", 'A.prototype[Symbol.toStringTag] = "Z"', "console.log(`${o}`)"],
+  ["", "String.prototype.hidden = 1", 'console.log("a".hidden)'],
+  [
+    "const b = new ArrayBuffer(4), view = new Uint8Array(b);",
+    "structuredClone(b, { transfer: [b] })",
+    "console.log(view.length)",
+  ],
+  ["const { proxy, revoke } = Proxy.revocable({}, {});", "revoke()", "try { proxy.n; } catch { console.log(1); }"],
+])("%s %s, and %s", async (setup, change, use) => {
+  const source = `${setup} async { ${change}; } async { ${use}; }`;
+  const all = outcomesOf(await exploreSource(source, { reduction: false }));
+  expect(all).toHaveLength(2);
+  expect(outcomesOf(await exploreSource(source))).toEqual(all);
+});
