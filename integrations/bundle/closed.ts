@@ -3,6 +3,7 @@
 import type { BuildOptions, Plugin } from "esbuild";
 import { instrumentationOf } from "../../compiler/base/options.js";
 import type { Options } from "../options.js";
+import { ownFile } from "../packages.js";
 import { bundle, type Bundle } from "./build.js";
 
 /** Compiled code names these to say that it does, and plain JavaScript can do anything with the libraries. */
@@ -38,5 +39,28 @@ export async function bundleWhole(
   } catch (error) {
     if (!isOpen) throw error;
   }
-  return bundle(entry, options, settings, inputs);
+  return bundleOpen(entry, options, settings, inputs);
+}
+
+/** A module that is required may first run in the middle of a fragment, so then every fragment has to log. */
+async function bundleOpen(
+  entry: string,
+  options: Options,
+  settings: BuildOptions,
+  inputs: Set<string>,
+): Promise<Bundle> {
+  let isRequired = false;
+  const watch: Plugin = {
+    name: "ame-required",
+    setup(build) {
+      build.onResolve({ filter: /\.ame$|^ame-lang\/(?:std|threads)$/ }, ({ kind }) => {
+        isRequired ||= kind === "require-call";
+        return undefined;
+      });
+    },
+  };
+  const first = await bundle(entry, options, { ...settings, plugins: [watch, ...(settings.plugins ?? [])] }, inputs);
+  if (!isRequired) return first;
+  const inject = [ownFile("ame-lang/runtime/escaping-blocks"), ...(settings.inject ?? [])];
+  return bundle(entry, options, { ...settings, inject }, inputs);
 }

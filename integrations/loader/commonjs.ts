@@ -5,6 +5,7 @@ import { UNLOAD } from "../../runtime/base/loading.js";
 import { OWN_SPECIFIER, ownFile, ownSpecifier } from "../packages.js";
 import { isUnchanged, Project } from "../project.js";
 import { compileForNode } from "./code.js";
+import { LOG_EVERYWHERE, mayLoadLate } from "./late-loads.js";
 import { RequiredModules } from "./required-modules.js";
 import type { LoaderSettings } from "./settings.js";
 
@@ -54,6 +55,7 @@ export function compileRequiredFiles({ options }: LoaderSettings, hooksSeeRequir
 
   internals.prototype._compile = function (source, file, format) {
     const isModule = format?.startsWith("module");
+    if (!project.compiles(file) && mayLoadLate(file, source)) this.require(LOG_EVERYWHERE);
     if (!project.compiles(file) || (hooksSeeRequire && isModule)) return evaluate.call(this, source, file, format);
     const compiled = compileForNode(project, file, { source, sourceType: isModule ? "module" : undefined });
     if (isUnchanged(compiled)) return evaluate.call(this, source, file, format);

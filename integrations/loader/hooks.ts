@@ -13,6 +13,7 @@ import { OWN_SPECIFIER, ownSpecifier } from "../packages.js";
 import { placeOfImport, printDiagnostics } from "../print.js";
 import { Project } from "../project.js";
 import { compileForNode } from "./code.js";
+import { LOG_EVERYWHERE, mayLoadLate } from "./late-loads.js";
 import type { LoaderSettings } from "./settings.js";
 
 type Eventual<T> = T | Promise<T>;
@@ -163,8 +164,9 @@ export function load(
     // CommonJS is left to commonjs.ts. Node finds its exports by reading the text as it was written.
     if (!output.format?.startsWith("module")) return output;
     if (isIncluded) return compiled(file!, url);
-    if (url !== mainUrl) return output;
-    const source = typeof output.source === "string" ? output.source : new TextDecoder().decode(output.source);
+    let source = typeof output.source === "string" ? output.source : new TextDecoder().decode(output.source);
+    if (mayLoadLate(file!, source)) source += `\n;import "${LOG_EVERYWHERE}";`;
+    else if (url !== mainUrl) return output;
     return { ...moduleFrom(source, url), format: output.format };
   }
   return after(

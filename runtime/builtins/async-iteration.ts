@@ -1,6 +1,8 @@
 // Async generators and `for await`.
 import { isObject, type Site } from "../base/values.js";
 import { born } from "../memory/births.js";
+import { peek } from "../memory/describe.js";
+import { isProxy } from "../memory/reads.js";
 import { r } from "../memory/registers.js";
 import { OUTSIDE, rare } from "../memory/transaction.js";
 import { startAsync } from "../tasks/async-functions.js";
@@ -71,6 +73,25 @@ function fromSynchronous({ iterator, next }: Delegate, site: Site): Delegate {
 
 interface AsyncCursor extends Delegate {
   readonly adapted: boolean;
+  /** Ends a request that is under way, for a stream whose iterator would let it finish first. */
+  readonly interrupt?: () => void;
+}
+
+/** The same steps as a web stream's own iterator, but `return` does not wait for its turn. */
+function fromStream(stream: ReadableStream, site: Site): AsyncCursor {
+  const reader = call(stream.getReader, stream, [], 0, site) as ReadableStreamDefaultReader;
+  const release = (): void => reader.releaseLock();
+  function next(): unknown {
+    const result = call(reader.read, reader, [], 0, site) as ReturnType<typeof reader.read>;
+    result.then(({ done }) => done && release(), release);
+    return result;
+  }
+  function close(): unknown {
+    const result = call(reader.cancel, reader, [], 0, site) as Promise<void>;
+    release();
+    return result.then(() => ({ done: true }));
+  }
+  return { iterator: { return: close }, next, adapted: true };
 }
 
 export function iterateAsync(source: unknown, site: Site): AsyncCursor {
@@ -78,10 +99,16 @@ export function iterateAsync(source: unknown, site: Site): AsyncCursor {
   const adapted = method === undefined || method === null;
   const open = adapted ? (source as Iterable<unknown>)[Symbol.iterator] : method;
   if (typeof open !== "function") throw new TypeError("The operand of for await is not async iterable");
+  const isStream = (source as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] === "ReadableStream";
+  if (isStream && open === globalThis.ReadableStream?.prototype.values)
+    return fromStream(source as ReadableStream, site);
   const iterator = call(open, source, [], 0, site) as Delegate["iterator"];
   if (!isObject(iterator)) throw new TypeError("Result of the Symbol.asyncIterator method is not an object");
   const cursor = { iterator, next: iterator.next };
-  return { ...(adapted ? fromSynchronous(cursor, site) : cursor), adapted };
+  // The iterator of one of Node's streams names it, and destroys it on `return`.
+  const isNodes = !isProxy(iterator) && peek(iterator, "stream") === source && "_readableState" in (source as object);
+  const interrupt = isNodes ? () => void (source as { destroy(): void }).destroy() : undefined;
+  return { ...(adapted ? fromSynchronous(cursor, site) : cursor), adapted, interrupt };
 }
 
 /** Calls `next`, or another method, and gives what is to be awaited. */
@@ -98,6 +125,7 @@ export function closeIfCancelled(cursor: AsyncCursor, thrown: unknown[] | false,
   if (!thrown || task === null || (task.flags & CANCELLED) === 0 || thrown[0] !== task.extras!.reason) return;
   const commit = (): void => {
     const method = cursor.iterator.return;
+    cursor.interrupt?.();
     // As in JavaScript, the error that leaves the loop is the one that counts.
     if (typeof method === "function") new Promise((resolve) => resolve(request(cursor, method, site))).catch(() => {});
   };

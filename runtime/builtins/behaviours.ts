@@ -12,7 +12,7 @@ import { collection, LOOKUP, type CollectionName } from "./collections.js";
 import { consoleMethod } from "./console.js";
 import { emitterMethod } from "./emitters.js";
 import { aborter, listener } from "./events.js";
-import { FORWARDERS } from "./functions.js";
+import { bound, FORWARDERS } from "./functions.js";
 import { decoder, hiddenMutator, transferring } from "./hidden.js";
 import { iteratorMaker, iteratorMethod, REQUEST } from "./iterators.js";
 import { stringifier } from "./json.js";
@@ -63,9 +63,11 @@ function sorting(routine: Behaviour): Behaviour {
 const knowFormat = (made: Intl.NumberFormat): void => defineBehaviour(made.format, { ...PURE, step: true });
 
 /** What `promisify` and its kin make of I/O is I/O. */
-function knowWrapper(wrapper: Callable, [wrapped]: Callable[]): void {
+function knowWrapper(wrapper: Callable, [wrapped]: Callable[], receiver?: unknown): void {
   if (typeof wrapped !== "function") return;
-  const { beyond, entry } = behaviourOf(wrapped, undefined);
+  const [target, self] = bound.get(wrapped) ?? [];
+  if (target) return knowWrapper(wrapper, [target as Callable], self);
+  const { beyond, entry } = behaviourOf(wrapped, receiver);
   if ((beyond === "io" || entry?.async) && behaviourOf(wrapper, undefined) !== COMPILED) {
     defineBehaviour(wrapper, io(wrapper));
   }

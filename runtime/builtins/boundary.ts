@@ -172,7 +172,10 @@ const BOUNDARY: Boundary = {
     if (scheduler.manual) follow(waiting, new Set());
     else if (waiting.ticket <= examined && listed.push(task as Task) === 1) host.later(examine);
   },
-  adviceFor: (site) => (culprits.has(site) ? adviceOn(culprits.get(site)!) : undefined),
+  adviceFor: (site) => {
+    if (culprits.has(site)) return adviceOn(culprits.get(site)!);
+    return site.endsWith(":1:1") ? "A module that it required stays loaded, so load that earlier," : undefined;
+  },
 };
 
 /** For a module that can be handed such an object, since it imports, exports or calls something. */

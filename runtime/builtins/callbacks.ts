@@ -126,8 +126,12 @@ function take({ method, length }: Job, place: Place, result: unknown): boolean {
   return false;
 }
 
+function lengthOf(source: List): number {
+  return Math.min(Math.max(0, Math.trunc(+read(source, "length").length) || 0), Number.MAX_SAFE_INTEGER);
+}
+
 function startOn(method: string, source: List, args: unknown[], via: Via, site: Site): unknown {
-  const { length } = read(source, "length");
+  const length = lengthOf(source);
   const job = { method, source, length, callback: args[0], self: args[1], cursor: undefined, site };
   if (method.startsWith("reduce")) return run(via, { ...job, self: undefined }, 0, args.length > 1 ? args[1] : NONE);
   if (method === "map") return run(via, job, 0, speciesOf(source, length, site));
@@ -138,7 +142,7 @@ function startOn(method: string, source: List, args: unknown[], via: Via, site: 
 function startFrom([items, callback, self]: unknown[], via: Via, site: Site): unknown {
   const source = Object(items) as List;
   const cursor = Symbol.iterator in source ? iterate(items, site) : undefined;
-  const length = cursor ? 0 : Math.max(0, Math.trunc(+read(source, "length").length) || 0);
+  const length = cursor ? 0 : lengthOf(source);
   return run(via, { method: "from", source, length, callback, self, cursor, site }, 0, born([]));
 }
 
@@ -158,7 +162,7 @@ export function waitable(native: Behaviour): Behaviour {
     ...native,
     call(fn: Callable, self, args, via, site) {
       if (via !== 0 && mayWaitIn(args[isFrom ? 1 : 0])) {
-        if (isMethod && Array.isArray(self)) return startOn(method, self, args, via, site);
+        if (isMethod && isObject(self)) return startOn(method, self as List, args, via, site);
         if (isFrom && self === Array && args[0] !== undefined && args[0] !== null) return startFrom(args, via, site);
         if (kind && self instanceof globalThis[kind as "Map"]) {
           const cursor = new EntryWalk(collection(kind as "Map"), self, "entries");

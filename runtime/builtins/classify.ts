@@ -14,7 +14,7 @@ import { bound, boundBehaviour } from "./functions.js";
 import { iteratorMethod } from "./iterators.js";
 import { builtin, PURE } from "./kinds.js";
 import { keepingLastMatch } from "./last-match.js";
-import { nameOf } from "./names.js";
+import { nameOf, wrapsIO } from "./names.js";
 import { io, library, REQUIRE } from "./opaque.js";
 import { isForeignProxy, isNative } from "./platform.js";
 import { SETTLE } from "./promises.js";
@@ -39,7 +39,7 @@ function unnamed(fn: Callable, self: unknown): Behaviour {
     return iteratorMethod(name, false);
   }
   if (!isNative(fn) || name.startsWith("bound ")) {
-    if (HANDLES.test(tagOf(self, "constructor"))) return io(fn);
+    if (HANDLES.test(tagOf(self, "constructor")) || wrapsIO(fn)) return io(fn);
     if (name === "require" && isObject(peek(fn, "cache")) && peek(fn, "resolve")) return REQUIRE;
     const plain = library(fn);
     if (name !== "next") return plain;

@@ -14,17 +14,12 @@ const list = (...args: unknown[]): unknown[] => args;
 const listFrom = (arrayLike: unknown): unknown[] =>
   Reflect.apply(list, undefined, readAll(arrayLike) as unknown[]) as unknown[];
 
-/** Stands in for a built-in that changes something, so that it has its barriers even if the host calls it. */
+/** Stands in for a built-in that changes something or does I/O, so that it has its barriers even if the host calls it. */
 function withBarriers(fn: unknown, self: unknown, site: Site): unknown {
   if (typeof fn !== "function" || isProxy(fn) || isCompiled(fn)) return fn;
-  const { entry } = behaviourOf(fn as Callable, self);
-  if (!entry?.changes && entry?.by !== "forward") return fn;
-  const { method } = {
-    method(this: unknown, ...args: unknown[]): unknown {
-      return call(fn, this, args, 0, site);
-    },
-  };
-  return Object.defineProperties(method, { name: { value: fn.name }, length: { value: fn.length } });
+  const { entry, beyond } = behaviourOf(fn as Callable, self);
+  if (!entry?.changes && !entry?.output && entry?.by !== "forward" && beyond !== "io") return fn;
+  return new Proxy(fn, { apply: (_, self, args: unknown[]) => call(fn, self, args, 0, site) });
 }
 
 export const FORWARDERS: Record<string, Behaviour["call"]> = {

@@ -4,11 +4,11 @@ import { born } from "../memory/births.js";
 import { isProxy } from "../memory/reads.js";
 import { r } from "../memory/registers.js";
 import { argumentAt, RECEIVER, type Entry } from "../table/index.js";
-import type { Behaviour } from "../tasks/callees.js";
+import type { Behaviour, Constructor } from "../tasks/callees.js";
 import type { Callable } from "../tasks/frames.js";
 import { behaviourOf, COMPILED } from "./calls.js";
 import { unrestorable } from "./objects.js";
-import { consumable, firstOf, operandAt, readOperands, withCallback } from "./operands.js";
+import { consumable, firstOf, operandAt, readingDeeply, readOperands, withCallback } from "./operands.js";
 import { reach } from "./reach.js";
 import { isBuffer, noteBuffer, noteView } from "./views.js";
 
@@ -25,6 +25,16 @@ function before(entry: Entry, self: unknown, args: unknown[], site: Site): unkno
   }
   if (calls > RECEIVER) args = withCallback(args, firstOf(calls), site, entry.results);
   return consumes > RECEIVER && isObject(args[0]) ? [consumable(entry, args[0], args, site), ...args.slice(1)] : args;
+}
+
+function apply(entry: Entry, fn: Callable, self: unknown, args: unknown[]): unknown {
+  if (!r.tracking) return Reflect.apply(fn, self, args);
+  return readingDeeply(entry, self, args, () => Reflect.apply(fn, self, args));
+}
+
+function make(entry: Entry, fn: Constructor, args: unknown[]): object {
+  if (!r.tracking) return Reflect.construct(fn, args) as object;
+  return readingDeeply(entry, undefined, args, () => Reflect.construct(fn, args) as object);
 }
 
 function isViewOf(result: unknown, self: unknown, args: unknown[]): boolean {
@@ -73,7 +83,7 @@ export function builtin(entry: Entry): Behaviour {
     callsBack: !visits ? undefined : creates ? "creates" : "reads",
     call(fn, self, args, _, site) {
       args = before(entry, self, args, site);
-      const result = Reflect.apply(fn, consumes & RECEIVER ? consumable(entry, self, [], site) : self, args);
+      const result = apply(entry, fn, consumes & RECEIVER ? consumable(entry, self, [], site) : self, args);
       return creates ? after(entry, result, self, args) : result;
     },
     construct(fn, args, site) {
@@ -82,7 +92,8 @@ export function builtin(entry: Entry): Behaviour {
         readOperands(entry, undefined, args);
         return Reflect.construct(fn, args);
       }
-      return after(entry, Reflect.construct(fn, before(entry, undefined, args, site)), undefined, args);
+      const given = before(entry, undefined, args, site);
+      return after(entry, make(entry, fn, given), undefined, args);
     },
   };
 }
@@ -111,13 +122,7 @@ export function followed(entry: Entry, then: (made: never, args: never[]) => voi
 /** What a `pure` function is taken to be: it reads all that it is given, and nothing else. */
 export const PURE: Behaviour = {
   direct: "untracked",
-  call(fn, self, args) {
-    readOperands(READS_ALL, self, args);
-    return Reflect.apply(fn, self, args);
-  },
-  construct(fn, args) {
-    readOperands(READS_ALL, undefined, args);
-    return Reflect.construct(fn, args);
-  },
+  call: (fn, self, args) => apply(READS_ALL, fn, self, args),
+  construct: (fn, args) => make(READS_ALL, fn, args),
 };
 const READS_ALL = { deep: -1 } as Entry;

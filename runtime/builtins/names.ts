@@ -23,11 +23,20 @@ const { getPrototypeOf, hasOwn } = Object;
 const canonical = (name: string): string => (name.startsWith("node:") ? nameAt("", name) : name);
 const spell = (key: PropertyKey): string => (typeof key === "symbol" ? `@${key.description?.slice(7)}` : String(key));
 
+/** The functions that have been met, by their own `name`. */
+const namesakes = new Map<unknown, object[]>();
+
+function noteSpelling(fn: object): void {
+  const name = peek(fn, "name");
+  if (namesakes.get(name)?.push(fn) === undefined) namesakes.set(name, [fn]);
+}
+
 /** Names `value` and what it holds. Getters are not run. */
 function scan(value: unknown, name: string, depth: number, separator = "."): void {
   if (!isObject(value)) return;
   if (typeof value === "function") {
     const known = names.get(value);
+    if (known === undefined) noteSpelling(value);
     if (known === undefined || (!entryOf(canonical(known)) && entryOf(canonical(name)))) names.set(value, name);
   }
   if (depth === 0 || scanned.has(value)) return;
@@ -58,9 +67,11 @@ function scanLanguage(): void {
   scan(getPrototypeOf(asyncGenerator), "AsyncIterator", 1, "#");
 }
 
+const unbound = (name: unknown): unknown => (typeof name === "string" ? name.replace(/^(bound )+/, "") : name);
+
 /** The names by which the host may have the function, or the class of its receiver. */
 function hintsOf(fn: object, self: unknown): string[] {
-  const hints = [peek(fn, "name")];
+  const hints: unknown[] = [unbound(peek(fn, "name"))];
   for (let owner = self; isObject(owner); owner = getPrototypeOf(owner)) {
     const type = typeof owner === "function" ? owner : peek(owner, "constructor");
     if (isObject(type)) hints.push(peek(type, "name"));
@@ -93,6 +104,7 @@ function scanModule(name: string): void {
   triedInModules.clear();
   scan(module, name, 2);
   if (hasOwn(module, "promises")) scan(module.promises, `${name}/promises`, 2);
+  if (name === "node:timers/promises") scan(getPrototypeOf(module.scheduler), `${name}.scheduler`, 1, "#");
   // The methods are on a class that is not exported.
   if (name === "node:fs") scan(getPrototypeOf((module.Stats as ObjectConstructor).prototype), "node:fs.Stats", 1, "#");
 }
@@ -151,4 +163,32 @@ export function nameOf(fn: object, self?: unknown): string | undefined {
   }
   const name = names.get(fn) ?? inheritedName(fn, self);
   return name && canonical(name);
+}
+
+/** `instanceof` asks a bound function's target, which is the only way to tell what that is. */
+function isBoundTo(fn: object, target: object): boolean {
+  const key = Symbol.hasInstance;
+  let asked = false;
+  if (hasOwn(target, key) || !Reflect.defineProperty(target, key, { value: () => (asked = true), configurable: true }))
+    return false;
+  try {
+    Function.prototype[Symbol.hasInstance].call(fn, null);
+  } catch {
+    // Another target has a test of its own.
+  }
+  Reflect.deleteProperty(target, key);
+  return asked;
+}
+
+/** Whether uncompiled code has made the function by binding or promisifying I/O. `nameOf` has to come first. */
+export function wrapsIO(fn: object): boolean {
+  const doesIO = (it: unknown): boolean => isObject(it) && names.has(it) && isIO(canonical(names.get(it)!));
+  const name = peek(fn, "name");
+  if (unbound(name) !== name) return (namesakes.get(unbound(name)) ?? []).some((it) => doesIO(it) && isBoundTo(fn, it));
+  if (peek(fn, Symbol.for("nodejs.util.promisify.custom")) !== fn) return false;
+  // `promisify` copies the original's properties, or gives what the original has ready for it.
+  const prototype = peek(fn, "prototype");
+  if (isObject(prototype) && doesIO(peek(prototype, "constructor"))) return true;
+  const isReady = (it: object): boolean => peek(it, Symbol.for("nodejs.util.promisify.custom")) === fn;
+  return (namesakes.get(name) ?? []).some((it) => doesIO(it) && isReady(it));
 }

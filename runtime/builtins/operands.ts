@@ -9,6 +9,7 @@ import type { Callable } from "../tasks/frames.js";
 import { behaviourOf, call, COMPILED } from "./calls.js";
 import { reach, readConverted, readDeep } from "./reach.js";
 import { relay } from "./syntax.js";
+import { tapping } from "./taps.js";
 import { isBuffer, shareBuffer } from "./views.js";
 import { walks } from "./walks.js";
 
@@ -40,6 +41,16 @@ export function readOperands(entry: Entry, self: unknown, args: unknown[]): void
     const value = args[at];
     if (isObject(value)) readOperand(entry, argumentAt(at), value);
   }
+}
+
+/** Makes the call. Where an operand is read deeply, so is what the program's own functions give on the way. */
+export function readingDeeply<T>({ deep, by }: Entry, self: unknown, args: unknown[], action: () => T): T {
+  // `JSON.stringify` has a replacer for that.
+  if (by === "json") return action();
+  const roots = [self, ...args].filter(
+    (it, at) => typeof it === "object" && deep & (at ? argumentAt(at - 1) : RECEIVER),
+  );
+  return roots.length === 0 ? action() : tapping(roots, readWhole, action);
 }
 
 /** Native code would call a built-in without its barriers. With `readsResult`, it converts or opens what it gets. */

@@ -7,6 +7,7 @@ import { distrustAll, write } from "../memory/writes.js";
 import type { Behaviour } from "../tasks/callees.js";
 import { hold } from "../tasks/effects.js";
 import { call } from "./calls.js";
+import { proxyTargets } from "./taps.js";
 
 interface Revocation {
   revoked: boolean;
@@ -43,9 +44,13 @@ export const PROXY: Behaviour = {
   call(fn, self, args, _, site) {
     const state = born({ revoked: false });
     const result = Reflect.apply(fn, self, withDefaults(args, site, state)) as { proxy: object; revoke(): void };
-    addProxy(result.proxy);
+    proxyTargets.set(addProxy(result.proxy), args[0] as object);
     result.revoke = revoker(result.revoke, state);
     return born(result);
   },
-  construct: (fn, args, site) => addProxy(Reflect.construct(fn, withDefaults(args, site))),
+  construct(fn, args, site) {
+    const proxy = addProxy(Reflect.construct(fn, withDefaults(args, site)) as object);
+    proxyTargets.set(proxy, args[0] as object);
+    return proxy;
+  },
 };

@@ -5,21 +5,26 @@ import { r } from "../memory/registers.js";
 
 /**
  * Visits the objects within `depth` links of the roots, and runs none of the program's code. It looks into those that
- * `opens` accepts.
+ * `opens` accepts, and into a proxy if `targetOf` gives its target.
  */
 export function reach(
   roots: unknown[],
   depth: number,
   visit: (object: object) => void,
   opens = (object: object): boolean => !ArrayBuffer.isView(object),
+  targetOf?: (proxy: object) => unknown,
 ): void {
   const met = new Set<unknown>();
   for (let level = roots; depth-- >= 0 && level.length !== 0;) {
     const next: unknown[] = [];
     for (let at = 0; at < level.length; at++) {
       const object = level[at];
-      if (typeof object !== "object" || object === null || met.has(object) || isProxy(object)) continue;
+      if (typeof object !== "object" || object === null || met.has(object)) continue;
       met.add(object);
+      if (isProxy(object)) {
+        next.push(targetOf?.(object));
+        continue;
+      }
       visit(object);
       if (depth < 0 || !opens(object)) continue;
       for (const key of Reflect.ownKeys(object)) next.push(peek(object, key));

@@ -2,9 +2,10 @@
 import { host, type Host } from "../base/host.js";
 import { inFragment, touch } from "../memory/log.js";
 import { ALL } from "../memory/transaction.js";
-import type { Waiting } from "../memory/waiter.js";
+import type { Waiter, Waiting } from "../memory/waiter.js";
 import { INTEREST, type Interest } from "../memory/waiters.js";
 import { machine } from "../tasks/machine.js";
+import { keepsAlive } from "../tasks/task.js";
 
 const { AbortSignal: Signal } = globalThis as Partial<typeof globalThis>;
 const watched = new WeakSet<object>();
@@ -34,14 +35,15 @@ class Deadline implements Interest {
     readonly signal: object,
   ) {}
 
-  watch(): void {
+  watch(waiter: Waiter): void {
+    if (!keepsAlive(waiter)) return;
     // The host's own timer comes first.
     this.timer ??= host.setTimer(() => {}, Math.min(Math.max(0, this.due - host.now()) + 5, 2 ** 31 - 1), this);
     if (this.watchers++ === 0) this.timer.keepAlive(true);
   }
 
-  unwatch(): void {
-    if (--this.watchers === 0) this.timer!.keepAlive(false);
+  unwatch(waiter: Waiter): void {
+    if (keepsAlive(waiter) && --this.watchers === 0) this.timer!.keepAlive(false);
   }
 }
 

@@ -79,7 +79,7 @@ export function locationKey(key: unknown): PropertyKey {
 /** Reports a read of `target[key]`. Gives the key to use, since converting an object to a key must happen only once. */
 export function readKey(target: unknown, key: unknown): unknown {
   if (!r.tracking || !isObject(target)) return key;
-  key = locationKey(key);
+  key = locationKey(converted(key));
   read(target, key);
   return key;
 }

@@ -2,28 +2,45 @@
 import { callable } from "../builtins/calls.js";
 import { r } from "../memory/registers.js";
 import { hold } from "../tasks/effects.js";
-import { isAsyncFunction } from "../tasks/forks.js";
+import { functionOf, isAsyncFunction } from "../tasks/forks.js";
 import { addHeritage } from "../tasks/hooks.js";
-import { EXPOSED, extras, handleOf, type Task } from "../tasks/task.js";
+import { DONE, EXPOSED, extras, handleOf, type Task } from "../tasks/task.js";
 
-/** Undefined until the first adoption. */
+/** The task that is about to call an async function for `use`. Undefined until the first adoption. */
 let adopter: Task | null | undefined;
+/** For each task that has called `use`, the last async function that the argument has called. */
+const latest = new WeakMap<Task, Task | null>();
 
 function adopt(inner: Task): void {
-  const outer = adopter;
+  const outer = r.task;
+  const isWhole = outer === adopter;
   adopter = null;
-  if (!outer || outer !== r.task) return;
-  extras(inner).outer = handleOf(outer);
+  if (outer === null || !latest.has(outer) || !inner.extras?.asyncCall || functionOf(inner) === undefined) return;
+  if (isWhole) extras(inner).outer = handleOf(outer);
   inner.flags |= EXPOSED;
-  hold({ state: inner, commit: () => void (extras(outer).inner = inner) });
+  hold({ state: inner, commit: () => void latest.set(outer, inner) });
 }
 
 /** Comes right before the call of `fn`. */
 export function adoptCall(fn: unknown): void {
   r.ame$ = 0;
-  if (!isAsyncFunction(callable(fn, "The argument of use"))) return;
+  const { task } = r;
+  callable(fn, "The argument of use");
+  if (task === null) return;
   if (adopter === undefined) addHeritage(adopt);
-  adopter = r.task;
+  adopter = isAsyncFunction(fn) ? task : null;
+  if (!latest.has(task)) latest.set(task, null);
+  hold({ state: task, commit: () => void latest.set(task, null) });
+}
+
+/** Comes before the `await`, in unprotected code. False if there is no call left to pass a cancellation to. */
+export function awaitsCall(): boolean {
+  r.ame$ = 0;
+  const { task } = r;
+  // The `await` reports that a callback cannot wait.
+  if (task === null) return true;
+  const inner = latest.get(task)!;
+  return (extras(task).inner = inner && (inner.flags & DONE) === 0 ? inner : null) !== null;
 }
 
 /** The `await` comes only after a commit, which is too late for a rejection to count as handled. */

@@ -5,12 +5,10 @@ import type { Waiter } from "../memory/waiter.js";
 import { INTEREST, type Interest } from "../memory/waiters.js";
 import { hold } from "../tasks/effects.js";
 import { machine } from "../tasks/machine.js";
-import { WATCHER } from "../tasks/task.js";
+import { keepsAlive } from "../tasks/task.js";
 
 /** Hosts fire a longer timer at once. */
 const LONGEST = 2 ** 31 - 1;
-
-const keepsAlive = (waiter?: Waiter): boolean => !waiter || (waiter.flags & WATCHER) === 0;
 
 export class Timer implements Interest {
   fired = false;

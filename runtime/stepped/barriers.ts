@@ -2,7 +2,7 @@
 // then these do little more than list the location.
 import { isObject, type Site } from "../base/values.js";
 import { append } from "../memory/log.js";
-import { isProxy, locationKey, read as readCarefully } from "../memory/reads.js";
+import { converted, isProxy, locationKey, read as readCarefully } from "../memory/reads.js";
 import { abort, CONFLICT, r, SIGNAL, STEP, type Via } from "../memory/registers.js";
 import { VALUE } from "../memory/slots.js";
 import { supervisor } from "../memory/supervisor.js";
@@ -77,7 +77,7 @@ export function read<T>(target: T, key: unknown): T {
 
 export function readKey(target: unknown, key: unknown): unknown {
   if (!r.tracking || !isObject(target)) return key;
-  key = locationKey(key);
+  key = locationKey(converted(key));
   read(target, key);
   return key;
 }

@@ -50,19 +50,35 @@ export function noteCall(task: Task): void {
 
 const expected = new Set<{ error: unknown; unhandled: boolean }>();
 
-function onUnhandled(event: Event & { reason?: unknown }): void {
-  for (const rejection of expected) {
-    if (rejection.error !== event.reason) continue;
-    rejection.unhandled = true;
-    event.preventDefault();
-  }
+function claim(reason: unknown): boolean {
+  const matches = [...expected].filter(({ error }) => error === reason);
+  for (const rejection of matches) rejection.unhandled = true;
+  return matches.length !== 0;
+}
+
+function onEvent(event: Event & { reason?: unknown }): void {
+  if (claim(event.reason)) event.preventDefault();
+}
+
+/** A listener keeps the host from reporting any rejection, so it has to pass on the others. */
+function onRejection(reason: unknown): void {
+  if (!claim(reason) && process.listenerCount("unhandledRejection") === 1) throw reason;
+}
+
+function setListening(on: boolean): void {
+  // Bun has neither the hooks nor the event.
+  if (globalThis.process?.versions?.bun) process[on ? "on" : "off"]("unhandledRejection", onRejection);
+  else if (on) (globalThis as Partial<EventTarget>).addEventListener?.("unhandledrejection", onEvent);
 }
 
 function listen(error: unknown, ms: number, decide?: (unhandled: boolean) => void): void {
   const rejection = { error, unhandled: false };
-  expected.add(rejection);
-  (globalThis as Partial<EventTarget>).addEventListener?.("unhandledrejection", onUnhandled);
-  const end = (): void => (expected.delete(rejection), decide?.(rejection.unhandled));
+  if (expected.add(rejection).size === 1) setListening(true);
+  const end = (): void => {
+    expected.delete(rejection);
+    if (expected.size === 0) setListening(false);
+    decide?.(rejection.unhandled);
+  };
   host.setTimer(end, ms, rejection).keepAlive(decide !== undefined);
 }
 

@@ -191,3 +191,8 @@ function join(task: Task, via: Via, site: Site): unknown {
 }
 
 export const JOIN: Behaviour = { call: (_, task, __, via, site) => join(task as Task, via, site) };
+
+/** Whether a timer that it waits for keeps the process alive. */
+export function keepsAlive(waiter?: Waiter): boolean {
+  return !waiter || (waiter.flags & WATCHER) === 0;
+}

@@ -20,6 +20,7 @@ const CALLS = [
   ...['"ab"', "{ length: 2, 0: 7 }", "new Set([4])", "[1, , 2].values()"].map((it) => `Array.from(${it}, visit, self)`),
   "[1, 2, 3].map((n, i, all) => (all.pop(), visit(n)))",
   "new Set([1]).forEach((n, _, all) => (n < 3 && all.add(n + 1), visit(n)))",
+  ...METHODS.map((name) => `[].${name}.call({ length: "3.5", 0: 1, 2: 0 }, visit, self)`),
   "[1, 2].map(visit.bind(self, 0))",
   'Array.from({ [Symbol.iterator]: () => ({ next: () => ({}), return: () => seen.push("closed") && {} }) }, () => { visit(); throw 1; })',
 ];

@@ -72,15 +72,54 @@ test("nor does one where a yield under atomic blocks, or where another module le
   expect(await logged('log(); await import("./gate.ame"); log();', { modules })).toBe("false true");
 });
 
-test("a module that blocks, and is loaded behind the compiler's back, gives an error and no wrong result", async () => {
-  const folder = folderWith({
-    "main.ame": 'import { load } from "./load.cjs";\nconst state = { n: 0 };\nyield;\nstate.n++;\nload().pass();',
-    "load.cjs": 'exports.load = () => require("./gate.ame");',
-    "gate.ame": "export function pass() { blockUntil(false); }",
+describe("a module that blocks, and is required in the middle of a fragment", () => {
+  const files = (header, others) => ({
+    "main.ame": `${header}
+      const state = { n: 0 };
+      async { yield; yield; globalThis.isOpen = true; }
+      yield;
+      state.n++;
+      load().pass();
+      console.log(state.n);`,
+    "gate.ame": "export function pass() { blockUntil(globalThis.isOpen); }",
+    ...others,
   });
-  expect(await folder.ame("run", "main.ame")).toMatchObject({
-    status: 1,
-    stderr: expect.stringContaining("[block-without-log]"),
+  const FROM_CJS = 'import { load } from "./load.cjs";';
+  const REQUIRE = 'import { createRequire } from "node:module"; const require = createRequire(import.meta.url);';
+  const LITERAL = { "load.cjs": 'exports.load = () => require("./gate.ame");' };
+
+  test.each([
+    ["by CommonJS", FROM_CJS, LITERAL],
+    ["under a computed name", FROM_CJS, { "load.cjs": 'exports.load = () => require(["./gate", "ame"].join("."));' }],
+    [
+      "by an ES module",
+      'import { load } from "./load.mjs";',
+      { "load.mjs": `${REQUIRE} export const load = () => require("./gate.ame");` },
+    ],
+    ["by the dialect", `${REQUIRE} const load = () => require("./gate" + ".a" + "me");`, {}],
+    [
+      "by a package that is given its name",
+      'import find from "find"; const load = () => find(import.meta.dirname + "/gate.ame");',
+      { "node_modules/find/index.js": "module.exports = (name) => require(name);" },
+    ],
+  ])("%s, rolls that back", async (_, header, others) => {
+    expect(await folderWith(files(header, others)).ame("run", "main.ame")).toMatchObject({ status: 0, stdout: "1\n" });
+  });
+
+  test("does so in a bundle", async () => {
+    const folder = folderWith(files(FROM_CJS, LITERAL));
+    await folder.ame("bundle", "main.ame", "--outfile", "out.mjs");
+    expect(await folder.node("out.mjs")).toMatchObject({ status: 0, stdout: "1\n" });
+  });
+
+  test("gives an error and no wrong result if nothing has shown its name", async () => {
+    const folder = folderWith(
+      files('import load from "find";', {
+        "node_modules/find/index.js": 'module.exports = () => require(["../../gate", "ame"].join("."));',
+      }),
+    );
+    const stderr = expect.stringContaining("[block-without-log]");
+    expect(await folder.ame("run", "main.ame")).toMatchObject({ status: 1, stderr });
   });
 });
 

@@ -17,7 +17,45 @@ prints(
   ["1", "5", "TypeError"],
 );
 
+prints(
+  "changed compares new objects that hold themselves, symbols and bytes",
+  `${STD}
+  const key = Symbol(), bytes = new Uint8Array(1);
+  for (const read of [() => { const it = { n: bytes[0] }; return (it.it = it); }, () => ({ [key]: bytes[0] }), () => bytes.slice()]) {
+    async { sleep(2); bytes[0]++; }
+    changed(read);
+    console.log(bytes[0]);
+  }`,
+  ["1", "2", "3"],
+  { under: [{ mode: "strong" }] },
+);
+
 describe("watch", () => {
+  prints(
+    "follows a read that is plain JavaScript",
+    `${STD}
+    import { reader } from "plain";
+    const state = { n: 0 };
+    watch(reader(state), (value) => console.log(value));
+    sleep(2);
+    state.n++;
+    yield;
+    state.n++;
+    setTimeout(() => { state.n = 9; }, 2);`,
+    ["1", "2", "9"],
+    { plain: "exports.reader = (state) => () => state.n;", under: [{ mode: "strong" }, { mode: "strong", seed: 1 }] },
+  );
+
+  prints(
+    "keeps no process alive for a signal that times out",
+    `${STD}
+    const signal = AbortSignal.timeout(60_000);
+    watch(() => signal.aborted, console.log);
+    sleep(2);
+    console.log("end");`,
+    ["end"],
+  );
+
   prints(
     "hears of each commit once, whoever makes it",
     `${STD}

@@ -253,6 +253,39 @@ prints(
   ["empty 1", "thrown 1", "0 1", "rejected 1"],
 );
 
+prints(
+  "a cancellation of Semaphore#use reaches the call that it awaits, and cuts short the wait for any other promise",
+  `${STD}
+  const slots = new Semaphore(2);
+  async function work() { try { started++; sleep(60_000); } finally { sleep(1); console.log("held", slots.available < 2); } }
+  const tasks = [async slots.use(() => { yield; return work(); }), async slots.use(() => (started++, new Promise(() => {})))];
+  const alive = setTimeout(() => {}, 60_000);
+  until(2);
+  tasks.forEach((task) => task.cancel());
+  console.log(tasks.map((task) => attempt(() => task.join())).join(), slots.available);
+  clearTimeout(alive);`,
+  ["held true", "AbortError,AbortError 2"],
+);
+
+prints(
+  "cancelling a for await closes a stream that has nothing to give",
+  `${STD}
+  import { Readable } from "node:stream";
+  const node = new Readable({ read() {} }), web = new ReadableStream({ cancel() { console.log("cancelled"); } });
+  const tasks = [node, web].map((stream) => async { started++; for await (const chunk of stream); });
+  until(2);
+  tasks.forEach((task) => task.cancel());
+  tasks.forEach((task) => attempt(() => task.join()));
+  console.log(node.destroyed, web.locked);
+  for (const end of ["close", "error", "break"]) {
+    const stream = new ReadableStream({ start: (it) => it.enqueue(1), pull: (it) => it[end]?.("failed") });
+    try { for await (const chunk of stream) { console.log(chunk); if (end === "break") break; } } catch (error) { console.log(error); }
+    console.log(stream.locked);
+  }`,
+  ["cancelled", "true false", "1", "false", "1", "failed", "false", "1", "false"],
+  STRONG,
+);
+
 describe("a task that is cancelled while it fails", () => {
   prints(
     "keeps its error, and its outer clean-up may wait",

@@ -7,8 +7,9 @@ import type { Variable } from "../graph/scopes.js";
 import { describe, isMember, keyOf } from "../../base/syntax.js";
 import { spelling } from "./atomicity.js";
 import type { Body, Event, Write } from "./bodies.js";
+import type { CallGraph } from "./calls.js";
 import type { Facts } from "./facts.js";
-import { contains, isSamePlace, placeOf } from "./places.js";
+import { contains, isSamePlace, placeOf, type Place } from "./places.js";
 
 type Act = Event | Write;
 
@@ -58,7 +59,7 @@ function givesBack(give: Act, take: Act, body: Body): boolean {
   });
 }
 
-export function findSkippedCleanUps(body: Body, facts: Facts): Diagnostic[] {
+export function findSkippedCleanUps(body: Body, graph: CallGraph, facts: Facts): Diagnostic[] {
   // Nothing can cancel a top level.
   if (body.tries.length === 0 || body.node.type === "Program") return [];
   const acts: Act[] = [...body.events, ...body.writes].sort((a, b) => a.node.end! - b.node.end!);
@@ -71,17 +72,31 @@ export function findSkippedCleanUps(body: Body, facts: Facts): Diagnostic[] {
     return first !== undefined && !facts.yields.at(body, first);
   }
 
+  /** The acts of the module's own function that an act calls. Only a variable outside both means the same there. */
+  function beneath(act: Act): Act[] {
+    const target = "kind" in act && act.kind === "call" ? graph.calls.get(act)?.at(-1)?.target : undefined;
+    if (target?.kind !== "function" || target.body.module !== body.module || target.body.deferred) return [];
+    const isShared = (it: Act): boolean => {
+      const place = "kind" in it ? it.subject && isMember(it.subject) && placeOf(it.subject, body.module) : it.place;
+      return (
+        Boolean(place) && ((place as Place)[0] !== "this" || describe((act as Event).subject!).startsWith("this."))
+      );
+    };
+    return [...target.body.events, ...target.body.writes].filter(isShared);
+  }
+
   function check(statement: t.TryStatement, give: Act): Diagnostic[] {
     const start = statement.start!;
     const take = acts.findLast((it) => it.node.end! <= start && givesBack(give, it, body));
     if (!take || take.until < start) return [];
     const between = (it: Act): boolean => it.node.end! > take.node.end! && it.node.end! <= start;
     const commit = body.events.find((it) => between(it) && facts.yields.at(body, it));
-    if (!commit || acts.some((it) => between(it) && givesBack(it, take, body))) return [];
+    const releases = (act: Act): boolean => [act, ...beneath(act)].some((it) => givesBack(it, take, body));
+    if (!commit || acts.some((it) => between(it) && releases(it))) return [];
     // `x = await open(); try …` is how JavaScript is written, and goes wrong mostly if the `try` then blocks.
     if (contains(commit.node, take.node) && !blocksFirst(statement)) return [];
     const covers = (other: t.TryStatement): boolean =>
-      contains(other.block, commit.node) && within(other.finalizer!).some((it) => givesBack(it, take, body));
+      contains(other.block, commit.node) && within(other.finalizer!).some(releases);
     if (body.tries.some(covers)) return [];
     const { module } = body;
     const taken = "kind" in take ? spelling(take) : describe(take.target);
@@ -94,6 +109,7 @@ export function findSkippedCleanUps(body: Body, facts: Facts): Diagnostic[] {
 
   return body.tries.flatMap((it) =>
     within(it.finalizer!)
+      .flatMap((give) => [give, ...beneath(give)])
       .flatMap((give) => check(it, give))
       .slice(0, 1),
   );

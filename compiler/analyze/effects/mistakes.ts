@@ -23,7 +23,7 @@ export function findMistakes(module: Module, graph: CallGraph, facts: Facts): Di
   return [
     ...found,
     ...waiting.flatMap((body) => findHopelessWaits(body, graph, facts)),
-    ...bodies.flatMap((body) => [...findWaitsForOutside(body, graph), ...findSkippedCleanUps(body, facts)]),
+    ...bodies.flatMap((body) => [...findWaitsForOutside(body, graph), ...findSkippedCleanUps(body, graph, facts)]),
     ...findAsyncAlternatives(bodies, graph, facts),
     ...findLegacyMatches(module, facts),
   ];

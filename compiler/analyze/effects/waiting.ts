@@ -1,6 +1,7 @@
 // Warns of a `blockUntil` that waits for what cannot happen: a timer or a change of value, measured from within its own
 // fragment, or a clock. It follows a fragment into the functions that it calls, and forgets all at whatever might yield.
 import * as t from "@babel/types";
+import { argumentAt, RECEIVER } from "../../../runtime/table/index.js";
 import { type Diagnostic, diagnostic } from "../../diagnostics/diagnostic.js";
 import { forEachChild } from "../../parse/tree.js";
 import { type Module, placeIn } from "../graph/modules.js";
@@ -28,18 +29,45 @@ export function mayCommit(body: Body, event: Event, facts: Facts): boolean {
   return Boolean(facts.yields.at(body, event) || (!event.atomic && facts.opaque.at(body, event)));
 }
 
-function partsOf(condition: t.Node): t.Node[] {
-  return condition.type === "LogicalExpression"
-    ? [...partsOf(condition.left), ...partsOf(condition.right)]
-    : [condition];
+/** The tests that a condition is made of, each with the result that helps it to hold. */
+function partsOf(node: t.Node, wanted = true): [t.Node, boolean][] {
+  if (node.type === "LogicalExpression") return [...partsOf(node.left, wanted), ...partsOf(node.right, wanted)];
+  if (t.isUnaryExpression(node, { operator: "!" })) return partsOf(node.argument, !wanted);
+  if (t.isBinaryExpression(node) && t.isBooleanLiteral(node.right) && /^[=!]==?$/.test(node.operator))
+    return partsOf(node.left, wanted === (node.right.value === (node.operator[0] === "=")));
+  return [[node, wanted]];
 }
 
-/** The two sides of a test that fails if they are equal. */
-function sidesOf(test: t.Node): t.Node[] {
-  if (test.type === "BinaryExpression") return /^(!==?|<|>)$/.test(test.operator) ? [test.left, test.right] : [];
-  const inner = t.isUnaryExpression(test, { operator: "!" }) ? test.argument : undefined;
-  if (inner?.type === "BinaryExpression") return /^===?$/.test(inner.operator) ? [inner.left, inner.right] : [];
-  return inner?.type === "CallExpression" && describe(inner.callee) === "Object.is" ? inner.arguments : [];
+/** `x + 1` as `x` and 1. */
+function withOffset(node: t.Node): [t.Node, number] {
+  if (!t.isBinaryExpression(node) || !/^[-+]$/.test(node.operator) || !t.isNumericLiteral(node.right)) return [node, 0];
+  return [node.left, node.operator === "+" ? node.right.value : -node.right.value];
+}
+
+/** A comparison, as the two things compared and an amount that is added to the first. */
+function comparisonOf(test: t.Node): { operator: string; sides: t.Node[]; offset: number } | undefined {
+  if (test.type === "CallExpression" && describe(test.callee) === "Object.is" && test.arguments.length === 2)
+    return { operator: "==", sides: test.arguments, offset: 0 };
+  if (test.type !== "BinaryExpression" || !/^([=!]==?|[<>]=?)$/.test(test.operator)) return undefined;
+  const { operator, left, right } = test;
+  if (t.isBinaryExpression(left, { operator: "-" }) && t.isNumericLiteral(right))
+    return { operator, sides: [left.left, left.right], offset: -right.value };
+  const [[first, more], [second, less]] = [left, right].map(withOffset);
+  return { operator, sides: [first, second], offset: more - less };
+}
+
+/** What a comparison gives if its first side is greater by `difference`. */
+function compare(operator: string, difference: number): boolean {
+  if (operator[0] === "!") return difference !== 0;
+  return difference === 0 ? operator.includes("=") : operator[0] === (difference < 0 ? "<" : ">");
+}
+
+/** The expression of a function that does nothing but return it. */
+function resultOf({ node, deferred }: Body): t.Node | undefined {
+  if (!t.isFunction(node) || deferred) return undefined;
+  if (node.body.type !== "BlockStatement") return node.body;
+  const [first] = node.body.body;
+  return (t.isReturnStatement(first) && first.argument) || undefined;
 }
 
 export function findHopelessWaits(root: Body, graph: CallGraph, facts: Facts): Diagnostic[] {
@@ -54,7 +82,8 @@ export function findHopelessWaits(root: Body, graph: CallGraph, facts: Facts): D
     if (target?.kind !== "outside") return false;
     if (target.source === STD) return /^(timer|currentTask)$/.test(target.path);
     const entry = entryFor(target);
-    return entry !== undefined && !entry.changes && !entry.calls && !entry.reflects;
+    const callsBack = event.args.some((_, at) => entry && entry.calls & argumentAt(at));
+    return entry !== undefined && !entry.changes && !callsBack && (entry.calls & RECEIVER) === 0 && !entry.reflects;
   }
 
   /** Whether evaluating it twice gives the same. */
@@ -99,8 +128,10 @@ export function findHopelessWaits(root: Body, graph: CallGraph, facts: Facts): D
       return isConditional && body.loops.some((it) => it.start! > start && contains(it, event.node) && commits(it));
     }
 
-    function isTimer(source: Pick<Source, "node" | "path" | "body"> | undefined): boolean {
-      const target = source?.path.length === 0 ? targetOf(eventAt(source.node, source.body)) : undefined;
+    function isTimer(source: Pick<Source, "node" | "path" | "body">, calls = 0): boolean {
+      const target = source.path.length === 0 ? targetOf(eventAt(source.node, source.body)) : undefined;
+      const node = target?.kind === "function" && calls < MAX_DEPTH && resultOf(target.body);
+      if (node) return isTimer({ node, path: [], body: target.body }, calls + 1);
       return target?.kind === "outside" && target.source === STD && target.path === "timer";
     }
 
@@ -124,20 +155,38 @@ export function findHopelessWaits(root: Body, graph: CallGraph, facts: Facts): D
         ...(site ? [{ ...placeIn(module, event.node), message: `${body.name} waits here` }] : []),
       ];
       const isOwn = (source: Pick<Source, "body">): boolean => source.body === root;
-      for (const part of partsOf(event.subject!)) {
-        if (isMember(part) && keyOf(part) === "expired") {
-          const timer = sourceOf(part.object, event) ?? { node: part.object, path: [], body };
-          if (isTimer(timer) && isOwn(timer))
-            found.push({ ...diagnostic("wait-for-own-timer", place), notes: notesOn(timer, "the timer is made here") });
-        }
-        const sides = sidesOf(part);
-        for (const [old, current] of sides.length === 2 ? [sides, sides.toReversed()] : []) {
-          const source = sourceOf(old, event);
+      for (const [part, wanted] of partsOf(event.subject!).flatMap(throughCall)) {
+        const timer = wanted && timerOf(part, event);
+        if (timer && isTimer(timer) && isOwn(timer))
+          found.push({ ...diagnostic("wait-for-own-timer", place), notes: notesOn(timer, "the timer is made here") });
+        const comparison = comparisonOf(part);
+        for (const side of comparison ? [0, 1] : []) {
+          const { operator, sides, offset } = comparison!;
+          const [kept, current] = [sourceOf(sides[side], event), sides[1 - side]];
+          const [node, added] = kept ? withOffset(kept.node) : [];
+          const source = kept && { ...kept, node: node! };
           if (!isOwnValue(source, current, event) || !isOwn(source)) continue;
+          if (compare(operator, offset + (side === 0 ? added! : -added!)) === wanted) continue;
           const notes = notesOn(source, "the old value is read here");
           found.push({ ...diagnostic("wait-for-own-value", place, describe(current)), notes });
         }
       }
+    }
+
+    /** A condition may be kept in a closure, which sees the same variables. */
+    function throughCall([part, wanted]: [t.Node, boolean]): [t.Node, boolean][] {
+      const target = part.type === "CallExpression" ? targetOf(eventAt(part, body)) : undefined;
+      const isClosure = target?.kind === "function" && target.body.module === module;
+      const result = isClosure && contains(body.node, target.body.node) && resultOf(target.body);
+      return result && target.body.events.length === 0 ? partsOf(result, wanted) : [[part, wanted]];
+    }
+
+    /** What the node is the `expired` of. */
+    function timerOf(node: t.Node, event: Event): Pick<Source, "node" | "path" | "body"> | undefined {
+      if (isMember(node) && keyOf(node) === "expired")
+        return sourceOf(node.object, event) ?? { node: node.object, path: [], body };
+      const source = node.type === "Identifier" ? sourceOf(node, event) : undefined;
+      return source?.path.join() === "expired" ? { ...source, path: [] } : undefined;
     }
 
     function follow(event: Event): void {

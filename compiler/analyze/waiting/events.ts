@@ -79,13 +79,22 @@ export class Events {
       later(() => this.note(node, YIELDS));
     else if (node.type === "CallExpression" && this.dialect && this.isGlobal(node.callee, "blockUntil"))
       later(() => this.note(node, BLOCKS));
-    else if (node.type === "CallExpression" && this.isGlobal(node.callee, "require") && unit.parent !== null) {
-      // It may bring in a module that blocks, after the fragment has stopped logging.
-      if (t.isStringLiteral(node.arguments[0]) ? node.arguments[0].value.endsWith(".ame") : this.dialect)
-        this.escapes = BLOCKS;
-    } else if ("source" in node && t.isStringLiteral(node.source) && node.source.value.startsWith("ame-lang/")) {
+    else if (this.loadsLate(node)) this.escapes = BLOCKS;
+    else if ("source" in node && t.isStringLiteral(node.source) && node.source.value.startsWith("ame-lang/")) {
       later(() => this.imports(node, (node.source as t.StringLiteral).value));
     }
+  }
+
+  /** Whether it may bring in a module that blocks, in the middle of a fragment that has stopped logging. */
+  private loadsLate(node: t.Node): boolean {
+    if (node.type === "CallExpression" && t.isIdentifier(node.callee, { name: "require" })) {
+      const [name] = node.arguments;
+      return this.dialect && !(t.isStringLiteral(name) && /^node:|\.json$/.test(name.value));
+    }
+    // A name like this may be handed to whatever has a `require`.
+    const text = t.isStringLiteral(node) ? node.value : t.isTemplateElement(node) ? node.value.raw : "";
+    const parent = /\.ame$|^ame-lang\/(std|threads)$/.test(text) ? this.positions.get(node)!.parent : undefined;
+    return parent !== undefined && !("source" in parent);
   }
 
   isGlobal(node: t.Node, name: string): boolean {
