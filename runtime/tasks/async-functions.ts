@@ -11,7 +11,7 @@ import { errorFrom } from "../base/errors.js";
 import { host } from "../base/host.js";
 import type { Site } from "../base/values.js";
 import { popMark, pushMark } from "../memory/log.js";
-import { AWAIT, BLOCK, CONFLICT, r, RETURN } from "../memory/registers.js";
+import { AWAIT, BLOCK, CONFLICT, r, RETURN, SIGNAL } from "../memory/registers.js";
 import { OUTSIDE, type Mark } from "../memory/transaction.js";
 import { hold, holdTask } from "./effects.js";
 import { adopt, newTask } from "./forks.js";
@@ -117,13 +117,12 @@ export function startAsync(task: Task): AsyncCall {
   r.task = caller;
   // It may have called `enterWith`.
   hooks.capture?.(task);
-  if (reason === CONFLICT) {
+  if (reason === CONFLICT || (reason === BLOCK && !tryUndo(mark))) {
     // A throw would only reject the shell's promise. The caller meets the flag at its next barrier.
     r.aborting = true;
     return call;
   }
   if (reason === BLOCK) {
-    machine.undo(mark, 0);
     holdTask(task);
     warnUnderOrElse(task, mark.parent);
   } else if (reason === RETURN) proceed(task, reason, result);
@@ -133,6 +132,17 @@ export function startAsync(task: Task): AsyncCall {
   popMark(mark);
   if (outermost) machine.close();
   return call;
+}
+
+/** False if the fragment turns out to be in conflict. */
+function tryUndo(mark: Mark): boolean {
+  try {
+    machine.undo(mark, 0);
+    return true;
+  } catch (error) {
+    if (error !== SIGNAL) throw error;
+    return false;
+  }
 }
 
 const warned = new Set<Site>();

@@ -41,3 +41,17 @@ for (const seed of [1, 2, 3, 4]) {
     under: everywhere(),
   });
 }
+
+prints(
+  "an async function that blocks at its start, in a fragment that this puts in conflict, rejects no promise",
+  `let count = 0, open = false;
+  const entries = [];
+  async function enter() { count++; blockUntil(open); }
+  function worker(index) { count++; count++; entries[index] = enter(); }
+  for (const task of [async worker(0), async worker(1)]) task.join();
+  open = true;
+  await Promise.all(entries);
+  console.log(count);`,
+  ["6"],
+  { under: Array.from({ length: 12 }, (_, seed) => ({ mode: "optimistic", seed })) },
+);
