@@ -1,7 +1,7 @@
 // Lean code runs a whole fragment at a time, in `strong`. Each barrier starts with a test that mostly fails, written out
 // where it stands, so that V8 can drop the rest there: `$track` for a read, `$r.watch` for a write, a cache for a call.
 import * as t from "@babel/types";
-import { CALL_SLOTS, FRESH_TESTS, nameBit } from "../../runtime/base/contract.js";
+import { CALL_SLOTS, FRESH_TESTS, INDEX_BIT, nameBit } from "../../runtime/base/contract.js";
 import { argumentAt, RECEIVER } from "../../runtime/table/index.js";
 import { methodsNamed } from "../../runtime/table/paths.js";
 import { BLOCKS, NEVER } from "../analyze/waiting/index.js";
@@ -88,8 +88,8 @@ function isUnseen(e: Emitter, { object, node }: Property): boolean {
   return object.type === "ThisExpression" && node.start! < e.unseenUntil;
 }
 
-function isWatched(e: Emitter, name: string): b.Expr {
-  return b.binary("&", e.file.register("watch"), b.number(nameBit(name)));
+function isWatched(e: Emitter, bit: number): b.Expr {
+  return b.binary("&", e.file.register("watch"), b.number(bit));
 }
 
 /**
@@ -107,9 +107,9 @@ function write(e: Emitter, property: Property, value: b.Expr): Property["key"] {
   const name = b.string(key);
   if (key === "length" || key === "__proto__") {
     e.emit(
-      b.when(file.register("watch"), [
-        b.statement(file.call("write", object, name, ...(key === "length" ? [value] : []))),
-      ]),
+      key === "length"
+        ? b.when(isWatched(e, INDEX_BIT), [b.statement(file.call("write", object, name, value))])
+        : b.when(file.register("watch"), [b.statement(file.call("write", object, name))]),
     );
   } else if (!isUnseen(e, property)) {
     const isInherited = b.binary("in", name, file.call("inherited", object, name));
@@ -118,7 +118,7 @@ function write(e: Emitter, property: Property, value: b.Expr): Property["key"] {
       file.call("write", object, name),
       file.call("overwrite", object, name, b.member(object, key)),
     );
-    e.emit(b.when(needsBarrier(e, property, isWatched(e, key)), [b.statement(log)]));
+    e.emit(b.when(needsBarrier(e, property, isWatched(e, nameBit(key))), [b.statement(log)]));
   }
   return key;
 }
@@ -152,6 +152,13 @@ function guess(e: Emitter, { callee, method }: DynamicCall): "reader" | "changer
     : "reader";
 }
 
+/** The arguments on which it may depend whether a built-in of this name needs its barrier. */
+function telling({ callee, method, args }: DynamicCall, given: number): b.Expr[] {
+  if (textOf(callee) === "Object.assign" && given === 1) return [b.UNDEFINED, ...(args.slice(0, 1) as b.Expr[])];
+  const count = /^replace(All)?$/.test(method ?? "") ? 2 : /^(set|add|match|sort)$/.test(method ?? "") ? 1 : 0;
+  return given === 2 ? (args.slice(0, count) as b.Expr[]) : [];
+}
+
 /**
  *   o.m(a)   →   $f = o.m;
  *                ($r.ame$ = $via, !$track && $.compiled[n] === $f || $.enter($f, n, o, "m")) ? $f.call(o, a) : $.indirect(site, "o.m", a)
@@ -166,8 +173,7 @@ function call(e: Emitter, call: DynamicCall): b.Expr {
   const direct = b.at(forward?.direct ?? (member ? namespaceCall(call) : directCall(call)), where);
   const kind = guess(e, call);
   const operands = receiver === b.UNDEFINED ? [] : method === undefined ? [receiver] : [self, b.string(method)];
-  if (kind === "changer" && /^(set|add)$/.test(method!) && args[0] && args[0].type !== "SpreadElement")
-    operands.push(args[0]);
+  if (!forward && args[0]?.type !== "SpreadElement") operands.push(...telling(call, operands.length));
   const callback = withCallback(e, call);
   if ("arguments" in node) passing(e, node.arguments, args);
 
@@ -249,7 +255,7 @@ export const lean: Barriers = {
 
   writeField(e, property, field, old) {
     if (isUnseen(e, property)) return;
-    const needed = needsBarrier(e, property, isWatched(e, textOf(property.key as t.PrivateName)));
+    const needed = needsBarrier(e, property, isWatched(e, nameBit(textOf(property.key as t.PrivateName))));
     e.emit(b.when(needed, [b.statement(e.file.call("writeField", property.object as b.Expr, field, old))]));
   },
 
@@ -270,7 +276,7 @@ export const lean: Barriers = {
 
   method(e, node) {
     const { object, property, computed } = node;
-    if (computed || property.type !== "Identifier" || object.type === "Super" || /^(call|value)$/.test(property.name))
+    if (computed || property.type !== "Identifier" || object.type === "Super" || property.name === "value")
       return undefined;
     const { imported } = object.type === "Identifier" ? referenceOf(e, object).variable : {};
     const { host, filename = "" } = e.file.options;
@@ -282,7 +288,7 @@ export const lean: Barriers = {
         member: b.member(b.id((object as t.Identifier).name), property.name),
       };
     }
-    if (imported?.name === "*" || isStandard(e, object)) return undefined;
+    if (imported?.name === "*" || isStandard(e, object) || /^(call|apply)$/.test(property.name)) return undefined;
     const self = e.pin(expression(e, object));
     return {
       fn: e.pin(access({ object: self, key: property.name, node }, property.name)),

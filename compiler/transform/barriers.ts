@@ -57,7 +57,7 @@ export interface Barriers {
   method(e: Emitter, node: Member): Omit<DynamicCall, "node" | "callee" | "args"> | undefined;
   /** Makes a call whose callee the compiler cannot see. */
   call(e: Emitter, call: DynamicCall): b.Expr;
-  /** Comes before a call of compiled code with these arguments. */
+  /** Comes before these values are passed to compiled code, or returned. */
   passing(e: Emitter, written: t.Node[], args: b.Argument[]): void;
 
   beforeStatement(e: Emitter, node: t.Statement): void;

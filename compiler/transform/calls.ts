@@ -121,14 +121,20 @@ export function isCompiledFunction(e: Emitter, node: t.Node): boolean {
   return fn !== null && /^(Arrow)?Function(Expression|Declaration)$/.test(fn.type);
 }
 
-/** In `f.call(o, a)`, the function that matters is f. Gives it, and the test of the callee that is needed first. */
+/** In `f.call(o, a)` and `f.apply(o, a)`, the function that matters is f. Gives it, and the test of the callee that is needed first. */
 export function forwarded(
   e: Emitter,
-  { callee, fn, self, args }: DynamicCall,
+  { node, callee, fn, self, args }: DynamicCall,
 ): { target: b.Expr; entered: b.Expr; receiver: b.Expr; direct: b.Expr } | undefined {
-  if (!textOf(callee).endsWith(".call") || self === b.UNDEFINED || args[0]?.type === "SpreadElement") return undefined;
-  const entered = b.logical("&&", b.binary("===", fn, e.file.runtime("nativeCall")), self);
-  return { target: self, entered, receiver: args[0] ?? b.UNDEFINED, direct: b.call(b.member(self, "call"), args) };
+  const [, method] = /\.(call|apply)$/.exec(textOf(callee)) ?? [];
+  if (!method || self === b.UNDEFINED || args[0]?.type === "SpreadElement") return undefined;
+  const list = (node as Call).arguments?.[1];
+  const isArguments = list?.type === "Identifier" && list.name === "arguments";
+  const entered =
+    method === "call"
+      ? b.logical("&&", b.binary("===", fn, e.file.runtime("nativeCall")), self)
+      : e.file.call("applied", fn, self, ...(isArguments ? [] : args.slice(1, 2)));
+  return { target: self, entered, receiver: args[0] ?? b.UNDEFINED, direct: b.call(b.member(self, method), args) };
 }
 
 export function directCall({ fn, self, args }: DynamicCall): b.Expr {

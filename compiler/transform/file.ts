@@ -28,6 +28,8 @@ export class File {
   readonly locals = new Map<Variable, Local>();
   /** The objects that stand for imported bindings, by the text that reads them. */
   readonly imports = new Map<string, t.Identifier>();
+  /** The exports of the runtime that the output names. */
+  readonly used: string[] = [];
   readonly classes: t.Class[] = [];
   /** For each enclosing class, its private names. A field has a variable that holds its slot, and a method has null. */
   readonly privateNames: Map<string, t.Identifier | null>[] = [];
@@ -72,7 +74,11 @@ export class File {
 
   /** An export of the runtime. */
   runtime(name: string): b.Expr {
-    return this.shared(`.${name}`, () => b.member(this.id(name.startsWith("expose") ? "inspect" : ""), name));
+    return this.shared(`.${name}`, () => {
+      if (name.startsWith("expose")) return b.member(this.id("inspect"), name);
+      this.used.push(name);
+      return b.member(this.id(""), name);
+    });
   }
 
   register(name: string): b.Expr {

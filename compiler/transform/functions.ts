@@ -115,7 +115,7 @@ export function lowerFunction<Node extends t.Function>(outer: Emitter, node: Nod
   e.source = node;
   if (node.generator) firstYield(e);
   if (node.body.type === "BlockStatement") statements(e, node.body, node.body.body);
-  else returnStatement(e, fullExpression(e, node.body));
+  else returnStatement(e, node.body);
 
   const names = params.map(
     (it) => (it.type === "RestElement" ? it.argument : it.type === "AssignmentPattern" ? it.left : it) as t.Identifier,

@@ -57,7 +57,7 @@ export function enclosed(e: Emitter, enclosure: Enclosure, action: () => void): 
 
 export function emitLabeled(e: Emitter, target: Target, body: b.Stmt[]): void {
   if (!target.used) return body.forEach((it) => e.emit(it));
-  const isBreakable = body.length === 1 && /^(For|While|DoWhile|Switch|Labeled)Statement$/.test(body[0].type);
+  const isBreakable = body.length === 1 && /^(For|ForIn|While|DoWhile|Switch|Labeled)Statement$/.test(body[0].type);
   e.emit(b.labeled(target.label, isBreakable ? body[0] : b.block(body)));
 }
 

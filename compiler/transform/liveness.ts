@@ -97,7 +97,7 @@ function measure(body: b.Stmt[]): { locals: Local[]; pointsUpTo: number[] } {
       return [node.operation, node.result, node.callee].forEach(visit);
     }
     if (type.endsWith("Statement")) pointsUpTo.push(pointsUpTo[pointsUpTo.length - 1]);
-    const isLoop = type === "ForStatement" || type === "WhileStatement" || type === "DoWhileStatement";
+    const isLoop = type === "ForStatement" || type === "ForInStatement" || type.endsWith("WhileStatement");
     if (isLoop) loops.push({ start: pointsUpTo.length - 1, end: 0 });
     for (const key of VISITOR_KEYS[type]) {
       const child = (node as unknown as Record<string, t.Node | t.Node[] | null>)[key];

@@ -8,6 +8,8 @@ import { statement } from "./statements.js";
 import { enterScope, renewCells } from "./variables.js";
 import * as b from "./build.js";
 
+type Make = (test: b.Expr | null, update: b.Expr | null, body: b.Stmt[], exit: () => void) => b.Stmt;
+
 /**
  * Emits a loop around the source's body. `head` starts each turn, and `tail` ends it. Each gives an expression if it
  * needs no statements, which then stays in the loop's own test or update.
@@ -18,6 +20,7 @@ function emitLoop(
   names: string[],
   head: (exit: () => void) => b.Expr | null,
   tail: (exit: () => void) => b.Expr | null,
+  make: Make = b.loop,
 ): void {
   breakable(e, [], (end) => {
     e.forget();
@@ -39,7 +42,7 @@ function emitLoop(
     const body = enclosed(e, next, () => statement(e, node.body));
     e.source = node;
     if (next.continues) {
-      const loop = b.loop(test, update, [...before, ...body]);
+      const loop = make(test, update, [...before, ...body], exit);
       return e.emit(next.used ? b.labeled(next.label, loop) : loop);
     }
     const labeledBody = e.collect(() => emitLabeled(e, next, body));
@@ -65,7 +68,13 @@ function forLoop(e: Emitter, node: t.ForStatement, names: string[]): void {
 }
 
 /** Emits the loop of a `for…in` or `for…of`. `next` gives the next value, or exits. */
-function eachLoop(e: Emitter, node: t.ForXStatement, names: string[], next: (exit: () => void) => b.Expr): void {
+function eachLoop(
+  e: Emitter,
+  node: t.ForXStatement,
+  names: string[],
+  next: (exit: () => void) => b.Expr,
+  make?: Make,
+): void {
   const { left } = node;
   const head = (exit: () => void): null => {
     const value = next(exit);
@@ -75,27 +84,47 @@ function eachLoop(e: Emitter, node: t.ForXStatement, names: string[], next: (exi
     else bind(e, left.declarations[0].id, value, true);
     return null;
   };
-  emitLoop(e, node, names, head, () => null);
+  emitLoop(e, node, names, head, () => null, make);
 }
 
-/** The position is a local, so it is rolled back with the frame. */
-function forEach(e: Emitter, node: t.ForXStatement, names: string[], source: b.Expr): void {
+/** Opens a cursor, and gives what takes its next value. The position is a local, so it is rolled back with the frame. */
+function openCursor(e: Emitter, node: t.ForXStatement, opened: b.Expr): [b.Expr, (exit: () => void) => b.Expr] {
+  const { file } = e;
+  const cursor = e.pin(b.at(opened, node.right));
+  const index = e.set(e.temp(), b.number(0));
+  const next = (exit: () => void): b.Expr => {
+    const step = (via: b.Expr): b.Expr => file.call("next", cursor, b.increment(index), via, file.site(node.right));
+    const value = e.pin(e.pointAt(node, (via) => b.at(step(via), node.right)));
+    e.emit(b.when(b.binary("===", value, file.runtime("done")), e.collect(exit)));
+    return value;
+  };
+  return [cursor, next];
+}
+
+/** One that cannot be suspended stays the engine's own, which is many times as fast. That shows once its body is lowered. */
+function forIn(e: Emitter, node: t.ForInStatement, names: string[], source: b.Expr): void {
+  const { file, points } = e;
+  const object = e.pin(e.barriers.using(e, source, node.right));
+  const key = e.temp();
+  const start: b.Stmt[] = [];
+  const make: Make = (_, __, body, exit) => {
+    if (e.points === points && !e.barriers.switchesAnywhere) {
+      const right = e.barriers.tracked(e, file.call("readKeys", object), object);
+      return { type: "ForInStatement", left: key, right, body: b.block(body) };
+    }
+    let next!: (exit: () => void) => b.Expr;
+    start.push(...e.collect(() => ([, next] = openCursor(e, node, file.call("keys", object)))));
+    return b.loop(null, null, [...e.collect(() => e.set(key, next(exit))), ...body]);
+  };
+  const loop = e.collect(() => eachLoop(e, node, names, () => key, make));
+  [...start, ...loop].forEach((it) => e.emit(it));
+}
+
+function forOf(e: Emitter, node: t.ForOfStatement, names: string[], source: b.Expr): void {
   const { file } = e;
   const site = file.site(node.right);
-  source = e.barriers.using(e, source, node.right);
-  const cursor = e.pin(
-    b.at(node.type === "ForInStatement" ? file.call("keys", source) : file.call("iterate", source, site), node.right),
-  );
-  const index = e.set(e.temp(), b.number(0));
-  const loop = (): void =>
-    eachLoop(e, node, names, (exit) => {
-      const value = e.pin(
-        e.pointAt(node, (via) => b.at(file.call("next", cursor, b.increment(index), via, site), node.right)),
-      );
-      e.emit(b.when(b.binary("===", value, file.runtime("done")), e.collect(exit)));
-      return value;
-    });
-  if (node.type === "ForInStatement") return loop();
+  const [cursor, next] = openCursor(e, node, file.call("iterate", e.barriers.using(e, source, node.right), site));
+  const loop = (): void => eachLoop(e, node, names, next);
   tryFinally(e, loop, (how) => {
     const close = (via: b.Expr): b.Expr => file.call("close", cursor, b.binary("===", how, THROWN), via, site);
     e.emit(
@@ -182,9 +211,8 @@ export function loop(e: Emitter, node: t.Loop, names: string[]): void {
     }
     enterScope(e, e.file.variables.scopes.get(node)!);
     const source = fullExpression(e, node.right);
-    return node.type === "ForOfStatement" && node.await
-      ? forAwait(e, node, names, source)
-      : forEach(e, node, names, source);
+    if (node.type === "ForInStatement") forIn(e, node, names, source);
+    else (node.await ? forAwait : forOf)(e, node, names, source);
   });
   e.loopDepth--;
 }

@@ -62,12 +62,21 @@ function runtimeImports(file: File, isScript: boolean): b.Stmt[] {
   };
   const specifiers = [{ type: "ImportSpecifier", local: file.id("r"), imported: b.id("registers") }];
   return [
-    load(source, file.id("")),
-    isScript
-      ? b.declare("const", [file.id("r"), file.runtime("registers")])
-      : ({ type: "ImportDeclaration", specifiers, source } as b.Stmt),
+    ...(isScript
+      ? [b.declare("const", [file.id(""), copied(file, source)], [file.id("r"), b.member(file.id(""), "registers")])]
+      : [load(source, file.id("")), { type: "ImportDeclaration", specifiers, source } as b.Stmt]),
     ...file.barriers.preloads(file).map((name) => load(own(name), name === "inspect" ? file.id(name) : undefined)),
   ];
+}
+
+/** A bundler's `require` of an ES module gives an object of getters, which would take half of a package's time. */
+function copied(file: File, source: b.Expr): b.Expr {
+  const properties = ["registers", ...file.used].map((name) => ({
+    ...b.property(b.id(name), b.id(name)),
+    shorthand: true,
+  }));
+  const copy = b.arrow([{ type: "ObjectPattern", properties }], b.object(properties));
+  return b.call(copy, [b.call(b.id("require"), [source])]);
 }
 
 function location(file: File, variable: Variable): b.Stmt {
@@ -148,8 +157,7 @@ export function lowerProgram(file: File, program: t.Program): b.Stmt[] {
     exported.length > 0 ||
     isScript ||
     links.some((it) => !/^ame-lang\//.test((it as t.ImportDeclaration).source.value));
-  return [
-    ...runtimeImports(file, isScript),
+  const body = [
     ...links,
     ...declarations.filter((it) => (it as t.VariableDeclaration).declarations.length > 0),
     ...own.filter(hasLocation).map((it) => location(file, it)),
@@ -162,4 +170,5 @@ export function lowerProgram(file: File, program: t.Program): b.Stmt[] {
     // Without an export, a bundler takes a file that mentions `module` or `this` for CommonJS.
     ...(isScript ? [] : [exportAs(exported)]),
   ];
+  return [...runtimeImports(file, isScript), ...body];
 }

@@ -1,3 +1,4 @@
+import { isFunction } from "@babel/types";
 import type * as t from "@babel/types";
 import type { Scope, Unit } from "../analyze/variables/model.js";
 import { constructOf } from "../base/ast.js";
@@ -65,8 +66,10 @@ function declaration(e: Emitter, node: t.VariableDeclaration, before?: (place: t
   }
 }
 
-export function returnStatement(e: Emitter, value: b.Expr | null): void {
+export function returnStatement(e: Emitter, argument: b.Expr | null | undefined): void {
   const { node } = e.unit;
+  let value = argument ? fullExpression(e, argument) : null;
+  if (isFunction(argument)) e.barriers.passing(e, [argument], [(value = e.pin(value!))]);
   // An async generator awaits what it returns. Inside `atomic` that would be a yield, so it is left to the driver.
   if (value && "generator" in node && node.generator && node.async && e.atomicDepth === 0)
     value = wait(e, value, e.source);
@@ -153,7 +156,7 @@ export function statement(e: Emitter, node: t.Statement, names: string[] = []): 
       return e.emit(b.at(b.when(test, yes, no), node));
     }
     case "ReturnStatement":
-      return returnStatement(e, node.argument ? fullExpression(e, node.argument) : null);
+      return returnStatement(e, node.argument);
     case "ThrowStatement":
       return e.emit(b.throws(fullExpression(e, node.argument)));
     case "BreakStatement":

@@ -11,7 +11,7 @@ import { prepare } from "../memory/writes.js";
 import type { Behaviour } from "../tasks/callees.js";
 import type { Callable } from "../tasks/frames.js";
 import { isCovered } from "./coverage.js";
-import { withCallback } from "./kinds.js";
+import { isUnwatched, withCallback } from "./kinds.js";
 import { applyLogged } from "./objects.js";
 
 /** The elements from `start` on, without the last `kept`. */
@@ -91,7 +91,7 @@ export function replaced(method: string, args: unknown[], length: number): [numb
   return [start, Math.min(length, start + Math.max(0, count))];
 }
 
-function isRealArray(value: unknown): value is unknown[] {
+export function isRealArray(value: unknown): value is unknown[] {
   return Array.isArray(value) && !isProxy(value);
 }
 
@@ -116,8 +116,8 @@ function extendsLastPush(array: unknown[]): boolean {
 const { push, pop } = Array.prototype;
 
 /** Nothing will undo a change to the array, and nobody waits for one. */
-function isUnwatched(array: unknown): boolean {
-  return isRealArray(array) && ((r.watch & INDEX_BIT) === 0 || isFresh(array));
+function isQuiet(array: unknown): boolean {
+  return isRealArray(array) && isUnwatched(array);
 }
 
 function beforePush(array: unknown, count: number): array is unknown[] {
@@ -139,7 +139,8 @@ function beforePop(array: unknown): array is unknown[] {
 
 export const PUSH: Behaviour = {
   step: true,
-  before: isUnwatched,
+  needs: INDEX_BIT,
+  before: isQuiet,
   call(fn, array, args) {
     if (!beforePush(array, args.length)) return applyLogged(fn, array, args);
     return args.length === 1 ? push.call(array, args[0]) : Reflect.apply(fn, array, args);
@@ -148,7 +149,8 @@ export const PUSH: Behaviour = {
 
 export const POP: Behaviour = {
   step: true,
-  before: isUnwatched,
+  needs: INDEX_BIT,
+  before: isQuiet,
   call: (fn, array, args) => (beforePop(array) ? pop.call(array) : applyLogged(fn, array, args)),
 };
 

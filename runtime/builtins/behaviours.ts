@@ -1,11 +1,12 @@
 // How each entry of the table is called: by the routine that it names, or else by its fields alone.
+import { INDEX_BIT } from "../base/contract.js";
 import { born } from "../memory/births.js";
 import { readAll } from "../memory/reads.js";
 import { r } from "../memory/registers.js";
 import { memberOf, ownerOf, type Entry } from "../table/index.js";
 import type { Behaviour } from "../tasks/callees.js";
 import type { Callable } from "../tasks/frames.js";
-import { arrayMutator, POP, PUSH } from "./arrays.js";
+import { arrayMutator, isRealArray, POP, PUSH } from "./arrays.js";
 import { atomicOperation, dateSetter, matcher, viewMutator } from "./bytes.js";
 import { behaviourOf, COMPILED, defineBehaviour } from "./calls.js";
 import { collection, LOOKUP, type CollectionName } from "./collections.js";
@@ -19,7 +20,7 @@ import { stringifier } from "./json.js";
 import { builtin, followed, guarded, isUnwatched, PURE } from "./kinds.js";
 import { ASSIGN, BARRIERS, CREATE, unrestorable, withBarrier } from "./objects.js";
 import { io } from "./opaque.js";
-import { readOperands, withCallback } from "./operands.js";
+import { isPlainCallback, readOperands, withCallback } from "./operands.js";
 import { PROMISE, promiseMaker, subscriber } from "./promises.js";
 import { PROXY } from "./proxies.js";
 import { reach, readConverted } from "./reach.js";
@@ -31,7 +32,9 @@ import { linkUrl, wholes } from "./urls.js";
 function withReads(entry: Entry, routine: Behaviour): Behaviour {
   return {
     step: true,
-    before: isUnwatched,
+    needs: INDEX_BIT,
+    // What `splice` gives is new.
+    before: (self) => isRealArray(self) && (r.watch >= 0 || entry.returns !== "copy") && isUnwatched(self),
     call(fn, self, args, via, site) {
       if (r.tracking) readOperands(entry, undefined, args);
       return routine.call(fn, self, args, via, site);
@@ -41,7 +44,12 @@ function withReads(entry: Entry, routine: Behaviour): Behaviour {
 
 function arrayMethod(entry: Entry, method: string): Behaviour {
   if (method === "push" || method === "pop") return method === "push" ? PUSH : POP;
-  return method === "sort" ? sorting(arrayMutator(method)) : withReads(entry, arrayMutator(method));
+  return method === "sort"
+    ? {
+        ...sorting(arrayMutator(method)),
+        before: (self, order) => isRealArray(self) && isUnwatched(self) && isPlainCallback(order),
+      }
+    : withReads(entry, arrayMutator(method));
 }
 
 /** Without a comparator, the elements are turned into strings. */
@@ -95,7 +103,7 @@ const ROUTINES: Record<string, Routine> = {
   request: () => REQUEST,
   forward: ({ name }) => ({ call: FORWARDERS[name] }),
   property: (entry, member) => withBarrier(entry, BARRIERS[member]),
-  assign: () => ({ ...ASSIGN, before: isUnwatched }),
+  assign: () => ({ ...ASSIGN, before: (_, target) => (r.watch & INDEX_BIT) === 0 && isUnwatched(target) }),
   create: () => CREATE,
   proxy: () => PROXY,
   executor: () => PROMISE,
@@ -149,7 +157,7 @@ function routineOf(entry: Entry, fn: Callable): Behaviour {
 export function behaviourFor(entry: Entry, fn: Callable): Behaviour {
   const routine = routineOf(entry, fn);
   // Every behaviour of the table has one shape, which keeps the code that calls them monomorphic.
-  const { call, construct, direct, before, callsBack, step } = routine;
+  const { call, construct, direct, needs, before, callsBack, step } = routine;
   const beyond = entry.io ? "io" : entry.varies && !entry.clock ? "nondeterministic" : routine.beyond;
-  return { ...routine, call, construct, direct, before, callsBack, step, beyond, entry };
+  return { ...routine, call, construct, direct, needs, before, callsBack, step, beyond, entry };
 }

@@ -134,6 +134,7 @@ let examined = 0;
 
 function examine(): void {
   const late = new Set<object>();
+  const compared: [Task, Site][] = [];
   for (const task of listed.splice(0)) {
     const { waiting } = task;
     examined = Math.max(examined, waiting?.ticket ?? 0);
@@ -145,10 +146,12 @@ function examine(): void {
     searches.set(site, count + 1);
     warnOfUnseen(waiting, site);
     // In stepped code a write may be in place long before it is committed.
-    if (!r.stepped) compareLater(task, site);
+    if (!r.stepped) compared.push([task, site]);
   }
-  endTurn();
+  // What these missed may have been written by compiled code.
   for (const object of late) machine.announce(object, ALL);
+  for (const [task, site] of compared) compareLater(task, site);
+  endTurn();
 }
 
 const BOUNDARY: Boundary = {

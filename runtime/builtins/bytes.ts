@@ -1,4 +1,5 @@
 // Typed arrays, Buffer, DataView and Atomics, and the two other classes with state of their own: Date and RegExp.
+import { INDEX_BIT, nameBit } from "../base/contract.js";
 import type { Site } from "../base/values.js";
 import { isFresh } from "../memory/births.js";
 import { change } from "../memory/log.js";
@@ -13,7 +14,7 @@ import { irrevocable } from "../tasks/effects.js";
 import { replaced } from "./arrays.js";
 import { isCovered } from "./coverage.js";
 import { builtin, guarded, isUnwatched } from "./kinds.js";
-import { firstOf, operandAt } from "./operands.js";
+import { firstOf, isPlainCallback, operandAt } from "./operands.js";
 import { isBuffer, shareBuffer } from "./views.js";
 
 type View = ArrayBufferView & { BYTES_PER_ELEMENT?: number };
@@ -90,7 +91,7 @@ export function viewMutator(entry: Entry, method: string): Behaviour {
     const target = operandAt(changed, self, args);
     writeView(isBuffer(target) ? viewOver(target as ArrayBuffer) : target, extent(args, length));
   });
-  return { ...routine, before: entry.calls ? undefined : isUnwatched };
+  return entry.calls ? routine : { ...routine, needs: INDEX_BIT };
 }
 
 /** Other threads see a shared buffer at once, so a write to one cannot be taken back. */
@@ -126,7 +127,7 @@ export function dateSetter(entry: Entry): Behaviour {
     prepare(readAll(date as Date), ALL);
     if (!isFresh(date as Date)) change(TIME, date as Date, ALL, getTime.call(date));
   });
-  return { ...routine, before: isUnwatched };
+  return { ...routine, needs: INDEX_BIT, before: isUnwatched };
 }
 
 const flagOf = (name: string) => Reflect.getOwnPropertyDescriptor(RegExp.prototype, name)!.get as () => boolean;
@@ -135,21 +136,29 @@ const [isGlobal, isSticky] = ["global", "sticky"].map(flagOf);
 /** Whether it is a regular expression that never moves its `lastIndex`. */
 function isStateless(pattern: unknown): boolean {
   try {
-    return !isGlobal.call(pattern) && !isSticky.call(pattern);
+    return pattern instanceof RegExp && !isGlobal.call(pattern) && !isSticky.call(pattern);
   } catch {
     return false;
   }
 }
 
+const LAST_INDEX_BIT = /* @__PURE__ */ nameBit("lastIndex");
+
 /** A method that may move the `lastIndex` of its receiver or of an argument. Most never do, so it looks afterwards. */
-export function matcher(entry: Entry, method: string): Behaviour {
+export function matcher(entry: Entry): Behaviour {
   const native = builtin(entry);
   const changed = firstOf(entry.changes);
-  const needsNoBarrier = (self: unknown, first: unknown): boolean =>
-    r.watch === 0 || ((r.watch > 0 || method === "test") && isStateless(changed < 0 ? self : first));
+  function needsNoBarrier(self: unknown, first: unknown, second: unknown): boolean {
+    if (entry.calls && !isPlainCallback(second)) return false;
+    if ((r.watch & LAST_INDEX_BIT) === 0) return true;
+    const pattern = changed < 0 ? self : first;
+    // A match is new.
+    return (r.watch >= 0 || entry.returns === "primitive") && (typeof pattern === "string" || isStateless(pattern));
+  }
   return {
     step: true,
-    before: entry.calls || changed > 0 ? undefined : needsNoBarrier,
+    needs: entry.calls ? undefined : LAST_INDEX_BIT,
+    before: needsNoBarrier,
     call(fn, self, args, via, site) {
       const pattern = operandAt(changed, self, args);
       const old = pattern instanceof RegExp ? read(pattern, "lastIndex").lastIndex : undefined;

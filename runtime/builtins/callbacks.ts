@@ -147,8 +147,9 @@ function startFrom([items, callback, self]: unknown[], via: Via, site: Site): un
 }
 
 function mayWaitIn(callback: unknown): boolean {
-  const target = isObject(callback) && (bound.get(callback)?.[0] ?? callback);
-  return typeof target === "function" && (bound.has(target) ? mayWaitIn(target) : mayWait(target));
+  if (typeof callback !== "function") return false;
+  const binding = bound.get(callback);
+  return binding ? mayWaitIn(binding[0]) : mayWait(callback);
 }
 
 const WAITABLE =

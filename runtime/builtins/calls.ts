@@ -19,6 +19,7 @@ import { JOIN, Task } from "../tasks/task.js";
 import { waitable } from "./callbacks.js";
 import { classify } from "./classify.js";
 import { coversElements } from "./elements.js";
+import { bound, BOUND } from "./functions.js";
 
 const EMPTY = {};
 const cache = (length = CALL_SLOTS): unknown[] => filled(length, EMPTY);
@@ -30,6 +31,9 @@ export const readOnly = cache();
 /** The latest that is not compiled. */
 const others = new Array<unknown>(CALL_SLOTS).fill(EMPTY);
 const otherBehaviours = new Array<Behaviour>(CALL_SLOTS);
+/** The latest built-in that `needs` a barrier only at times, and the bits that say when. */
+const quiet = cache();
+const quietMasks = new Int32Array(CALL_SLOTS);
 /** For a call that meets several compiled functions, four that it has met. */
 const earlier = new Array<unknown>(CALL_SLOTS * 4).fill(EMPTY);
 const misses = new Uint8Array(CALL_SLOTS);
@@ -59,6 +63,7 @@ export function behaviourOf(fn: Callable, self: unknown): Behaviour {
   if (fn === r.closure) return COMPILED;
   let behaviour = behaviours.get(fn);
   if (behaviour !== undefined) return behaviour;
+  if (bound.get(fn) !== undefined) return BOUND;
   if (isKnownAsCompiled(fn)) return COMPILED;
   behaviours.set(fn, (behaviour = fn === Task.prototype.join ? JOIN : waitable(classify(fn, self))));
   return behaviour;
@@ -70,15 +75,26 @@ function use(slot: number): number {
   return (misses[slot] = (misses[slot] & 3) + 1) - 1;
 }
 
+const isQuiet = (fn: unknown, slot: number): boolean => quiet[slot] === fn && (r.watch & quietMasks[slot]) === 0;
+
 /** The call that `enter` has just refused. Only `indirect` runs before it is made. */
 const refused = { fn: null as unknown, self: undefined as unknown, name: "" as string | undefined, via: 0, slot: 0 };
 
 /**
  * True if compiled code may call `fn` directly. Otherwise it goes through `indirect` or `call`. The handshake has been
- * set, and is taken back unless `fn` is compiled. A method has its `name`, and `first` is its first argument.
+ * set, and is taken back unless `fn` is compiled. A method has its `name`, and may have its first arguments.
  */
-export function enter(fn: unknown, slot: number, self?: unknown, name?: string, first: unknown = ALL): boolean {
-  if (r.tracking && name !== undefined) read(self, name);
+export function enter(
+  fn: unknown,
+  slot: number,
+  self?: unknown,
+  name?: string,
+  first: unknown = ALL,
+  second: unknown = ALL,
+): boolean {
+  if (r.tracking) {
+    if (name !== undefined) read(self, name);
+  } else if (isQuiet(fn, slot)) return ((r.ame$ = 0), true);
   if (others[slot] !== fn) {
     if (compiled[slot] === fn) return true;
     const at = slot * 4;
@@ -89,7 +105,7 @@ export function enter(fn: unknown, slot: number, self?: unknown, name?: string, 
   r.ame$ = 0;
   if (others[slot] === fn && (fn as Callable).call === nativeCall) {
     const { direct, before } = otherBehaviours[slot];
-    if (direct === "always" || (!r.tracking && (direct !== undefined || before?.(self, first)))) return true;
+    if (direct === "always" || (!r.tracking && (isQuiet(fn, slot) || before?.(self, first, second)))) return true;
   }
   refused.fn = fn;
   refused.self = self;
@@ -117,6 +133,10 @@ function meet(fn: unknown, slot: number, self: unknown): boolean {
   others[slot] = fn;
   otherBehaviours[slot] = behaviour;
   if (behaviour.direct && isPlain) readOnly[slot] = fn;
+  if (isPlain && (behaviour.direct || behaviour.needs !== undefined)) {
+    quiet[slot] = fn;
+    quietMasks[slot] = behaviour.needs ?? 0;
+  }
   return false;
 }
 
@@ -144,7 +164,7 @@ export function enterWithCallback(fn: unknown, slot: number, kind: Behaviour["ca
 /** Lets go of closures that have been called. */
 export function forgetCallees(): void {
   for (let slot; (slot = usedSlots.pop()) !== undefined; misses[slot] = 0) {
-    compiled[slot] = readOnly[slot] = others[slot] = constructors[slot] = EMPTY;
+    compiled[slot] = readOnly[slot] = quiet[slot] = others[slot] = constructors[slot] = EMPTY;
     earlier.fill(EMPTY, slot * 4, slot * 4 + 4);
   }
 }

@@ -10,7 +10,6 @@ import type { Callable } from "../tasks/frames.js";
 import { behaviourFor } from "./behaviours.js";
 import { watchBoundary } from "./boundary.js";
 import { defineBehaviour } from "./calls.js";
-import { bound, boundBehaviour } from "./functions.js";
 import { iteratorMethod } from "./iterators.js";
 import { builtin, PURE } from "./kinds.js";
 import { keepingLastMatch } from "./last-match.js";
@@ -19,7 +18,7 @@ import { io, library, REQUIRE } from "./opaque.js";
 import { isForeignProxy, isNative } from "./platform.js";
 import { SETTLE } from "./promises.js";
 import { standardStream, streamWrite } from "./streams.js";
-import { walks } from "./walks.js";
+import { walkOf } from "./walks.js";
 
 watchBoundary();
 
@@ -47,7 +46,7 @@ function unnamed(fn: Callable, self: unknown): Behaviour {
     const taped = iteratorMethod(name, true);
     return {
       ...plain,
-      call: (fn, self, ...rest) => (walks.has(self as object) ? taped : plain).call(fn, self, ...rest),
+      call: (fn, self, ...rest) => (walkOf(self) ? taped : plain).call(fn, self, ...rest),
     };
   }
   if (name.startsWith("get ") || /^(containing|\[Symbol.iterator\])$/.test(name)) return builtin(parse("#", ""));
@@ -80,8 +79,6 @@ function search(fn: Callable, self: unknown): Behaviour {
   // The traps of a proxy have their own barriers, if compiled code made it.
   if (isProxy(fn)) return { call: (_, self, args) => Reflect.apply(fn, self, args) };
   if (isForeignProxy(fn)) return library(fn);
-  const binding = bound.get(fn);
-  if (binding !== undefined) return boundBehaviour(binding);
   if (isProxy(self) || isForeignProxy(self)) self = undefined;
   const name = nameOf(fn, self);
   const behaviour = name ? named(name, fn) : unnamed(fn, self);

@@ -8,17 +8,18 @@ import { call } from "./calls.js";
 import { collection } from "./collections.js";
 import { generatorMethod, generatorState } from "./generators.js";
 import { unrestorable } from "./objects.js";
-import { done, EntryWalk, IndexWalk, tapeOf, Walk, walks } from "./walks.js";
+import { done, EntryWalk, IndexWalk, tapeOf, Walk, walkOf, walks } from "./walks.js";
 
 /** `keys`, `values` or `entries` of one of the built-in classes. */
 export function iteratorMaker(owner: string, part: string): Behaviour {
   const table = owner === "Map" || owner === "Set" ? collection(owner) : null;
+  const next = nativeNext(owner);
   return {
     call(fn, self) {
       const native = fn.call(self) as Iterator<unknown>;
       const walk = table ? new EntryWalk(table, self as object, part) : new IndexWalk(Object(self) as object, part, 0);
-      // The program may replace `next`, even for every such iterator.
-      walk.native = { next: nativeNext(owner).bind(native) };
+      walk.native = native;
+      walk.nativeNext = next;
       walks.set(native, walk);
       return born(native);
     },
@@ -41,7 +42,7 @@ export function iteratorMethod(method: string, library: boolean): Behaviour {
     call(fn, iterator, args, via, site) {
       if (!isObject(iterator)) return Reflect.apply(fn, iterator, args);
       if (library && generatorState(iterator)) return call(generatorMethod(method), iterator, args, via, site);
-      const walk = walks.get(iterator);
+      const walk = walkOf(iterator);
       if (walk instanceof Walk) {
         const value = walk.next();
         return born(value === done ? { value: undefined, done: true } : { value, done: false });

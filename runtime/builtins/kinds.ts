@@ -1,8 +1,11 @@
 // The behaviour of a built-in that needs no routine of its own, put together from its entry in the table.
 import { isObject, type Site } from "../base/values.js";
-import { born } from "../memory/births.js";
+import { born, isFresh } from "../memory/births.js";
+import { LOGGING } from "../memory/masks.js";
 import { isProxy } from "../memory/reads.js";
 import { r } from "../memory/registers.js";
+import { ALL } from "../memory/transaction.js";
+import { isWaitedOn } from "../memory/waiters.js";
 import { argumentAt, RECEIVER, type Entry } from "../table/index.js";
 import type { Behaviour, Constructor } from "../tasks/callees.js";
 import type { Callable } from "../tasks/frames.js";
@@ -66,10 +69,10 @@ function isStep({ reads, keys, deep, changes, consumes, varies, step }: Entry): 
   return step || varies || (changes | ((reads | keys | consumes | deep) & (RECEIVER | argumentAt(0)))) !== 0;
 }
 
-/** Nothing can be undone any more, so nobody needs to know what is new. */
-const isUnlogged = (): boolean => r.watch >= 0;
-/** Nor does anybody wait for a change. */
-export const isUnwatched = (): boolean => r.watch === 0;
+/** Nothing will undo a change to the object, and nobody waits for one. */
+export function isUnwatched(target: unknown): boolean {
+  return isObject(target) && (r.watch >= 0 ? !isWaitedOn(target, ALL) : isFresh(target));
+}
 
 /** It reports reads, and refuses a change that is `final`. Any other change is for the caller to log first. */
 export function builtin(entry: Entry): Behaviour {
@@ -79,7 +82,8 @@ export function builtin(entry: Entry): Behaviour {
   return {
     step: isStep(entry),
     direct: creates || changes | consumes | calls ? undefined : reads | keys | converts | deep ? "untracked" : "always",
-    before: creates && !(changes | consumes | calls) && returns !== "view" ? isUnlogged : undefined,
+    // Once nothing can be undone, nobody needs to know what is new.
+    needs: creates && !(changes | consumes | calls) && returns !== "view" ? LOGGING : undefined,
     callsBack: !visits ? undefined : creates ? "creates" : "reads",
     call(fn, self, args, _, site) {
       args = before(entry, self, args, site);

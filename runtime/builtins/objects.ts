@@ -3,6 +3,7 @@ import { isObject, type Site } from "../base/values.js";
 import { born, isFresh, isNew, keepOrder } from "../memory/births.js";
 import { peek } from "../memory/describe.js";
 import { change, touch } from "../memory/log.js";
+import { maskOf } from "../memory/masks.js";
 import { isProxy, locationKey, read, readAll, readKey } from "../memory/reads.js";
 import { r } from "../memory/registers.js";
 import { ADDED, PROTOTYPE } from "../memory/slots.js";
@@ -50,6 +51,7 @@ export function remove(target: unknown, key: unknown, site: Site = r.site): unkn
   if (!isLogged(target)) return key;
   const name = locationKey(key);
   prepare(read(target, name), name);
+  if ((r.watch & maskOf(name)) === 0) return name;
   const descriptor = describe(target, name);
   if (!descriptor?.configurable) return name;
   if (r.watch >= 0) return (touch(target, name), touch(target, KEYS), name);

@@ -3,15 +3,15 @@ import { isObject, type Site } from "../base/values.js";
 import { peek } from "../memory/describe.js";
 import { isProxy, read, readAll } from "../memory/reads.js";
 import { r } from "../memory/registers.js";
-import { KEYS } from "../memory/transaction.js";
+import { ALL, KEYS } from "../memory/transaction.js";
 import { argumentAt, RECEIVER, type Entry, type Operands } from "../table/index.js";
 import type { Callable } from "../tasks/frames.js";
 import { behaviourOf, call, COMPILED } from "./calls.js";
 import { reach, readConverted, readDeep } from "./reach.js";
-import { relay } from "./syntax.js";
+import { Relay } from "./syntax.js";
 import { tapping } from "./taps.js";
 import { isBuffer, shareBuffer } from "./views.js";
-import { walks } from "./walks.js";
+import { walkOf } from "./walks.js";
 
 /** The index of the first argument in the set, or -1 for the receiver. */
 export const firstOf = (set: Operands): number => 30 - Math.clz32(set & -set);
@@ -21,7 +21,7 @@ export const operandAt = (index: number, self: unknown, args: unknown[]): unknow
 /** A buffer is written through its views, and an iterator is moved through its walk. */
 function readWhole(object: object): void {
   if (isBuffer(object)) shareBuffer(object);
-  const walk = walks.get(readAll(object));
+  const walk = walkOf(readAll(object));
   if (walk) read(walk.position, "v");
 }
 
@@ -53,6 +53,13 @@ export function readingDeeply<T>({ deep, by }: Entry, self: unknown, args: unkno
   return roots.length === 0 ? action() : tapping(roots, readWhole, action);
 }
 
+/** Whether native code may be given this as its callback while reads are not tracked. */
+export function isPlainCallback(callback: unknown): boolean {
+  if (typeof callback !== "function") return callback !== ALL;
+  const behaviour = behaviourOf(callback as Callable, undefined);
+  return behaviour === COMPILED || behaviour.direct !== undefined;
+}
+
 /** Native code would call a built-in without its barriers. With `readsResult`, it converts or opens what it gets. */
 export function withCallback(args: unknown[], at: number, site: Site, readsResult = false): unknown[] {
   const callback = args[at];
@@ -73,16 +80,20 @@ export function withCallback(args: unknown[], at: number, site: Site, readsResul
 
 /** A relay that also reports the reads of each value, which native code is about to look into. */
 function relayOf(entry: Entry, source: object, site: Site): Iterator<unknown> {
-  const iterator = relay(source, site);
   const deep = entry.deep & entry.consumes;
-  if (!r.tracking || !(deep || entry.pairs)) return iterator;
-  const { next } = iterator;
-  iterator.next = () => {
-    const result = next();
-    reach([result.value], deep ? Infinity : 0, readAll);
-    return result;
-  };
-  return iterator;
+  const isRead = r.tracking && (deep || entry.pairs);
+  return new Relay(source, site, isRead ? (value) => reach([value], deep ? Infinity : 0, readAll) : undefined);
+}
+
+const PLAIN_ITERATION = new Map<unknown, unknown>(
+  [Array, Map, Set].map(({ prototype }) => [prototype, prototype[Symbol.iterator]]),
+);
+
+/** Whether it is an array, a map or a set with the engine's own iteration. */
+function iteratesPlainly(source: object): boolean {
+  const prototype = Object.getPrototypeOf(source) as Iterable<unknown> | null;
+  const open = PLAIN_ITERATION.get(prototype);
+  return open !== undefined && !Object.hasOwn(source, Symbol.iterator) && prototype![Symbol.iterator] === open;
 }
 
 /**
@@ -91,6 +102,9 @@ function relayOf(entry: Entry, source: object, site: Site): Iterator<unknown> {
  */
 export function consumable(entry: Entry, source: unknown, args: unknown[], site: Site): unknown {
   if (!isObject(source) || isProxy(source) || ArrayBuffer.isView(source)) return source;
+  // A callback may undo a delete, which a native iteration over a collection would not survive.
+  const isSafe = Array.isArray(source) || !entry.calls || args[firstOf(entry.calls)] === undefined;
+  if (isSafe && iteratesPlainly(source)) return source;
   const open = peek(source, Symbol.iterator);
   if (typeof open !== "function") return source;
   const next = Array.isArray(source) ? undefined : peek(source, "next");
@@ -98,9 +112,6 @@ export function consumable(entry: Entry, source: unknown, args: unknown[], site:
     const unseen = r.tracking || behaviourOf(next as Callable, source) !== COMPILED;
     return unseen ? relayOf(entry, source, site) : source;
   }
-  if (behaviourOf(open as Callable, source).entry?.returns === "iterator") {
-    // A callback may undo a delete, which a native iteration over a collection would not survive.
-    if (Array.isArray(source) || !entry.calls || args[firstOf(entry.calls)] === undefined) return source;
-  }
+  if (isSafe && behaviourOf(open as Callable, source).entry?.returns === "iterator") return source;
   return { [Symbol.iterator]: () => relayOf(entry, source, site) };
 }

@@ -12,7 +12,7 @@ import { behaviourOf, call } from "./calls.js";
 import { collection } from "./collections.js";
 import { checkResult } from "./generators.js";
 import { nativeNext } from "./iterators.js";
-import { done, EntryWalk, KeyWalk, move, Tape, tapeOf, Walk, walks } from "./walks.js";
+import { done, EntryWalk, KeyWalk, move, Tape, tapeOf, Walk, walkOf } from "./walks.js";
 
 export { remove } from "./objects.js";
 export { done };
@@ -41,6 +41,8 @@ const [arrayIterator, mapIterator, setIterator, stringIterator] = [[], new Map()
   (source) => Object.getPrototypeOf(source[Symbol.iterator]()) as Iterator<unknown>,
 );
 const stringNext = stringIterator.next;
+const iteratorPrototype = Object.getPrototypeOf(arrayIterator) as Iterable<unknown>;
+const itself = iteratorPrototype[Symbol.iterator];
 /** Up to this length, a string is split at once. */
 const SHORT = 1 << 12;
 
@@ -65,18 +67,21 @@ function open(source: unknown, method: unknown, site: Site): Cursor {
     stringIterator.next === stringNext
   )
     return [...source];
-  const iterator = call(method, source, NO_ARGUMENTS, 0, site) as Protocol["iterator"];
+  const isOwnIterator = method === itself && isObject(source);
+  const iterator = (isOwnIterator ? source : call(method, source, NO_ARGUMENTS, 0, site)) as Protocol["iterator"];
   if (!isObject(iterator)) throw new TypeError("Result of the Symbol.iterator method is not an object");
   const { next } = iterator;
-  const walk = walks.get(iterator);
-  if (walk instanceof Walk && ["", "Map", "Set"].some((owner) => next === nativeNext(owner))) return walk;
+  const walk = walkOf(iterator);
+  if (walk instanceof Walk && next === walk.nativeNext) return walk;
   const unknown = typeof next === "function" && behaviourOf(next as Callable, iterator).beyond !== undefined;
   return new Protocol(iterator, next, unknown ? tapeOf(iterator) : null);
 }
 
+export const readKeys = (object: unknown): object => read(Object(object) as object, KEYS);
+
 /** Starts a `for…in`. */
 export function keys(object: unknown): unknown {
-  return new KeyWalk(read(Object(object) as object, KEYS));
+  return new KeyWalk(readKeys(object));
 }
 
 /** The value at `index`, which counts from 0 in a local and so rolls back by itself, or `done`. May suspend. */
@@ -168,27 +173,46 @@ export function spread(source: unknown, site: Site): unknown {
 }
 
 /** Lets native code consume an iterator at the position that it has rolled back to. */
-export function relay(source: unknown, site: Site): Iterator<unknown> {
-  const cursor = iterate(source, site);
-  let index = 0;
-  return Object.assign(Object.create(Object.getPrototypeOf(arrayIterator) as object) as object, {
-    next() {
-      const value = next(cursor, index++, 0, site);
-      return value === done ? { value: undefined, done: true } : { value, done: false };
-    },
-    return: () => (close(cursor, false, 0, site), { value: undefined, done: true }),
-  }) as Iterator<unknown>;
+export class Relay implements Iterator<unknown> {
+  private readonly cursor: unknown;
+  private index = 0;
+
+  constructor(
+    source: unknown,
+    private readonly site: Site,
+    private readonly see?: (value: unknown) => void,
+  ) {
+    this.cursor = iterate(source, site);
+  }
+
+  next(): IteratorResult<unknown> {
+    const value = next(this.cursor, this.index++, 0, this.site);
+    if (value === done) return { value: undefined, done: true };
+    this.see?.(value);
+    return { value, done: false };
+  }
+
+  return(): IteratorResult<unknown> {
+    close(this.cursor, false, 0, this.site);
+    return { value: undefined, done: true };
+  }
 }
+Object.setPrototypeOf(Relay.prototype, iteratorPrototype);
+
+const { propertyIsEnumerable } = Object.prototype;
 
 /** The `...rest` of an object pattern. */
 export function rest(source: unknown, excluded: PropertyKey[]): object {
   if (source === undefined || source === null) throw new TypeError(`Cannot destructure ${source}`);
   const object = readAll(Object(source) as Record<PropertyKey, unknown>);
   const skipped = excluded.map(locationKey);
-  const entries = [];
+  const result: Record<PropertyKey, unknown> = {};
   for (const key of Reflect.ownKeys(object)) {
-    if (!skipped.includes(locationKey(key)) && Reflect.getOwnPropertyDescriptor(object, key)?.enumerable)
-      entries.push([key, object[key]]);
+    if (skipped.includes(locationKey(key)) || !propertyIsEnumerable.call(object, key)) continue;
+    const value = object[key];
+    if (key in result)
+      Object.defineProperty(result, key, { value, writable: true, enumerable: true, configurable: true });
+    else result[key] = value;
   }
-  return born(Object.fromEntries(entries) as object);
+  return born(result);
 }

@@ -9,6 +9,7 @@ import type { Callable } from "../tasks/frames.js";
 import { callsUnseen } from "./boundary.js";
 import type { Collection } from "./collections.js";
 import { ABSENT, edits, type Order } from "./order.js";
+import { sideTable } from "./side-table.js";
 
 export const done = Symbol("done");
 const FINISHED = "finished";
@@ -22,6 +23,8 @@ export abstract class Walk<Position = unknown> {
   readonly position: Cell;
   /** The iterator object that the program holds. It is the one to ask until a rollback leaves it behind. */
   native: Iterator<unknown> | null = null;
+  /** The engine's own `next` for it. The program may replace that, even for every such iterator. */
+  nativeNext: (() => IteratorResult<unknown>) | null = null;
 
   constructor(
     readonly source: object,
@@ -40,7 +43,7 @@ export abstract class Walk<Position = unknown> {
     if (at !== this.reached) this.native = null;
     let value = this.valueAt(at as Position);
     if (this.native !== null) {
-      const result = this.native.next();
+      const result = this.nativeNext!.call(this.native);
       value = result.done ? done : result.value;
     }
     if (value === done) move(this.position, (this.reached = FINISHED));
@@ -206,11 +209,17 @@ export class Tape {
   }
 }
 
+/** For the built-in iterators that compiled code has asked for. */
+export const walks = /* @__PURE__ */ sideTable<Walk>();
+const tapes = new WeakMap<object, Tape>();
+
 /** What stands behind an iterator object that is not compiled code. */
-export const walks = new WeakMap<object, Walk | Tape>();
+export function walkOf(iterator: unknown): Walk | Tape | undefined {
+  return tapes.get(iterator as object) ?? walks.get(iterator);
+}
 
 export function tapeOf(iterator: object): Tape {
-  let tape = walks.get(iterator);
-  if (!(tape instanceof Tape)) walks.set(iterator, (tape = new Tape(iterator)));
+  let tape = tapes.get(iterator);
+  if (tape === undefined) tapes.set(iterator, (tape = new Tape(iterator)));
   return tape;
 }

@@ -18,11 +18,12 @@ export {
 } from "../builtins/calls.js";
 export { constructors, enter, indirect, unnamed, enterNew, enterWithCallback, keepName } from "../builtins/calls.js";
 export { definingFields, nativeCall, readOnly } from "../builtins/calls.js";
+export { applied } from "../builtins/functions.js";
 export { checkResult, delegate, delegated, delegateTo, generator, generatorFunction } from "../builtins/generators.js";
 export { markGeneratorMethod, produce, returns } from "../builtins/generators.js";
 export { print } from "../builtins/output.js";
 export { destructurable, element, elements, restOf } from "../builtins/patterns.js";
-export { close, done, iterate, keys, next, remove, rest, spread, take } from "../builtins/syntax.js";
+export { close, done, iterate, keys, next, readKeys, remove, rest, spread, take } from "../builtins/syntax.js";
 export { born, created, fresh } from "../memory/births.js";
 export { converted, get, locationKey, read, readAll, readEnvironment, readKey } from "../memory/reads.js";
 export { r as registers } from "../memory/registers.js";

@@ -10,7 +10,7 @@ export const LISTED = 256;
 
 // A constructor that returns its argument lets a subclass add a private field to any object. That is invisible, holds
 // nothing alive, and is many times cheaper than a WeakMap.
-const Given = function (object: object) {
+export const Given = function (object: object) {
   return object;
 } as unknown as new (object: object) => object;
 

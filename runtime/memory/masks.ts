@@ -6,6 +6,9 @@ import { ALL, KEYS } from "./transaction.js";
 /** Every key's bit. It is not negative, as only the mask of a fragment that logs everything is. */
 export const EVERY_BIT = 0x3fffffff;
 
+/** The bit that only that mask has. */
+export const LOGGING = 1 << 31;
+
 export function maskOf(key: unknown): number {
   if (typeof key === "string") return nameBit(key);
   if (Field.is(key)) return key.bit;

@@ -53,7 +53,7 @@ const fields = {
   blocksAnywhere: false,
   /** An object stamped at this time or later needs no undo. 0 while the transaction stamps none. */
   since: 0,
-  /** The function expression that was last passed as an argument, and so needs no test of whether it is compiled. */
+  /** The function expression that was last passed or returned, and so needs no test of whether it is compiled. */
   closure: null as unknown,
   tx: OUTSIDE as Transaction,
   task: null as unknown,

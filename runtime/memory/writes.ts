@@ -92,7 +92,7 @@ function overwriteSlowly(target: object, key: string, old: unknown): void {
 
 /** False if a write under this computed key is sure to need no barrier. */
 export function watches(key: unknown): number {
-  return typeof key === "number" ? r.watch & INDEX_BIT : r.watch;
+  return typeof key === "number" || typeof key === "symbol" ? r.watch & INDEX_BIT : r.watch;
 }
 
 /** The barrier for `target[key] = value`. Gives the key to use. */

@@ -16,8 +16,10 @@ export interface Behaviour {
   construct?(fn: Constructor, args: unknown[], site: Site): object;
   /** When compiled code may call the function directly: always, or unless reads are tracked. */
   readonly direct?: "always" | "untracked";
-  /** Whether a call whose reads are not tracked needs no barrier, on this receiver and with this first argument. */
-  readonly before?: (self: unknown, first: unknown) => boolean;
+  /** A call whose reads are not tracked needs a barrier only while `r.watch` has one of these bits. */
+  readonly needs?: number;
+  /** Whether it needs none for these operands. An argument that compiled code has not told of is `ALL`. */
+  readonly before?: (self: unknown, first: unknown, second: unknown) => boolean;
   /** It only reads its receiver and calls its first argument. With "creates", its result is a new object. */
   readonly callsBack?: "reads" | "creates";
   /** The call is one step: other tasks may run before it. */
