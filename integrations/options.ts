@@ -82,7 +82,12 @@ function refuseSettings(folder: string, reason: string): never {
 /** The `ame` key of the nearest package.json that has one. */
 function readSettings(start: string, root: string): Options {
   for (const folder of foldersUpFrom(resolve(start))) {
-    const settings = readManifest(folder)?.ame as Options | undefined;
+    const manifest = readManifest(folder);
+    const file = join(folder, "package.json");
+    if (manifest === undefined && existsSync(file) && /"ame"\s*:/.test(readSource(file))) {
+      refuseSettings(folder, "The file is not valid JSON.");
+    }
+    const settings = manifest?.ame as Options | undefined;
     if (settings === undefined) continue;
     if (Object(settings) !== settings || Array.isArray(settings)) refuseSettings(folder, "It has to be an object.");
     try {

@@ -8,8 +8,14 @@ import { REPORT_STYLE } from "../dist/checker/report/html/style.js";
 const HERE = fileURLToPath(new URL(".", import.meta.url));
 const ROOT = join(HERE, "..");
 const PROGRAMS = ["bank.ame", "bounded-queue.ame", "philosophers.ame"];
-/** The hash table has two files, and the page one. */
-const REGIONS = ["delayed-write-back.ame", "privatization.ame", "zombie.ame"];
+const REGIONS = ["delayed-write-back.ame", "privatization.ame", "resize.ame", "zombie.ame"];
+
+/** The page holds one file, so a module that an example imports takes the place of its import. */
+function textOf(file) {
+  return readFileSync(file, "utf8")
+    .replaceAll("\r\n", "\n")
+    .replace(/^import .* from "(\.\/.*)";$/gm, (_, path) => `\n${textOf(join(file, "..", path)).trimEnd()}`);
+}
 
 function examples() {
   const filesIn = (folder) => readdirSync(join(ROOT, "examples", folder)).map((file) => join(folder, file));
@@ -23,7 +29,7 @@ function examples() {
     files.map((file) => ({
       group,
       name: basename(file, ".ame") + (group === "Regions" ? " with a region" : ""),
-      source: readFileSync(join(ROOT, "examples", file), "utf8").replaceAll("\r\n", "\n"),
+      source: textOf(join(ROOT, "examples", file)),
     })),
   );
 }

@@ -16,6 +16,8 @@ export interface Place {
   target: object;
   key: unknown;
   initial: unknown;
+  /** What compiled code or the runtime last put there. Any other value is the work of uncompiled code. */
+  left: unknown;
   /** The only transaction that has used it, if there is just one. */
   soleUser: Attempt | undefined;
   /** False for state that the runtime or another thread changes. */
@@ -145,6 +147,7 @@ export class Recorder implements Partial<Monitor> {
       entry.dropped ||= undone.has(entry.place!);
     }
     for (const place of undone) tx.latest.delete(place);
+    undone.forEach(restored);
     // An object that the block created keeps its contents if it is thrown.
     const kept = [...undone].filter((it) => it.soleUser === tx && !Object.is(it.initial, valueAt(it.target, it.key)));
     for (const place of kept) {
@@ -168,7 +171,14 @@ export class Recorder implements Partial<Monitor> {
       this.writtenWhole.clear();
       this.pause();
     }
+    for (const { op, place } of this.running.get(task)!.at(-1)!.accesses) if (op === "write") restored(place!);
     this.end(task, "abort");
+  }
+
+  restore(_: unknown, target: object, key: unknown): void {
+    const places = this.places.get(target);
+    if (places?.has(key)) restored(places.get(key)!);
+    else if (key !== KEYS) places?.forEach(restored);
   }
 
   /** What these places hold now, but for those where that is no committed transaction's doing. */
@@ -182,14 +192,9 @@ export class Recorder implements Partial<Monitor> {
       const { target, key } = place;
       if (unsettled.has(place) || !lasting.has(place) || world.writing.some((it) => it.writes.has(target, key)))
         continue;
-      values.set(place, valueAt(target, key));
+      if (Object.is(valueAt(target, key), place.left)) values.set(place, place.left);
     }
-    // A rollback or a write-back leaves a value that the place has had. Any other is the work of uncompiled code.
-    const known = new Set([...values].flatMap(([place, value]) => (Object.is(place.initial, value) ? [place] : [])));
-    for (const { op, place, value } of this.entries) {
-      if (op === "write" && Object.is(values.get(place!), value)) known.add(place!);
-    }
-    return new Map([...values].filter(([place]) => known.has(place)));
+    return values;
   }
 
   /** A write through one view of a buffer changes the others. */
@@ -237,7 +242,7 @@ export class Recorder implements Partial<Monitor> {
     if (!place || isRedeclared(place)) {
       // Before a write to a whole object all its places are listed, so one that turns up afterwards is new.
       const initial = this.writtenWhole.has(target) && isListed(target, key) ? ABSENT : valueAt(target, key);
-      places.set(key, (place = { target, key, initial, soleUser: user, recorded: !isShared(target) }));
+      places.set(key, (place = { target, key, initial, left: initial, soleUser: user, recorded: !isShared(target) }));
     }
     if (place.soleUser !== user) place.soleUser = undefined;
     return place;
@@ -262,10 +267,15 @@ export class Recorder implements Partial<Monitor> {
   }
 
   private access(entry: Entry): void {
+    if (entry.op === "write") entry.place!.left = entry.value;
     this.entries.push(entry);
     entry.tx.accesses.push(entry);
     entry.tx.latest.set(entry.place!, entry.value);
   }
+}
+
+function restored(place: Place): void {
+  place.left = valueAt(place.target, place.key);
 }
 
 /** A top level that starts again runs its declarations again, and those are not announced. */

@@ -5,6 +5,7 @@ import { readFileSync } from "node:fs";
 import { createRequire, syncBuiltinESMExports } from "node:module";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { types } from "node:util";
 import { isCompiled } from "../../runtime/base/contract.js";
 import { consoleTo } from "../../runtime/builtins/output.js";
 import "../../runtime/lean/machine.js";
@@ -12,7 +13,7 @@ import { scheduler as tasks, useScheduler } from "../../runtime/tasks/loop.js";
 import { explore, exploreOne, staged } from "../search/engine.js";
 import { replace } from "../search/environment.js";
 import { libraryOf } from "../search/events.js";
-import type { Program, SearchOptions } from "../search/program.js";
+import { DEFAULTS, type Program, type SearchOptions } from "../search/program.js";
 import type { ExploreResult } from "../search/result.js";
 import { active } from "../search/run.js";
 import { parseSchedule } from "../search/schedule.js";
@@ -20,6 +21,7 @@ import { Stage, type Loader } from "../search/stage.js";
 import { scheduler, timerPromises, timers } from "../search/timeouts.js";
 import { asking } from "../search/turns.js";
 import { catchStrayErrors, containProcess, node, writeInRun } from "./surroundings.js";
+import { endIfStuck, GRACE_SECONDS } from "./watchdog.js";
 import { loadFetch, standInsFor, watchGlobals } from "./watched.js";
 
 const require = createRequire(import.meta.url);
@@ -85,7 +87,16 @@ async function searchNow(body: () => unknown, options: SearchOptions, text?: str
   const program: Program = { mode: "strong", code: "", sources: {}, uncompiled: { "ame-lang/function": String(body) } };
   const loader: Loader = { compiled: false, reset() {}, load: () => body() };
   await (fetchLoaded ??= loadFetch());
-  const restorers = [...replaceModules(), watchGlobals(owns), watchTasks(), watchResources(), catchStrayErrors(owns)];
+  const seconds = (options.maxSeconds ?? DEFAULTS.maxSeconds) + GRACE_SECONDS;
+  const callOff = endIfStuck(seconds, body.name || "the function that is being explored");
+  const restorers = [
+    callOff,
+    ...replaceModules(),
+    watchGlobals(owns),
+    watchTasks(),
+    watchResources(),
+    catchStrayErrors(owns),
+  ];
   const [contained, release] = containProcess(owns);
   // Node looks for source maps with the very functions that are watched.
   const sitesOf = (error: unknown): string[] => inProgram.exit(() => node.sitesOf!(error));
@@ -105,6 +116,11 @@ async function searchNow(body: () => unknown, options: SearchOptions, text?: str
 export function searchFunction(body: () => unknown, options: SearchOptions, schedule?: string): Promise<ExploreResult> {
   if (isCompiled(body)) {
     throw new TypeError("explore cannot take a function of an .ame file. Put it in a file of its own, and give that.");
+  }
+  if (types.isGeneratorFunction(body)) {
+    throw new TypeError(
+      "explore cannot take a generator, since a call of one runs nothing. Give it an async function.",
+    );
   }
   if (owns()) throw new TypeError("explore cannot be called by a function that is being explored.");
   const result = queue.then(() => searchNow(body, options, schedule));

@@ -11,11 +11,8 @@ import { DEFAULTS, type SearchOptions } from "../search/program.js";
 import type { ExploreResult } from "../search/result.js";
 import { load } from "./load.js";
 import type { MockOptions } from "./mocks.js";
+import { GRACE_SECONDS, patience } from "./watchdog.js";
 import type { Message } from "./worker.js";
-
-/** How long after its time is up a search is taken to be stuck in code that the explorer cannot interrupt. */
-const GRACE_SECONDS = 20;
-const LONGEST_TIMER = 2 ** 31 - 1;
 
 export interface Extras {
   /** What the program sees as `process.argv.slice(2)`. */
@@ -52,7 +49,7 @@ export async function searchFile(
       const giveUp = (why: string): void =>
         reject(new CommandError(`The search was given up: ${why}`, EXIT.incomplete));
       const stuck = "the program is stuck in uncompiled code or in I/O. Replace that with a stand-in.";
-      watchdog = setTimeout(giveUp, Math.min((maxSeconds + GRACE_SECONDS) * 1000, LONGEST_TIMER), stuck);
+      watchdog = setTimeout(giveUp, patience(maxSeconds + GRACE_SECONDS), stuck);
       worker.on("message", (message: Message) => {
         if ("progress" in message) extras.onProgress?.(message.progress);
         else if ("result" in message) resolve(message.result);

@@ -4,6 +4,7 @@ import * as t from "@babel/types";
 import type { Linter, Rule } from "eslint";
 import { constructOf } from "../../compiler/base/ast.js";
 import { CompileError, type Diagnostic } from "../../compiler/diagnostics/diagnostic.js";
+import { nextToken } from "../../compiler/parse/candidates.js";
 import type { EditedSource } from "../../compiler/parse/edits.js";
 import { parse } from "../../compiler/parse/index.js";
 import { offsetOf } from "../../compiler/parse/repair.js";
@@ -28,6 +29,16 @@ export function sourceBeingLinted(filename: string): string | undefined {
   return Array.isArray(file) ? undefined : file?.source;
 }
 
+function blockAfterWord(source: string, node: t.Node): number {
+  return nextToken(source, node.start! + /^\w+/.exec(source.slice(node.start!, node.end!))![0].length);
+}
+
+function mayCommit(body: t.Node): boolean {
+  let found = false;
+  t.traverseFast(body, (node) => void (found ||= constructOf(node) === "yield" || constructOf(node) === "unprotected"));
+  return found;
+}
+
 function read(source: string, filename: string): Linted {
   const { program } = parse(source, { filename }).ast;
   const excused: Linted["excused"] = new Map();
@@ -37,7 +48,11 @@ function read(source: string, filename: string): Linted {
     if (construct === "fork") excused.set((node as t.UnaryExpression).argument.start!, /no-confusing-void-expression$/);
     // The blocks of constructs may be empty, and are never redundant.
     if (construct === "atomic") for (const block of (node as t.BlockStatement).body) excused.set(block.start!, /./);
-    if (construct === "unprotected") excused.set(source.indexOf("{", node.start!), /./);
+    if (construct === "unprotected" || construct === "forkBlock") excused.set(blockAfterWord(source, node), /./);
+    // Other tasks change what a loop waits for.
+    if ((t.isWhile(node) || t.isForStatement(node)) && node.test && mayCommit(node.body)) {
+      t.traverseFast(node.test, ({ start }) => void excused.set(start!, /^no-unmodified-loop-condition$/));
+    }
     // To read a task's value is to wait for it.
     const read = t.isExpressionStatement(node) && t.isMemberExpression(node.expression) && node.expression.property;
     if (read && t.isIdentifier(read, { name: "value" })) excused.set(node.start!, /no-unused-expressions$/);

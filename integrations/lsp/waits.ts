@@ -113,6 +113,12 @@ export class Waits {
       else if (via && !target) step.effects |= UNSURE;
     }
     const [call] = calls.calls.get(event) ?? [];
+    // An uncompiled module may only be passing on an .ame module's function.
+    const isImported = call?.target?.kind === "outside" && call.target.source !== "" && call.target.source !== STD;
+    if (isImported && !isGenerated(event.node)) {
+      const callee = this.callees.of(body.module.filename, event);
+      if (callee.kind === "compiled" || callee.kind === "std") this.addFromTypes(step, body, event);
+    }
     const isOpen = event.kind === "value" ? effects === 0 : call && !call.target;
     if (isOpen && !isGenerated(event.node)) this.addFromTypes(step, body, event);
     const name = event.subject && isMember(event.subject) ? keyOf(event.subject) : undefined;

@@ -9,7 +9,7 @@ const read = (path) => readFileSync(at(path), "utf8");
 const list = (folder) => readdirSync(at(folder)).filter((name) => name.endsWith(".ame"));
 const IMPORT = /^import .* "\.\/gate\.ame";$/m;
 
-describe.each(["strong", "weak-rollback", "optimistic", "buffered"])("in %s", (mode) => {
+describe.each(["strong", "weak-rollback", "optimistic", "buffered", "cshf"])("in %s", (mode) => {
   // The one without an output is a module that another imports.
   const programs = list("programs").filter((name) => name !== "gate.ame");
   test.each(programs)("%s prints what it should", async (name) => {

@@ -16,7 +16,7 @@ function counter() {
 
 const SEEDS = [1, 2, 3, 4, 5, 6];
 
-describe.each(["strong", "weak-rollback", "optimistic", "buffered"])("in %s", (mode) => {
+describe.each(["strong", "weak-rollback", "optimistic", "buffered", "cshf"])("in %s", (mode) => {
   test("orElse keeps the writes from before it", async () => {
     const source = `
       const o = { n: 0 }; let shared = 0, local = 0; const see = () => shared;
@@ -122,7 +122,7 @@ describe.each(["strong", "weak-rollback", "optimistic", "buffered"])("in %s", (m
   });
 });
 
-describe.each(["optimistic", "buffered"])("when fragments overlap, in %s", (mode) => {
+describe.each(["optimistic", "buffered", "cshf"])("when fragments overlap, in %s", (mode) => {
   const zombie = (action) => `
     let x = 0, y = 0;
     async { for (let i = 0; i < 5; i++) { x++; y++; yield; } }

@@ -39,7 +39,9 @@ async {
 }
 let ready = false;
 const setter = async { ready = true; };
+while (!ready) yield;
 yield; setter.value; blockUntil(ready);
+export const tasks = [async { return 1; }, async {}];
 `;
 
 async function lint(files, configs, options) {
@@ -59,6 +61,9 @@ async function reports(source, configs = USUAL, files = {}) {
 test("the constructs cause no reports, even under strict rules", async () => {
   const strict = ["no-lone-blocks", "no-lonely-if", "no-else-return", "no-loop-func", "no-sequences", "require-await"];
   const more = [
+    "arrow-body-style",
+    "no-empty-function",
+    "no-unmodified-loop-condition",
     "no-void",
     "no-labels",
     "no-throw-literal",
@@ -123,7 +128,7 @@ test("rules that need types have them, across .ame files", async () => {
     { languageOptions: { parserOptions: { projectService: true } } },
   ];
   expect(await reports(source, configs, files)).toEqual([
-    "36 @typescript-eslint/no-floating-promises load();",
-    "37 @typescript-eslint/await-thenable await (async load()).done",
+    "38 @typescript-eslint/no-floating-promises load();",
+    "39 @typescript-eslint/await-thenable await (async load()).done",
   ]);
 });

@@ -37,6 +37,7 @@ const FILES = {
   "typed/bank.ame": BANK,
   "typed/main.ame": MAIN,
   "typed/limits.ts": "export const limit = 10;\n",
+  "typed/index.ts": 'export { pause as nap } from "./bank.ame";\n',
   "typed/app.ts": 'import { Account } from "./bank.ame";\nnew Account(1).withdraw(1);\n',
   "loose/counter.ame":
     "export class Counter {\n  constructor() { this.count = 0; }\n  step() { yield; this.count++; }\n}\n",
@@ -172,6 +173,8 @@ twice(pause)«may commit»; twice(() => {});
 interface Source { withdraw(n: number): void; peek(): number }
 function drain(source: Source, hooks: { done: () => void }) { source.withdraw(source.peek())«may wait»; hooks.done()«may wait»; }
 enum Kind { A = Math.abs(1) }
+import { nap } from "./index.ts";
+nap()«may commit»;
 `,
   ));
 

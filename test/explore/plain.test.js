@@ -1,5 +1,5 @@
 // Plain JavaScript and TypeScript entries, mocks, and functions.
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { setTimeout as wait } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
@@ -201,8 +201,16 @@ describe("a function", () => {
     expect((await explore(body, { failFast: true })).outcomes[0].error).toBe("Error: overtaken");
   });
 
+  test("that is stuck in a loop ends the process with a message", () => {
+    const source = `import { endIfStuck } from "${new URL("../../dist/checker/node/watchdog.js", import.meta.url)}";
+      endIfStuck(0.01, "quick")(); endIfStuck(0.1, "spin"); for (;;) await null;`;
+    const { stderr, status } = spawnSync(process.execPath, ["--input-type=module", "-e", source], { encoding: "utf8" });
+    expect([status === 0, stderr]).toEqual([false, expect.stringMatching(/^ame: spin is stuck in a loop/)]);
+  });
+
   test("takes no option that is for a file", async () => {
     await expect(explore(() => {}, { mode: "weak" })).rejects.toThrow("is for a file");
+    await expect(explore(function* () {})).rejects.toThrow("generator");
     await expect(explore(5)).rejects.toThrow("a path, a URL or a function");
   });
 });

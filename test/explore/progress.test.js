@@ -2,7 +2,7 @@
 import { describe } from "vitest";
 import { prints } from "../tasks/support.js";
 
-const CONCURRENT = ["optimistic", "buffered"];
+const CONCURRENT = ["optimistic", "buffered", "cshf"];
 const sliced = CONCURRENT.map((mode) => ({ mode }));
 const seeded = (count) => CONCURRENT.flatMap((mode) => Array.from({ length: count }, (_, seed) => ({ mode, seed })));
 /** Long enough to be switched out, whatever the machine's speed. */

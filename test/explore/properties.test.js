@@ -38,7 +38,7 @@ test(
 test("a separated program has only strong outcomes in every mode", { timeout: TIMEOUT }, async () => {
   for (const source of sources(1000, { separated: true, tasks: 2 })) {
     const strong = await outcomes(source, "strong");
-    for (const mode of ["weak-rollback", "optimistic", "buffered"]) {
+    for (const mode of ["weak-rollback", "optimistic", "buffered", "cshf"]) {
       expect(await outcomes(source, mode), `${mode}\n${source}`).toEqual(strong);
     }
     expect(strong, source).toEqual(expect.arrayContaining(finished(await outcomes(source, "weak"))));

@@ -88,9 +88,9 @@ describe("the final values", () => {
     expect(audit({ ...history, events: history.events.filter(({ tx }) => tx !== "final") }).opaque).toBe(true);
   });
 
-  it("leave out what uncompiled code has written", async () => {
+  it.each([5, -1])("leave out what uncompiled code has changed by %i", async (by) => {
     const folder = folderWith({
-      "bump.mjs": "export const bump = (counter) => (counter.n += 5);",
+      "bump.mjs": `export const bump = (counter) => (counter.n += ${by});`,
       "main.ame":
         'import { bump } from "./bump.mjs"; const c = { n: 0 }; let a = 0; async { a++; c.n++; yield; bump(c); }',
     });

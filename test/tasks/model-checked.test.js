@@ -94,7 +94,7 @@ describe("race", () => {
     "commits one last fragment",
     ["let a = 0, b = 0;", `return race(() => ++a, () => ++b);`, "result, a + b"],
     ["AbortError 0", "1 1"],
-    ["weak-rollback", "optimistic", "buffered"],
+    ["weak-rollback", "optimistic", "buffered", "cshf"],
   );
   holds(
     "takes one item through async functions",

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { ame, runSource } from "../support/cli.js";
 import { exploreSource, outcomesOf } from "../support/explore.js";
 
-const MODES = ["strong", "weak", "weak-rollback", "optimistic", "buffered"];
+const MODES = ["strong", "weak", "weak-rollback", "optimistic", "buffered", "cshf"];
 const example = (path) => readFileSync(new URL(`../../examples/${path}.ame`, import.meta.url), "utf8");
 const START = 'import { region } from "ame-lang/std";\nconst area = region();\n';
 

@@ -219,8 +219,11 @@ describe("the ame key of package.json", () => {
     expect(new Project(options).compiles(folder.file("a (b)/lib/x.js"))).toBe(true);
   });
 
-  test.each(['{ "mod": "weak" }', '{ "include": "immer" }', '"weak"', "null"])("%s is refused", (text) => {
-    const folder = folderWith({ "package.json": `{\n"ame": ${text} }` });
-    expect(codesOf(() => withSettings({}, folder.path))).toEqual(["threw bad-settings"]);
-  });
+  test.each(['{ "mod": "weak" }', '{ "include": "immer" }', '"weak"', "null", '{ "mode": "weak", }'])(
+    "%s is refused",
+    (text) => {
+      const folder = folderWith({ "package.json": `{\n"ame": ${text} }` });
+      expect(codesOf(() => withSettings({}, folder.path))).toEqual(["threw bad-settings"]);
+    },
+  );
 });

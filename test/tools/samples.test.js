@@ -8,6 +8,8 @@ const PACKAGES = [
   "@babel/core",
   "acorn",
   "esbuild",
+  "fastq",
+  "fastq-fixed",
   "rollup",
   "typescript",
   "vite",
