@@ -5,6 +5,7 @@ import { readAll } from "../memory/reads.js";
 import { r } from "../memory/registers.js";
 import { memberOf, ownerOf, type Entry } from "../table/index.js";
 import type { Behaviour } from "../tasks/callees.js";
+import { runInStore } from "../tasks/context.js";
 import type { Callable } from "../tasks/frames.js";
 import { arrayMutator, isRealArray, POP, PUSH } from "./arrays.js";
 import { atomicOperation, dateSetter, matcher, viewMutator } from "./bytes.js";
@@ -137,6 +138,7 @@ const ROUTINES: Record<string, Routine> = {
       return signal;
     },
   }),
+  store: () => ({ step: true, call: (fn, self, ...rest) => runInStore(fn, self as never, ...rest) }),
   listen: listener,
   emitter: emitterMethod,
   wrap: (entry) => followed(entry, knowWrapper),

@@ -4,10 +4,12 @@ import { r } from "../memory/registers.js";
 import { hold } from "../tasks/effects.js";
 import { functionOf, isAsyncFunction } from "../tasks/forks.js";
 import { addHeritage } from "../tasks/hooks.js";
-import { DONE, EXPOSED, extras, handleOf, type Task } from "../tasks/task.js";
+import { DONE, EXPOSED, extras, handleOf, THROWS, type Task } from "../tasks/task.js";
 
 /** The task that is about to call an async function for `use`. Undefined until the first adoption. */
 let adopter: Task | null | undefined;
+/** The call that each such task has then made. */
+const wholes = new WeakMap<Task, Task>();
 /** For each task that has called `use`, the last async function that the argument has called. */
 const latest = new WeakMap<Task, Task | null>();
 
@@ -16,7 +18,10 @@ function adopt(inner: Task): void {
   const isWhole = outer === adopter;
   adopter = null;
   if (outer === null || !latest.has(outer) || !inner.extras?.asyncCall || functionOf(inner) === undefined) return;
-  if (isWhole) extras(inner).outer = handleOf(outer);
+  if (isWhole) {
+    extras(inner).outer = handleOf(outer);
+    wholes.set(outer, inner);
+  }
   inner.flags |= EXPOSED;
   hold({ state: inner, commit: () => void latest.set(outer, inner) });
 }
@@ -31,6 +36,14 @@ export function adoptCall(fn: unknown): void {
   adopter = isAsyncFunction(fn) ? task : null;
   if (!latest.has(task)) latest.set(task, null);
   hold({ state: task, commit: () => void latest.set(task, null) });
+}
+
+/** The result of an async `fn` that has returned without waiting, which it takes no commit to get. */
+export function resultAtOnce(fn: unknown): [unknown] | null {
+  r.ame$ = 0;
+  const call = wholes.get(r.task!);
+  wholes.delete(r.task!);
+  return isAsyncFunction(fn) && call && (call.flags & (DONE | THROWS)) === DONE ? [call.input] : null;
 }
 
 /** Comes before the `await`, in unprotected code. False if there is no call left to pass a cancellation to. */

@@ -50,7 +50,9 @@ export function finish(via: Via, branch: Branch, isLast: boolean): unknown {
   const { root, scope } = branch;
   if (r.tx === OUTSIDE || r.tx.mark !== null) return value;
   read(scope, "state");
-  if (task !== root && (root.frame !== null || branch.hasReturned)) return value;
+  // The root has returned a promise, or awaits this very call for `Semaphore#use`.
+  const isAwaited = root.frame === null || root.extras!.inner === task;
+  if (task !== root && (!isAwaited || branch.hasReturned)) return value;
   if (scope.closed) {
     // A plain scope lets a function that has caught its cancellation return.
     if ((task.flags & (isLast && scope.contested ? CANCELLED : CANCEL_PENDING)) === 0 || !mayBeUndone()) return value;

@@ -176,7 +176,7 @@ export const HOST: Section = {
   },
   "node:async_hooks.AsyncLocalStorage#": {
     getStore: "ignores:t* step returns:unknown reflects",
-    run: "ignores:t2+ stores:0 calls:1 step returns:unknown reflects",
+    run: "ignores:t2+ stores:0 calls:1 step returns:unknown reflects by:store",
     exit: "ignores:t1+ calls:0 step returns:unknown reflects",
   },
   "node:events.": { EventEmitter: "reads:0 returns:fresh by:emitter" },

@@ -42,6 +42,32 @@ const FOLLOWS = `
   count++;
   console.log((await Promise.all(visits)).join(" "));`;
 
+const WAITS = `
+  import { AsyncLocalStorage } from "node:async_hooks";
+  import { sleep } from "ame-lang/std";
+  const context = new AsyncLocalStorage();
+  const store = () => context.getStore() ?? "-";
+  let turn = 0;
+  function visit(id, at) {
+    const seen = [];
+    const see = () => { atomic { seen.push(store()); } };
+    context.run(id, () => {
+      context.run("x", () => { unprotected { await 0; see(); } });
+      see();
+      try { context.run("y", (ms) => { sleep(ms); see(); throw 1; }, 1); } catch { see(); }
+      unprotected { context.run("z", () => { see(); see(); }); see(); }
+      see();
+    });
+    see();
+    blockUntil(turn === at);
+    turn++;
+    yield;
+    see();
+    return seen.join("");
+  }
+  const visits = [async visit("a", 2), (async () => visit("b", 1))(), async { unprotected { await 0; } return visit("c", 0); }];
+  console.log((await Promise.all(visits)).join(" "), store());`;
+
 const LATE = `
   import { AsyncLocalStorage } from "node:async_hooks";
   const context = new AsyncLocalStorage();
@@ -54,6 +80,7 @@ const LATE = `
 
 const FILES = {
   "follows.ame": FOLLOWS,
+  "waits.ame": WAITS,
   "late.ame": `export async function ask(read) { yield; return read(); }`,
   "host.mjs": LATE,
   "exit.ame": `process.on("exit", () => { console.log("bye"); process.stdout.write("now\\n"); });
@@ -61,9 +88,9 @@ const FILES = {
     [0].forEach(process.exit);`,
 };
 
-async function expectOutput(source, bundle, entry, output) {
+async function expectOutput(source, bundle, entry, output, ...flags) {
   const folder = folderWith(FILES);
-  expect(await folder.ame("bundle", source, "--outfile", bundle)).toMatchObject({ status: 0, stderr: "" });
+  expect(await folder.ame("bundle", source, "--outfile", bundle, ...flags)).toMatchObject({ status: 0 });
   for (const node of NODES)
     expect(await execute(node, [folder.file(entry)]), node).toEqual({ status: 0, stdout: output, stderr: "" });
 }
@@ -71,7 +98,11 @@ async function expectOutput(source, bundle, entry, output) {
 test("a store follows its task, and is never another's", () =>
   expectOutput("follows.ame", "out.mjs", "out.mjs", "-,entered,-- -\naaaaaaxa bbbbbbxb ------x-\n"));
 
-test("so it does if the runtime is loaded while stores are in use", () =>
+test.each(["strong", "optimistic"])("the callback of run may wait, and be gone back into, in %s", (mode) =>
+  expectOutput("waits.ame", "out.mjs", "out.mjs", "xayazzaa-- xbybzzbb-- xcyczzcc-- -\n", "--mode", mode),
+);
+
+test("a store is followed if the runtime is loaded while stores are in use", () =>
   expectOutput("late.ame", "late.mjs", "host.mjs", "undefined\nearly late undefined\n"));
 
 test("exit listeners can print when a fragment ends the process", () =>

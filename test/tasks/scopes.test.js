@@ -254,6 +254,19 @@ prints(
 );
 
 prints(
+  "in the default order, a race through Semaphore#use and an async function takes one item",
+  `${STD}
+  const slots = new Semaphore(2), a = new Channel(), b = new Channel();
+  const taker = (from) => () => slots.use(async () => from.take());
+  async { sleep(2); a.put(1); b.put(1); }
+  console.log(race(taker(a), taker(b)), a.size + b.size);
+  [a, b].forEach((it) => it.size || it.put(1));
+  console.log(race(taker(a), taker(b)), a.size + b.size, slots.available);`,
+  ["1 1", "1 1 2"],
+  STRONG,
+);
+
+prints(
   "a cancellation of Semaphore#use reaches the call that it awaits, and cuts short the wait for any other promise",
   `${STD}
   const slots = new Semaphore(2);
