@@ -98,8 +98,10 @@ function isWatched(e: Emitter, bit: number): b.Expr {
  */
 function write(e: Emitter, property: Property, value: b.Expr): Property["key"] {
   const { file } = e;
-  const { key } = property;
+  let { key } = property;
   const object = property.object as b.Expr;
+  // TypeScript's enums are filled in this way. With keys that it takes for computed, V8 would make them hash tables.
+  if (typeof key !== "string" && key.type === "StringLiteral" && /^[a-z_$][\w$]*$/i.test(key.value)) key = key.value;
   if (typeof key !== "string") {
     const needed = needsBarrier(e, property, file.call("watches", key as b.Expr));
     return b.conditional(needed, file.call("writeElement", object, key as b.Expr, value), key as b.Expr);

@@ -5,14 +5,17 @@ const { toString } = Function.prototype;
 /** Every compiled function clears the handshake. A regular expression for file names has the same letters. */
 const HANDSHAKE = /[^\\/]\.ame\$ ?=(?!=)/y;
 
-export function isCompiled(fn: object): boolean {
+/** A search by the pattern alone takes many times as long. */
+function hasHandshake(fn: object, pattern: RegExp): boolean {
   const text = toString.call(fn);
   for (let at = 0; (at = text.indexOf(".ame$", at + 1)) > 0;) {
-    HANDSHAKE.lastIndex = at - 1;
-    if (HANDSHAKE.test(text)) return true;
+    pattern.lastIndex = at - 1;
+    if (pattern.test(text)) return true;
   }
   return false;
 }
+
+export const isCompiled = (fn: object): boolean => hasHandshake(fn, HANDSHAKE);
 
 /** Changes whenever compiled code needs something else of the runtime. Output that names another is refused. */
 export const OUTPUT_FORMAT = 2;
@@ -35,8 +38,6 @@ export function nameBit(name: string): number {
 }
 
 /** A function that may wait takes the handshake as `$r.ame$ | 0`, which changes nothing but its text. */
-const WAITING = /[^\\/]\.ame\$ ?\| ?0|0 ?\| ?[\w$.]+\.ame\$/;
+const WAITING = /[^\\/]\.ame\$ ?\| ?0|.(?<=0 ?\| ?[\w$.]+)\.ame\$/y;
 
-export function mayWait(fn: object): boolean {
-  return WAITING.test(toString.call(fn));
-}
+export const mayWait = (fn: object): boolean => hasHandshake(fn, WAITING);
