@@ -1,7 +1,7 @@
 // What the explorer gets from Node.
 import { AsyncResource } from "node:async_hooks";
 import { createRequire, isBuiltin } from "node:module";
-import { isAbsolute } from "node:path";
+import { isAbsolute, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { types } from "node:util";
 import { promiseHooks } from "node:v8";
@@ -16,10 +16,26 @@ import { watchedModule } from "./watched.js";
 const require = createRequire(import.meta.url);
 const FRAME = /^\s+at (?:.*? \(|async )?(.+?)(:\d+:\d+)\)?$/gm;
 
+const MAIN_THREAD = { isMainThread: true, parentPort: null, workerData: null, threadId: 0 };
+
 function builtIn(name: string): object {
   if (name === "node:timers/promises") return { ...timerPromises, scheduler };
+  // The search has a thread of its own, but the program is the main one.
+  if (name === "node:worker_threads") return { ...require(name), ...MAIN_THREAD } as object;
   if (name !== "node:timers") return require(name) as object;
   return { ...require(name), ...timers, promises: builtIn("node:timers/promises") } as object;
+}
+
+/** A module whose name is computed, or one that is not installed. Which file asks is not known, so the entry stands in. */
+function loadUnbundled(specifier: string): unknown {
+  const path = specifier.startsWith("file:") ? fileURLToPath(specifier) : specifier;
+  const load = createRequire(resolve(process.argv[1] ?? "-"));
+  const message = `"${specifier}" was loaded as the program ran, so it keeps its state from run to run. Import it by a fixed name.`;
+  const omit = (): void => active?.stage.omit("unsupported", message);
+  if (path.startsWith(".")) omit();
+  const file = load.resolve(path);
+  omit();
+  return load(file);
 }
 
 export const node: Surroundings = {
@@ -27,10 +43,7 @@ export const node: Surroundings = {
     const name = `node:${specifier.replace(WATCHED, "").replace(/^node:/, "")}`;
     if (specifier.startsWith(WATCHED)) return watchedModule(builtIn(name), name);
     if (isBuiltin(specifier)) return builtIn(name);
-    const module: unknown = require(specifier);
-    const advice = "so it keeps its state from run to run. Import it by a fixed name.";
-    active?.stage.omit("unsupported", `"${specifier}" was loaded as the program ran, ${advice}`);
-    return module;
+    return loadUnbundled(specifier);
   },
   watchPromises: (made) => promiseHooks.onInit(made) as () => void,
   watchJobs: (when, listener) => promiseHooks[when](listener) as () => void,

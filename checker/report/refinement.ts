@@ -6,9 +6,9 @@ import { gridOf, isAnomalous, type Column, type Grid, type Table } from "./table
 
 type Answer = boolean | "unknown";
 
-/** What one program can do and the other was not seen to. `end` is `livelock` for a run that never ends. */
+/** What one program can do and the other was not seen to. A run that never ends is a `cycle` if it makes progress. */
 export interface Difference extends Partial<Omit<Outcome, "end" | "timeline">> {
-  end: Outcome["end"] | "livelock";
+  end: Outcome["end"] | "livelock" | "cycle";
   schedule: string;
   file: string;
   mode: ModeName;
@@ -73,7 +73,8 @@ function differencesOf(
       Object.assign({ ...where, ...outcome! }, { timeline: undefined }),
     );
     // A program that never ends has no outcomes, and would otherwise refine every other.
-    const { livelock } = result.convergence;
+    const { livelock, progresses } = result.convergence;
+    if (progresses && !other.convergence.progresses) found.push({ ...where, end: "cycle", schedule: result.cycle! });
     if (livelock && !other.convergence.livelock) found.push({ ...where, end: "livelock", schedule: livelock.schedule });
     return found;
   });
@@ -104,9 +105,9 @@ function verdictOf(refines: Answer, equivalent: Answer, extra: Difference[], mis
     const kinds = new Set(
       certain.map(({ end, exports, output, error }) => JSON.stringify([end, exports, output, error])),
     );
-    const livelocks = certain.some(({ end }) => end === "livelock");
-    const outcomes = kinds.size - Number(livelocks);
-    return listed([...(outcomes > 0 ? [count(outcomes, "outcome")] : []), ...(livelocks ? ["a livelock"] : [])]);
+    const endless = ["livelock", "cycle"].filter((kind) => certain.some(({ end }) => end === kind));
+    const outcomes = kinds.size - endless.length;
+    return listed([...(outcomes > 0 ? [count(outcomes, "outcome")] : []), ...endless.map((kind) => `a ${kind}`)]);
   };
   if (refines === false)
     return { kind: "anomalous", text: `A does not refine B: it has ${describe(extra)} that B has not.` };

@@ -30,8 +30,8 @@ export class Findings {
   readonly outcomes = new Map<string, Found>();
   readonly conflicts = new Map<string, Clash>();
   livelock: { path: Move[]; site?: Site } | null = null;
-  /** Some runs go round for ever, through `progress`. */
-  progresses = false;
+  /** A run that goes round for ever, through `progress`. */
+  cycle: Script | null = null;
   /** Whether the top level has ended in some run, and whether it never can in some other. */
   readonly main = { ends: false, fails: false };
   hasViolation = false;
@@ -83,7 +83,7 @@ export class Findings {
   /** Notes a run that has come to states which it can never leave. */
   goesRound(run: Run, progresses: boolean, site?: Site): void {
     this.main[mainHasEnded(run) ? "ends" : "fails"] = true;
-    if (progresses) return void (this.progresses = true);
+    if (progresses) return void (this.cycle ??= scriptOf(run));
     this.failed = true;
     if (this.livelock === null || run.path.length < this.livelock.path.length)
       this.livelock = { path: movesOf(run), site };

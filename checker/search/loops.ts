@@ -9,8 +9,8 @@ import { fingerprintInLoop, hashFrames } from "./fingerprint.js";
 import type { Run } from "./run.js";
 
 const FIRST_LOOK = 1 << 14;
-/** One look follows this many turns, and compares the whole state at no more than so many of them. */
-const LOOK = { turns: 1024, comparisons: 64 };
+/** One look follows an eighth of the turns so far, up to this many, and compares the whole state at only some of them. */
+const LOOK = { turns: 1 << 16, comparisons: 64 };
 /** A loop that has not repeated itself is given up after this many turns, or sooner if it has been before. */
 const MAX_TURNS = { first: 50_000_000, again: 1_000_000 };
 const TURNS_UNTIMED = 0xffff;
@@ -28,6 +28,7 @@ export class Loops {
   begin(): void {
     this.turns = 0;
     this.nextLook = FIRST_LOOK;
+    this.giveUpAt = Infinity;
     this.seen = null;
   }
 
@@ -56,11 +57,16 @@ export class Loops {
     const { run, seen } = this;
     if (seen === null) this.seen = { frames, state: fingerprintInLoop(run), comparisons: 0 };
     else if (frames === seen.frames && ++seen.comparisons && fingerprintInLoop(run) === seen.state) return true;
-    else if (seen.comparisons >= LOOK.comparisons || this.turns > this.nextLook + LOOK.turns) {
+    else if (seen.comparisons >= LOOK.comparisons || this.hasLookedEnough()) {
       this.seen = null;
       this.nextLook = this.turns * 8;
     }
     return false;
+  }
+
+  private hasLookedEnough(): boolean {
+    // A loop that fills the heap makes each comparison slow.
+    return this.turns > this.nextLook + Math.min(this.nextLook / 8, LOOK.turns) || host.now() > this.giveUpAt;
   }
 
   private checkLimits(): void {

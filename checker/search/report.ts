@@ -65,7 +65,7 @@ export class Reporter {
     const livelock = findings.livelock && (yield* this.livelock(findings.livelock));
 
     const complete = stage.omissions.size === 0;
-    const fails = livelock !== null || findings.progresses || outcomes.some(({ end }) => end !== "done");
+    const fails = livelock !== null || findings.cycle !== null || outcomes.some(({ end }) => end !== "done");
     return {
       mode: stage.program.mode,
       complete,
@@ -76,12 +76,13 @@ export class Reporter {
         may: outcomes.some(({ end }) => end === "done") || (complete ? false : "unknown"),
         should: !fails && (complete || "unknown"),
         ...(livelock ? { livelock } : {}),
-        ...(findings.progresses ? { progresses: true } : {}),
+        ...(findings.cycle ? { progresses: true } : {}),
         main: {
           may: findings.main.ends || (complete ? false : "unknown"),
           should: !findings.main.fails && (complete || "unknown"),
         },
       },
+      ...(findings.cycle ? { cycle: this.schedule(findings.cycle) } : {}),
       omissions: [...stage.omissions.values()],
       assumptions: [
         ...[...stage.inputs].sort().map((input) => ASSUMPTIONS[input]),

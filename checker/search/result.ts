@@ -20,6 +20,8 @@ export interface ExploreResult {
   /** The same between two unprotected steps. Filled in `strong`. */
   races: Conflict[];
   convergence: Convergence;
+  /** If `convergence.progresses`: the schedule of a run into such a cycle. */
+  cycle?: string;
   omissions: Omission[];
   /** Sentences about the inputs that the explorer made up or bounded, such as the clock and `Math.random`. */
   assumptions?: string[];

@@ -25,6 +25,15 @@ export function snapshotExports(getters: Getters): Record<string, Json> {
 }
 
 function snapshot(value: unknown, path: object[]): Json {
+  try {
+    return contentsOf(value, path);
+  } catch {
+    // A revoked proxy, a detached buffer, or an object that only inherits from a built-in.
+    return "[Unreadable]";
+  }
+}
+
+function contentsOf(value: unknown, path: object[]): Json {
   if (value === null || typeof value === "boolean" || typeof value === "string") return value;
   if (typeof value === "number") return Number.isFinite(value) ? value : String(value);
   if (!isObject(value)) return typeof value === "bigint" ? `${value}n` : String(value);
@@ -36,7 +45,11 @@ function snapshot(value: unknown, path: object[]): Json {
   if (value instanceof Map) return `Map ${JSON.stringify([...Map.prototype.entries.call(value)].map(inner))}`;
   if (value instanceof Set) return `Set ${JSON.stringify([...Set.prototype.values.call(value)].map(inner))}`;
   if (value instanceof Date) return value.toJSON() ?? "Invalid Date";
-  if (value instanceof RegExp) return String(value);
+  if (value instanceof RegExp || value instanceof URL || value instanceof URLSearchParams) return String(value);
+  if (value instanceof Number || value instanceof String || value instanceof Boolean) return inner(value.valueOf());
+  if (value instanceof AbortSignal) return value.aborted ? "[AbortSignal aborted]" : "[AbortSignal]";
+  if (value instanceof ArrayBuffer) return [...new Uint8Array(value)];
+  if (value instanceof DataView) return [...new Uint8Array(value.buffer, value.byteOffset, value.byteLength)];
   if (value instanceof Error) return describeError(value);
   if (value instanceof Promise) return "[Promise]";
   if (value instanceof Task) return value.flags & DONE ? `[Task ${JSON.stringify(inner(value.input))}]` : "[Task]";

@@ -113,7 +113,7 @@ describe("ame-lang/explore", () => {
   test("a program that does not repeat itself is named as such", async () => {
     const folder = folderWith({
       "main.ame": `import { runs } from "./count.mjs"; export let x = runs; async { x++; } async { x *= 2; }`,
-      "count.mjs": "export const runs = (globalThis.runs = (globalThis.runs ?? 0) + 1);",
+      "count.mjs": 'import events from "node:events"; export const runs = events.defaultMaxListeners++;',
     });
     const { complete, omissions } = await explore(folder.file("main.ame"));
     expect(complete).toBe(false);

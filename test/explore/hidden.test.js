@@ -26,3 +26,18 @@ test.each([
   expect(all).toHaveLength(2);
   expect(outcomesOf(await exploreSource(source))).toEqual(all);
 });
+
+test.each([
+  ['new URL("a:b")', 'it.hash = "c"'],
+  ["new ArrayBuffer(1)", "new Uint8Array(it)[0] = 1"],
+  ["new DataView(new ArrayBuffer(1))", "it.setInt8(0, 1)"],
+])("an exported %s is told apart by what it holds", async (value, change) => {
+  const source = `export const it = ${value}; { let late = false; async { late = true; } async { if (late) ${change}; } }`;
+  expect(outcomesOf(await exploreSource(source))).toHaveLength(2);
+});
+
+test("a loop with a long cycle is a livelock, and one that fills the heap is given up in time", async () => {
+  expect((await exploreSource("for (let i = 0; ; ) i = (i + 1) % 5000;")).convergence).toHaveProperty("livelock");
+  const { omissions } = await exploreSource("const all = []; for (;;) all.push({});", { maxSeconds: 1 });
+  expect(omissions[0].message).toContain("was given up");
+});

@@ -93,6 +93,8 @@ await new Promise(() => {});`,
       `console.log(globalThis.seen, process.env.SEEN); globalThis.seen = process.env.SEEN = 1; console.count(); ${RACE}`,
       ["done undefined undefined default: 1"],
     ],
+    ['import { isMainThread } from "node:worker_threads"; console.log(isMainThread);', ["done true"]],
+    ['await import("not-installed").catch(() => console.log("none"));', ["done none"]],
     ['console.log(await new Response("text").text());', ["done text"]],
     [
       `${MODEL} let n = 0; invariant("even", () => n % 2 === 0); for (const _ of "ab") queueMicrotask(() => n++);`,
@@ -112,6 +114,7 @@ await new Promise(() => {});`,
   test.each([
     ["main.mjs", 'import fs from "node:fs"; await new Promise((done) => fs.stat(".", done));'],
     ["main.mjs", "for await (const _ of process.stdin);"],
+    ["main.mjs", 'const name = "./other.cjs"; await import(name);'],
     ["main.mjs", 'import.meta.resolve("./other.js");'],
     ["main.ame", 'async { /(x)/.test("x"); } async { /(y)/.test("y"); yield; console.log(RegExp.$1); }'],
     [
@@ -120,7 +123,7 @@ await new Promise(() => {});`,
       await pipeline(["a"], new Writable({ write: (_, __, done) => void setImmediate(done) }));`,
     ],
   ])("is incomplete, and no failure: %s %s", async (name, source) => {
-    const { complete, outcomes } = await explore(folderWith({ [name]: source }).file(name));
+    const { complete, outcomes } = await explore(folderWith({ [name]: source, "other.cjs": "" }).file(name));
     expect([complete, outcomes.filter(({ end }) => end !== "done")]).toEqual([false, []]);
   });
 

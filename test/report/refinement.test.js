@@ -23,6 +23,13 @@ it.each([
   ["one that B may yet have", search([1, 2]), search([1], CUT_SHORT), "unknown", "unknown"],
   ["one that B may yet have, and lacks one", search([2]), search([1], CUT_SHORT), "unknown", false],
   ["none, as it never ends", search([], LIVELOCK), search([1]), false, false],
+  [
+    "none, as it serves for ever",
+    search([], { convergence: { progresses: true }, cycle: "round" }),
+    search([1]),
+    false,
+    false,
+  ],
   ["a livelock, as B has", search([1], LIVELOCK), search([1], LIVELOCK), true, true],
   ["keys in another order", search([{ a: 1, b: 2 }]), search([{ b: 2, a: 1 }]), true, true],
 ])("judges a program that has %s", (_, a, b, refines, equivalent) => {
