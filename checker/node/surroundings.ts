@@ -1,5 +1,5 @@
 // What the explorer gets from Node.
-import { AsyncResource } from "node:async_hooks";
+import { AsyncLocalStorage, AsyncResource } from "node:async_hooks";
 import { createRequire, isBuiltin } from "node:module";
 import { isAbsolute, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -7,7 +7,7 @@ import { types } from "node:util";
 import { promiseHooks } from "node:v8";
 import { displayPath } from "../../compiler/base/host.js";
 import { failRun, printInRun } from "../search/engine.js";
-import { WATCHED } from "../search/program.js";
+import { WATCHED, type Program } from "../search/program.js";
 import { active } from "../search/run.js";
 import type { Surroundings } from "../search/stage.js";
 import { scheduler, timerPromises, timers } from "../search/timeouts.js";
@@ -133,4 +133,11 @@ export function writeInRun(chunk: unknown, ...rest: unknown[]): boolean {
   const written = rest.at(-1);
   if (typeof written === "function") process.nextTick(written);
   return true;
+}
+
+/** The runtime changes its ways at the first use of a store, which would make the first run unlike the others. */
+export async function useStoreFirst({ code }: Program): Promise<void> {
+  if (!code.includes("AsyncLocalStorage")) return;
+  new AsyncLocalStorage().getStore();
+  for (let turn = 0; turn < 2; turn++) await new Promise(setImmediate);
 }

@@ -3,7 +3,7 @@ import { parentPort, workerData } from "node:worker_threads";
 import { search, type Program, type Progress, type SearchOptions } from "../search/index.js";
 import type { ExploreResult } from "../search/result.js";
 import { keepGlobals } from "./globals.js";
-import { catchStrayErrors, containProcess, node, writeInRun } from "./surroundings.js";
+import { catchStrayErrors, containProcess, node, useStoreFirst, writeInRun } from "./surroundings.js";
 import { loadFetch, watchGlobals } from "./watched.js";
 
 export type Message = { progress: Progress } | { result: ExploreResult } | { fault: unknown };
@@ -16,6 +16,7 @@ for (const stream of [process.stdout, process.stderr]) stream.write = writeInRun
 process.removeAllListeners("warning");
 process.argv = argv;
 process.setSourceMapsEnabled(true);
+await useStoreFirst(program);
 catchStrayErrors();
 const isPlain = Object.keys(program.uncompiled ?? {}).length !== 0;
 if (isPlain && /\b(Response|Request|Headers|FormData)\b/.test(program.code)) await loadFetch();

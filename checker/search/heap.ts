@@ -89,7 +89,7 @@ export class HeapDigest extends Digest {
       const lasting = typeof value === "symbol" ? undefined : lastingNumber(value);
       if (lasting !== undefined) return (this.int(LASTING), this.int(lasting));
       this.seen.set(value, (index = this.seen.size));
-      if (typeof value === "symbol") this.text(String(value));
+      if (typeof value === "symbol") this.text(`${String(value)} ${Symbol.keyFor(value) !== undefined}`);
       else this.queue.push(value);
     }
     this.int(typeof value === "symbol" ? SYMBOL : OBJECT);
@@ -175,7 +175,8 @@ export class HeapDigest extends Digest {
       else this.int(HOLE);
     }
     if (!Object.isExtensible(array)) this.value(Object.isFrozen(array));
-    if (this.observer.altered.has(array))
+    // A template's strings have `raw`.
+    if (this.observer.altered.has(array) || !Object.isExtensible(array))
       this.properties(array, (key) => key === "length" || /^\d+$/.test(String(key)));
   }
 
@@ -272,6 +273,7 @@ export class HeapDigest extends Digest {
     const { altered } = this.observer;
     if (exposure !== undefined || altered.has(fn)) this.properties(fn, (key) => FUNCTION_KEYS.has(key));
     if (altered.size === 0) return;
+    if (altered.has(fn)) this.values(["name", "length"].map((key) => getOwnPropertyDescriptor(fn, key)?.value));
     const { prototype } = fn as { prototype?: object };
     if (prototype !== undefined && (altered.has(prototype) || (altered.has(fn) && exposure === undefined)))
       this.properties(Object(prototype));

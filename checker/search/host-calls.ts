@@ -11,17 +11,26 @@ import type { Stage } from "./stage.js";
 
 const { process } = globalThis as Partial<typeof globalThis>;
 
+/** Node's classes that look like plain objects, but keep their state out of sight. */
+const SECRETIVE = /^node:(crypto\.(create)?H[am]|util\.MIME)/;
 const RESIZERS = new WeakSet<object>(
   ["resize", "transfer", "transferToFixedLength"].flatMap((name) => Reflect.get(ArrayBuffer.prototype, name) ?? []),
 );
 
 /** Comes before a call or a construction. */
-function noteUse(run: Run, { beyond }: Behaviour, fn: Callable, self: unknown, args: unknown[], site: Site): void {
+function noteUse(
+  run: Run,
+  { beyond, entry }: Behaviour,
+  fn: Callable,
+  self: unknown,
+  args: unknown[],
+  site: Site,
+): void {
   const { observer, stage } = run;
   if (beyond === undefined) {
     const defers = fn === queueMicrotask || fn === process?.nextTick || self === Promise;
     // The console keeps counters, timers and groups.
-    const isKept = self === console && /^(count|time|group)/.test(fn.name);
+    const isKept = self === console ? /^(count|time|group)/.test(fn.name) : SECRETIVE.test(entry?.name ?? "");
     observer.tainted ||= isKept;
     // A view's length is no location of its own.
     if (fn === structuredClone ? args.length > 1 : RESIZERS.has(fn)) observer.touchEverything();

@@ -8,7 +8,7 @@ import { EXIT } from "../../integrations/exit-codes.js";
 import { CommandError } from "../../integrations/failure.js";
 import { reportUncaughtErrors } from "./uncaught.js";
 import { load } from "../../checker/node/load.js";
-import { catchStrayErrors, node } from "../../checker/node/surroundings.js";
+import { catchStrayErrors, node, useStoreFirst } from "../../checker/node/surroundings.js";
 import type { MockOptions } from "../../checker/node/mocks.js";
 import { watchGlobals } from "../../checker/node/watched.js";
 
@@ -41,6 +41,7 @@ export async function replayFile(file: string, given: string, options: Options &
     const { program, warnings } = await load(file, { ...options, mode: options.mode ?? mode });
     printDiagnostics(warnings);
     process.setSourceMapsEnabled(true);
+    await useStoreFirst(program);
     const unwatch = Object.keys(program.uncompiled ?? {}).length === 0 ? () => {} : watchGlobals();
     const release = catchStrayErrors();
     report(

@@ -41,3 +41,14 @@ test("a loop with a long cycle is a livelock, and one that fills the heap is giv
   const { omissions } = await exploreSource("const all = []; for (;;) all.push({});", { maxSeconds: 1 });
   expect(omissions[0].message).toContain("was given up");
 });
+
+test.each([
+  ['import { createHash } from "node:crypto"; const o = createHash("md5");', 'o.update("N")', 'o.digest("hex")'],
+  ['import { MIMEType } from "node:util"; const o = new MIMEType("a/b");', 'o.params.set("k", "N")', "String(o)"],
+  ["let o;", 'o = N === 1 ? Symbol.for("s") : Symbol("s")', "Symbol.keyFor(o)"],
+  ["const o = () => {};", 'Object.defineProperty(o, "name", { value: "N" })', "o.name"],
+])("states are told apart by hidden contents: %s %s", async (setup, change, look) => {
+  const [a, b] = [1, 2].map((n) => `async { ${change.replace(/\bN\b/, n)}; }`);
+  const source = `${setup} const a = ${a}, b = ${b}; a.join(); b.join(); yield; console.log(${look});`;
+  expect(outcomesOf(await exploreSource(source))).toHaveLength(2);
+});

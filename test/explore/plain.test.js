@@ -106,6 +106,13 @@ await new Promise(() => {});`,
     expect([result.omissions, printed(result)]).toEqual([[], expected]);
   });
 
+  test("repeats itself although a task is the first to use a store", async () => {
+    const source = `import { AsyncLocalStorage } from "node:async_hooks"; const store = new AsyncLocalStorage();
+      for (const n of [1, 2]) async { store.run(n, () => console.log(store.getStore())); }`;
+    const result = await explore(folderWith({ "main.ame": source }).file("main.ame"));
+    expect([result.omissions, printed(result)]).toEqual([[], ["done 1 2", "done 2 1"]]);
+  });
+
   test("of CommonJS is not strict", async () => {
     const folder = folderWith({ "main.cjs": "undeclared = 1; Object.freeze({}).n = 1;" });
     expect(printed(await explore(folder.file("main.cjs")))).toEqual(["done"]);
