@@ -2,6 +2,7 @@
 import { dirname } from "node:path";
 import type { BuildOptions, Plugin, PluginBuild } from "esbuild";
 import { createEsbuildPlugin } from "unplugin";
+import { splitQuery } from "../compiler/base/resolve.js";
 import type { Options } from "./options.js";
 import { DIST, OWN_SPECIFIER, ownSpecifier } from "./packages.js";
 import { Transformer, type Bundler } from "./plugin.js";
@@ -18,13 +19,19 @@ function keepStrict(settings: BuildOptions): void {
   settings.banner = { ...settings.banner, js: js.trimEnd() };
 }
 
-function setUpResolution(build: PluginBuild, { project, entries }: Transformer): void {
+function setUpResolution(build: PluginBuild, transformer: Transformer): void {
+  const { project, entries } = transformer;
   // Every module gets this installation's runtime, since a second copy would be a second scheduler.
   build.onResolve({ filter: OWN_SPECIFIER }, ({ path, kind, pluginData }) => {
     if (pluginData === OURS) return undefined;
     return build.resolve(ownSpecifier(path, project.options), { kind, resolveDir: DIST, pluginData: OURS });
   });
   if (!build.initialOptions.bundle) return;
+  // An import is a URL, and esbuild takes its escapes literally.
+  build.onResolve({ filter: /^\.\.?\/[^?#]*%/ }, ({ path, importer }) => {
+    const file = transformer.fallback(splitQuery(path)[0], importer);
+    return file ? { path: file, suffix: splitQuery(path)[1] } : undefined;
+  });
   build.onResolve({ filter: /\.(?:ame|[cm]?[jt]s)$/ }, async ({ path, kind, resolveDir, pluginData }) => {
     if (kind !== "entry-point" || pluginData === OURS) return undefined;
     entries.add((await build.resolve(path, { kind, resolveDir, pluginData: OURS })).path);

@@ -105,7 +105,7 @@ export function writeProperty(e: Emitter, property: Property, value: b.Expr): b.
   if (object.type === "Super") {
     // The lookup starts above the method's home, which only the language can name.
     const name = typeof key === "string" ? b.string(key) : (key as b.Expr);
-    key = file.call("write", b.THIS, name, value, b.NULL);
+    key = file.call("writeSuper", b.THIS, name, value);
   } else if (typeof key !== "string" && key.type === "PrivateName") {
     const field = fieldOf(e, key);
     if (field) e.barriers.writeField(e, property, field, access(property, key));

@@ -7,6 +7,7 @@ import { locationKey, read, readAll } from "../memory/reads.js";
 import { write } from "../memory/writes.js";
 import type { Entry } from "../table/index.js";
 import type { Behaviour } from "../tasks/callees.js";
+import { hold } from "../tasks/effects.js";
 import type { Callable } from "../tasks/frames.js";
 import { logTail } from "./arrays.js";
 import { behaviourOf, call, COMPILED, defineBehaviour } from "./calls.js";
@@ -115,6 +116,8 @@ function emit(fn: Callable, emitter: Emitter, args: unknown[], site: Site): unkn
   return Reflect.apply(fn, standIn, args);
 }
 
+const ADDERS = /^(on|addListener|prependListener)$/;
+
 export function emitterMethod(entry: Entry, method: string, native: Callable): Behaviour {
   const opaque = library(native);
   const once = method === "once" || method === "prependOnceListener";
@@ -129,6 +132,11 @@ export function emitterMethod(entry: Entry, method: string, native: Callable): B
       if (method === "EventEmitter" || method === "setMaxListeners") {
         logTable(emitter);
         write(emitter, "_maxListeners");
+      } else if (self === process && ADDERS.test(method)) {
+        // Its own listeners only start and stop following signals, so removing a listener undoes all that adding it did.
+        const result: unknown = Reflect.apply(fn, self, args);
+        hold({ undo: () => void process!.removeListener(args[0] as string, args[1] as Callable) });
+        return result;
       } else if (entry.changes) {
         if (method === "emit" || !logChange(method, emitter, args, site)) return opaque.call(fn, self, args, via, site);
       } else {

@@ -30,6 +30,7 @@ export { r as registers } from "../memory/registers.js";
 export { main } from "./start.js";
 export { outside } from "../tasks/effects.js";
 export { Field } from "../memory/slots.js";
+export { writeSuper } from "../memory/supers.js";
 export {
   assignConstant,
   cell,

@@ -12,6 +12,8 @@ const IMPORTS = `
 const CHANGES = [
   ["new URL('http://a.test/?b=%20#c')", "x.searchParams.append('d', '1')", "[x.href, [...x.searchParams]]"],
   ["new URL('http://a.test/?b')", "(x.search = 'c', x.port = 1)", "[x.href, [...x.searchParams]]"],
+  ["new (class extends URL { set hash(it) { super.hash = it; } })('http://a.test/')", "x.hash = 'b'", "x.href"],
+  ["process", "x.on('SIGUSR2', hear).once('SIGUSR2', hear)", "x.listenerCount('SIGUSR2')"],
   ["new URLSearchParams('b=1&a=2&b=3')", "(x.sort(), x.delete('a'), x.set('b', 4))", "String(x)"],
   [
     "new Headers([['A', 1], ['set-cookie', 'b'], ['set-cookie', 'c']])",

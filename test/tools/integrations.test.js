@@ -67,3 +67,12 @@ test("a target that the runtime cannot have is refused, and an older one that it
   await build("es2018");
   expect(await folder.node("out.js")).toEqual({ status: 0, stdout: "2\n", stderr: "" });
 });
+
+test("a bundle reads the escapes in an import as Node does", async () => {
+  const folder = folderWith({
+    "main.ame": 'import { name } from "./a%20b%23.ame"; console.log(name);',
+    "a b#.ame": 'export const name = "found";',
+  });
+  expect(await folder.ame("bundle", "main.ame", "--outfile", "out.mjs")).toMatchObject({ status: 0, stderr: "" });
+  expect((await folder.node("out.mjs")).stdout).toBe("found\n");
+});
