@@ -91,10 +91,7 @@ export class Inclusion {
     root: string,
   ) {
     this.names = items.filter(isPackageName);
-    // `src` is a folder, unless a package has that name.
-    const isFolder = (item: string): boolean => existsSync(resolve(root, item)) && !findPackage(item, root);
-    for (const item of items.filter((it) => mayBePath(it) || isFolder(it)))
-      this.patterns.set(item, patternOf(item, root));
+    for (const item of items.filter(mayBePath)) this.patterns.set(item, patternOf(item, root));
     this.searchFrom(root);
   }
 

@@ -36,7 +36,8 @@ type Outcome<T> = { result: T } | { errors: Diagnostic[] };
 type Entry<T> = Outcome<T> & { version: string; inputs: Inputs };
 
 const NO_MAP = { version: 3, sources: [], names: [], mappings: "" };
-const COMPILED_ALREADY = /^(?:import \* as \$+ from |const \$+ = require\()["']ame-lang\/runtime\//m;
+const COMPILED_ALREADY =
+  /^(?:import \* as \$+ from |const \$+ = (?:\(\(\{[\s\w,]*\}\) => \(\{[\s\w,]*\}\)\)\()?require\()["']ame-lang\/runtime\//m;
 
 export class Project {
   readonly host = new Sources((file) => this.compiles(file));

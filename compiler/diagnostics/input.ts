@@ -24,7 +24,7 @@ export const INPUT = {
   "include-not-found": {
     severity: "warning",
     message: (name: string) => `The package "${name}", given to \`--include\`, is not installed for this file.`,
-    help: "Give the name of a package as it is in package.json.",
+    help: "Give the name of a package as it is in package.json, or start a folder with `./`.",
   },
   "bundling-failed": {
     severity: "error",

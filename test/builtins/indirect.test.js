@@ -1,6 +1,6 @@
 // I/O and reads that a built-in reaches by a way which no call in the text shows.
 import { expect, test } from "vitest";
-import { linesOf, run, RUNS } from "./support.js";
+import { run, RUNS } from "./support.js";
 
 const IMPORTS = `import fs from "node:fs";
   import { scheduler } from "node:timers/promises";
@@ -64,12 +64,8 @@ test.each(Object.keys(RUNS))(
   },
 );
 
-test("a folder can be included by its bare name, and a module that stays loaded gets advice that fits", async () => {
-  const files = { "lib/add.mjs": "export const add = (list) => list.push(1);", "late.ame": "export {};" };
-  const source = `import { add } from "./lib/add.mjs";
-    const list = [];
-    atomic { add(list); blockUntil(false); } orElse { console.log(list.length); }`;
-  expect(await linesOf(run(source, ["--include", "lib"], files))).toEqual(["0"]);
+test("a rollback past a module that stays loaded gives advice that fits", async () => {
+  const files = { "late.ame": "export {};" };
   const late = `import { createRequire } from "node:module";
     const require = createRequire(import.meta.url);
     atomic { require("./late.ame"); blockUntil(false); } orElse {}`;
