@@ -99,7 +99,8 @@ export function iterateAsync(source: unknown, site: Site): AsyncCursor {
   const adapted = method === undefined || method === null;
   const open = adapted ? (source as Iterable<unknown>)[Symbol.iterator] : method;
   if (typeof open !== "function") throw new TypeError("The operand of for await is not async iterable");
-  const isStream = (source as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] === "ReadableStream";
+  // The name comes first, since the host is slow to make the class.
+  const isStream = !adapted && peek(open, "name") === "values";
   if (isStream && open === globalThis.ReadableStream?.prototype.values)
     return fromStream(source as ReadableStream, site);
   const iterator = call(open, source, [], 0, site) as Delegate["iterator"];
