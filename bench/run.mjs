@@ -1,7 +1,18 @@
 // Usage: npm run bench [-- SECTION…]. ROUNDS sets how many runs each median is taken over.
 import { cpus } from "node:os";
 
-const SECTIONS = ["effect", "ghc", "ordinary", "libraries", "latency", "scaling", "tooling", "explore", "editor"];
+const SECTIONS = [
+  "effect",
+  "ghc",
+  "ordinary",
+  "libraries",
+  "latency",
+  "scaling",
+  "tooling",
+  "zod",
+  "explore",
+  "editor",
+];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : SECTIONS;
 const unknown = chosen.find((name) => !SECTIONS.includes(name));
 if (unknown) {

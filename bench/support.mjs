@@ -1,5 +1,5 @@
-import { execFileSync } from "node:child_process";
-import { mkdirSync, readFileSync } from "node:fs";
+import { execFileSync, execSync } from "node:child_process";
+import { existsSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
 import { buildSync } from "esbuild";
@@ -10,6 +10,13 @@ export const BUILD = path("build");
 export const ROUNDS = Number(process.env.ROUNDS ?? 5);
 
 mkdirSync(BUILD, { recursive: true });
+
+/** Installs the packages in `peers`, for the programs in `BUILD` too. */
+export function installPeers() {
+  if (!existsSync(path("peers/node_modules"))) execSync("npm ci", { cwd: path("peers"), stdio: "ignore" });
+  if (!existsSync(`${BUILD}/node_modules`))
+    symlinkSync(path("peers/node_modules"), `${BUILD}/node_modules`, "junction");
+}
 
 /** Bundles a program, and gives the bundle's path. */
 export function bundle(file, ...flags) {

@@ -1,10 +1,8 @@
-import { execSync } from "node:child_process";
-import { existsSync } from "node:fs";
-import { bundle, node, path, race, ROUNDS, table } from "../support.mjs";
+import { bundle, installPeers, node, path, race, ROUNDS, table } from "../support.mjs";
 
 const SIZES = { bank: 200_000, handoff: 50_000, tree: 100_000, spawn: 100_000, relay: 20_000 };
 
-if (!existsSync(path("peers/node_modules"))) execSync("npm ci", { cwd: path("peers"), stdio: "ignore" });
+installPeers();
 
 const rows = Object.entries(SIZES).map(([name, size]) => {
   const [strong, optimistic] = ["strong", "optimistic"].map((mode) => bundle(`workloads/${name}.ame`, "--mode", mode));
