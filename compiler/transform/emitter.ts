@@ -40,6 +40,8 @@ export class Emitter {
     readonly unit: Unit,
     /** False if no call of the unit can ever be suspended. */
     readonly suspendable: boolean,
+    /** It runs outside any fragment. */
+    private readonly untracked = false,
   ) {
     this.source = unit.node;
   }
@@ -50,6 +52,7 @@ export class Emitter {
 
   /** Whether reads are tracked, as of the unit's start or resumption. */
   get track(): b.Expr {
+    if (this.untracked) return b.boolean(false);
     this.tracks = true;
     return this.file.id("track");
   }

@@ -97,10 +97,11 @@ export function lowerFlat(file: File, program: t.Program, inPlace: Set<Variable>
   const output: b.Stmt[] = [];
   const run = (e: Emitter, ...last: b.Stmt[]): b.Expr =>
     file.call("outside", b.arrow([], b.block(finishBody(e, [...e.out, ...last], false))));
-  let e = new Emitter(file, unit, false);
+  const emitter = (): Emitter => new Emitter(file, unit, false, true);
+  let e = emitter();
   const flush = (): void => {
     if (e.out.length > 0) output.push(b.statement(run(e)));
-    e = new Emitter(file, unit, false);
+    e = emitter();
   };
 
   function declare(variable: Variable, node: t.Node | null | undefined): void {
@@ -116,7 +117,7 @@ export function lowerFlat(file: File, program: t.Program, inPlace: Set<Variable>
     if (isBare) value &&= b.unwrapName(value);
     else value = (isPure(file, node) ? b.pure : (it: b.Expr) => it)(run(e, b.returns(value!)));
     output.push(b.declare(kind === "var" ? "var" : mutable || !value ? "let" : "const", [b.id(name), value]));
-    e = new Emitter(file, unit, false);
+    e = emitter();
   }
 
   for (const node of program.body.map(declarationOf)) {
