@@ -6,7 +6,7 @@ import { nodeConditions } from "../../compiler/base/resolve.js";
 import type { Bundle } from "../../integrations/bundle/build.js";
 import { bundleWhole } from "../../integrations/bundle/closed.js";
 import { enclosing } from "../../integrations/bundle/enclose.js";
-import { nodePrelude } from "../../integrations/bundle/node-prelude.js";
+import { nodePrelude, withoutUnusedMain } from "../../integrations/bundle/node-prelude.js";
 import { onlyEntryIsMain } from "../../integrations/bundle/only-entry-is-main.js";
 import { diagnosticsOf } from "../../integrations/failure.js";
 import { compileOptions, type Options } from "../../integrations/options.js";
@@ -50,7 +50,7 @@ async function bundleAs(
   const entry = existsSync(file) ? realpathSync(file) : file;
   const plugins = [
     onlyEntryIsMain(entry, new Project(compileOptions(flags))),
-    ...(format === "esm" ? [enclosing] : []),
+    ...(format === "esm" ? [enclosing, withoutUnusedMain] : []),
   ];
   // `module` is how a package offers bundlers a build that they can shake.
   const conditions = ["module", ...(platform === "node" ? nodeConditions() : [])];

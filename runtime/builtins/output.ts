@@ -61,7 +61,10 @@ function snapshot(value: unknown, copies: Map<unknown, unknown>): unknown {
 /** Arguments that `console.log` prints the same, whatever happens to the objects among them. */
 export function frozen(args: unknown[], stream: Stream): unknown[] {
   if (!args.some(isObject)) return args;
-  return Console ? [render("log", args, stream)] : (snapshot(args, new Map()) as unknown[]);
+  // A bundle for Node defines this, which leaves the copying out of it.
+  return (globalThis as { AME_FOR_NODE?: true }).AME_FOR_NODE || Console
+    ? [render("log", args, stream)]
+    : (snapshot(args, new Map()) as unknown[]);
 }
 
 /** `console.log(…)` and its kin, where lean code names them outright. */

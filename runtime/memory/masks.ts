@@ -7,7 +7,7 @@ import { ALL, KEYS } from "./transaction.js";
 export const EVERY_BIT = 0x3fffffff;
 
 /** The bit that only that mask has. */
-export const LOGGING = 1 << 31;
+export const LOGGING = -0x80000000;
 
 export function maskOf(key: unknown): number {
   if (typeof key === "string") return nameBit(key);

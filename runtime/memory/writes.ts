@@ -60,7 +60,8 @@ export function logAddition(target: object, key: PropertyKey): void {
 
 const NOTHING = /* @__PURE__ */ Object.create(null) as object;
 const EVERYTHING = /* @__PURE__ */ new Proxy(NOTHING, { has: () => true });
-const { getPrototypeOf, hasOwn } = Object;
+const getPrototypeOf = Object.getPrototypeOf;
+const hasOwn = Object.hasOwn;
 
 /**
  * The compiled barrier for `target.key = …` tests `key in` the result, where V8 has the site's own type feedback. It
