@@ -16,7 +16,6 @@ import { continuation, enterCompiled, suspend, type Callable } from "../tasks/fr
 import { machine } from "../tasks/machine.js";
 import { monitor } from "../tasks/monitor.js";
 import { JOIN, Task } from "../tasks/task.js";
-import { waitable } from "./callbacks.js";
 import { classify } from "./classify.js";
 import { coversElements } from "./elements.js";
 import { bound, BOUND } from "./functions.js";
@@ -40,7 +39,9 @@ const misses = new Uint8Array(CALL_SLOTS);
 const usedSlots: number[] = [];
 
 export const COMPILED: Behaviour = { call: enterCompiled };
-const behaviours = new WeakMap<object, Behaviour>();
+const { get, set } = WeakMap.prototype;
+/** It keeps the engine's methods, since a program's own would have to be looked up in it. */
+const behaviours: WeakMap<object, Behaviour> = Object.assign(new WeakMap(), { get, set });
 export const nativeCall = Function.prototype.call;
 let looks = 0;
 
@@ -65,7 +66,7 @@ export function behaviourOf(fn: Callable, self: unknown): Behaviour {
   if (behaviour !== undefined) return behaviour;
   if (bound.get(fn) !== undefined) return BOUND;
   if (isKnownAsCompiled(fn)) return COMPILED;
-  behaviours.set(fn, (behaviour = fn === Task.prototype.join ? JOIN : waitable(classify(fn, self))));
+  behaviours.set(fn, (behaviour = fn === Task.prototype.join ? JOIN : classify(fn, self)));
   return behaviour;
 }
 

@@ -9,12 +9,14 @@ import type { Behaviour } from "../tasks/callees.js";
 import type { Callable } from "../tasks/frames.js";
 import { behaviourFor } from "./behaviours.js";
 import { watchBoundary } from "./boundary.js";
+import { waitable } from "./callbacks.js";
 import { defineBehaviour } from "./calls.js";
 import { iteratorMethod } from "./iterators.js";
 import { builtin, PURE } from "./kinds.js";
 import { keepingLastMatch } from "./last-match.js";
 import { nameOf, wrapsIO } from "./names.js";
 import { io, library, REQUIRE } from "./opaque.js";
+import { withOriginals } from "./originals.js";
 import { isForeignProxy, isNative } from "./platform.js";
 import { SETTLE } from "./promises.js";
 import { standardStream, streamWrite } from "./streams.js";
@@ -89,19 +91,7 @@ function search(fn: Callable, self: unknown): Behaviour {
   return r.stepped && behaviour.step ? { ...behaviour, direct: undefined } : behaviour;
 }
 
-const arrays = Array.prototype;
-const { values } = arrays;
-
 /** How to call a function that is not compiled code. It is asked once for each function. */
 export function classify(fn: Callable, self: unknown): Behaviour {
-  if (arrays[Symbol.iterator] === values) return keepingLastMatch(() => search(fn, self));
-  // The program has replaced the iteration of arrays, which the search depends on. None of its code runs meanwhile.
-  const replaced = Reflect.getOwnPropertyDescriptor(arrays, Symbol.iterator);
-  Reflect.defineProperty(arrays, Symbol.iterator, { value: values, configurable: true });
-  try {
-    return search(fn, self);
-  } finally {
-    if (replaced) Reflect.defineProperty(arrays, Symbol.iterator, replaced);
-    else Reflect.deleteProperty(arrays, Symbol.iterator);
-  }
+  return withOriginals(() => keepingLastMatch(() => waitable(search(fn, self))));
 }
