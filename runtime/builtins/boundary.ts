@@ -132,17 +132,39 @@ const listed: Task[] = [];
 /** A waiter with a later ticket than this is listed. */
 let examined = 0;
 
+function mayReadHost({ reads, length }: Waiting): boolean {
+  for (let at = 0; at < length; at += 2) if (HOST_KEYS.has(reads[at + 1]) || ArrayBuffer.isView(reads[at])) return true;
+  return false;
+}
+
+/** A site of the program's own whose searches are used up. */
+let searchedOut: Site | null = null;
+
+/** Empties the list. Where thousands block at once this loop is all that most of them cost, so it is kept small. */
+function takeListed(): Task[] {
+  const tasks = [];
+  for (let at = 0; at < listed.length; at++) {
+    const { waiting, flags } = listed[at];
+    if (waiting === null) continue;
+    if (waiting.ticket > examined) examined = waiting.ticket;
+    if (flags & PARKED && (waiting.site !== searchedOut || mayReadHost(waiting))) tasks.push(listed[at]);
+  }
+  listed.length = 0;
+  return tasks;
+}
+
 function examine(): void {
   const late = new Set<object>();
   const compared: [Task, Site][] = [];
-  for (const task of listed.splice(0)) {
-    const { waiting } = task;
-    examined = Math.max(examined, waiting?.ticket ?? 0);
-    if (waiting === null || (task.flags & PARKED) === 0) continue;
+  for (const task of takeListed()) {
+    const waiting = task.waiting!;
     follow(waiting, late);
     const site = ownSite(waiting.site, task);
     const count = searches.get(site) ?? 0;
-    if (count === SEARCHES) continue;
+    if (count === SEARCHES) {
+      searchedOut = site;
+      continue;
+    }
     searches.set(site, count + 1);
     warnOfUnseen(waiting, site);
     // In stepped code a write may be in place long before it is committed.
@@ -171,7 +193,7 @@ const BOUNDARY: Boundary = {
   parks(task) {
     const waiting = task.waiting!;
     if (deadlines !== null) readDeadlines(waiting);
-    if (!r.stepped) copyEarly(task as Task);
+    if (waiting.site !== searchedOut && !r.stepped) copyEarly(task as Task);
     if (scheduler.manual) follow(waiting, new Set());
     else if (waiting.ticket <= examined && listed.push(task as Task) === 1) host.later(examine);
   },

@@ -37,6 +37,8 @@ const quietMasks = new Int32Array(CALL_SLOTS);
 const earlier = new Array<unknown>(CALL_SLOTS * 4).fill(EMPTY);
 const misses = new Uint8Array(CALL_SLOTS);
 const usedSlots: number[] = [];
+/** For the runtime's own calls, such as those that start tasks, which have no slot. */
+const latest = { compiled: EMPTY };
 
 export const COMPILED: Behaviour = { call: enterCompiled };
 const { get, set } = WeakMap.prototype;
@@ -164,6 +166,7 @@ export function enterWithCallback(fn: unknown, slot: number, kind: Behaviour["ca
 
 /** Lets go of closures that have been called. */
 export function forgetCallees(): void {
+  latest.compiled = EMPTY;
   for (let slot; (slot = usedSlots.pop()) !== undefined; misses[slot] = 0) {
     compiled[slot] = readOnly[slot] = quiet[slot] = others[slot] = constructors[slot] = EMPTY;
     earlier.fill(EMPTY, slot * 4, slot * 4 + 4);
@@ -185,8 +188,9 @@ export function call(
   slot = 0,
   text = "The value",
 ): unknown {
+  if (fn === latest.compiled) return enterCompiled(fn as Callable, self, args, via);
   const behaviour = others[slot] === fn ? otherBehaviours[slot] : behaviourOf(callable(fn, text), self);
-  if (behaviour === COMPILED) return enterCompiled(fn as Callable, self, args, via);
+  if (behaviour === COMPILED) return enterCompiled((latest.compiled = fn as Callable), self, args, via);
   if (r.stepped && behaviour.step) {
     r.site = site;
     if (machine.preempts(via)) return continuation(suspend(STEP), callAfterStep, fn as Callable, [self, ...args], site);

@@ -15,9 +15,15 @@ export function maskOf(key: unknown): number {
   return key === ALL || key === KEYS ? EVERY_BIT : INDEX_BIT;
 }
 
-const LENGTH_BIT = /* @__PURE__ */ nameBit("length");
+/** One wait and its wake-up ask for the same name's bits half a dozen times. */
+const latest = { name: "", mask: 1 };
 
 /** The writes that can change what a read gives. Storing an element may change an array's length. */
 export function readMask(key: unknown): number {
-  return key === "length" ? LENGTH_BIT | INDEX_BIT : maskOf(key);
+  if (typeof key !== "string") return typeof key === "number" ? INDEX_BIT : maskOf(key);
+  if (key !== latest.name) {
+    latest.name = key;
+    latest.mask = key === "length" ? nameBit(key) | INDEX_BIT : nameBit(key);
+  }
+  return latest.mask;
 }

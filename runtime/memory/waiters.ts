@@ -48,9 +48,9 @@ export function park(waiter: Waiter): void {
   const { reads, length } = waiting;
   let plain = length <= FEW_READS;
   for (let at = 1; at < length; at += 2) if (typeof reads[at] === "symbol" && reads[at] === INTEREST) plain = false;
-  if (!plain) return moveToIndex(waiter);
   // Where every fragment logs, working out the bits would cost a short wait more than they save.
   r.watch |= waiters.mask |= waiting.mask = r.blocksAnywhere ? EVERY_BIT : maskOfReads(waiting);
+  if (!plain) return moveToIndex(waiter);
   if (recent.length === RECENT) moveToIndex(recent.shift()!);
   recent.push(waiter);
 }
@@ -66,7 +66,8 @@ function moveToIndex(waiter: Waiter): void {
   const { reads, length } = waiting;
   // A list that has grown has room to spare, which a long wait should not keep.
   if (reads.length > 4) waiting.reads = reads.slice(0, length);
-  r.watch |= waiters.mask |= waiters.indexMask |= waiting.mask = maskOfReads(waiting);
+  if (waiting.mask === EVERY_BIT) waiting.mask = maskOfReads(waiting);
+  waiters.indexMask |= waiting.mask;
   addToIndex(waiter, waiting);
   for (let at = 0; at < length; at += 2) if (reads[at + 1] === INTEREST) (reads[at] as Interest).watch(waiter);
 }

@@ -76,7 +76,7 @@ export function inherited(target: unknown, key: string): object {
 export function overwrite(target: object, key: string, old: unknown): void {
   const tx = r.tx;
   const { log, length } = tx;
-  if (old === undefined || length >= tx.room || r.watch >= 0) return overwriteSlowly(target, key, old);
+  if (old === undefined || length >= tx.room) return overwriteSlowly(target, key, old);
   // `append`, written out, since V8 inlines only so much into one function.
   log[length] = VALUE;
   log[length + 1] = target;
