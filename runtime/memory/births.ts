@@ -7,6 +7,8 @@ import { OUTSIDE, rare, type Age, type Mark, type Transaction } from "./transact
 
 /** The first few are listed, which leaves their shapes alone. Once a transaction is long, all are stamped. */
 export const LISTED = 256;
+/** A stamp takes 40 bytes for good, so a fragment that has logged little lists more. Any beyond these count as old. */
+const MOST_LISTED = 1 << 14;
 
 // A constructor that returns its argument lets a subclass add a private field to any object. That is invisible, holds
 // nothing alive, and is many times cheaper than a WeakMap.
@@ -90,8 +92,9 @@ function list(object: object): boolean {
   supervisor.stampBirths ??= stampAll;
   if (r.stepped) supervisor.born(object);
   if (tx === OUTSIDE) return true;
-  if (tx.births >= LISTED || tx.rare?.age || (tx.mark !== null && longBlocks.has(tx.mark.site))) return false;
-  tx.born[tx.births++] = object;
+  if (tx.rare?.age || (tx.mark !== null && longBlocks.has(tx.mark.site))) return false;
+  if (tx.births >= LISTED && tx.mark !== null) return false;
+  if (tx.births < MOST_LISTED) tx.born[tx.births++] = object;
   return true;
 }
 
@@ -180,6 +183,7 @@ export function newSince(tx: Transaction, mark: Mark): (object: object) => boole
 /** Whether the innermost open transaction is known to have created `object`. */
 export function isNew(object: object): boolean {
   const tx = r.tx;
+  if (tx.births > LISTED) stampBirths(tx);
   for (let at = tx.births - 1; at >= (tx.mark?.births ?? 0); at--) if (tx.born[at] === object) return true;
   return !!tx.rare?.age && isSince(tx, tx.mark, Stamp.of(object) ?? patternAges.get(object));
 }

@@ -205,3 +205,15 @@ prints(
   ["acbde"],
   { under: [1, 2, 3].map((seed) => ({ mode: "buffered", seed })) },
 );
+
+prints(
+  "a fragment may freeze any of a thousand objects that it has made, and still block",
+  `let open = false;
+  async { yield; open = true; }
+  yield;
+  const rows = Array.from({ length: 1000 }, (_, id) => ({ id }));
+  for (const row of rows) Object.freeze(row);
+  blockUntil(open);
+  console.log(rows.every(Object.isFrozen));`,
+  ["true"],
+);
