@@ -4,7 +4,6 @@ import { constructOf } from "../base/ast.js";
 import { forEachChild } from "../parse/tree.js";
 import { bind } from "./assignments.js";
 import { Emitter } from "./emitter.js";
-import { fullExpression } from "./expressions.js";
 import type { File } from "./file.js";
 import { firstYield } from "./generators.js";
 import { allocate, capturing, type Local } from "./liveness.js";
