@@ -27,7 +27,10 @@ export function bundle(file, ...flags) {
 
 /** Bundles one of `programs` without the dialect, as plain JavaScript. */
 export function plain(name) {
-  const contents = readFileSync(path(`programs/${name}.ame`), "utf8").replace(/\byield;|\batomic |\bblockUntil\(.*\);/g, "");
+  const contents = readFileSync(path(`programs/${name}.ame`), "utf8").replace(
+    /\byield;|\batomic |\bblockUntil\(.*\);/g,
+    "",
+  );
   const outfile = `${BUILD}/${name}-plain.mjs`;
   buildSync({ stdin: { contents, resolveDir: BUILD }, outfile, bundle: true, format: "esm", platform: "node" });
   return outfile;
